@@ -1,0 +1,32 @@
+/** A user's mistake. It is shown as one message, with no stack. */
+export class UserError extends Error {
+  override name = "UserError";
+  readonly code: string | undefined;
+
+  constructor(message: string, code?: string) {
+    super(message);
+    this.code = code;
+  }
+}
+
+export function messageOf(error: unknown): string {
+  const message = isRecord(error) ? error.message : undefined;
+  return typeof message === "string" && message !== "" ? message : String(error);
+}
+
+/** The system's name for an error, such as "ENOENT". */
+export function codeOf(error: unknown): string | undefined {
+  return isRecord(error) && typeof error.code === "string" ? error.code : undefined;
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** Names a wrong value in a message. */
+export function describeValue(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value);
+  if (Array.isArray(value)) return "an array";
+  if (typeof value === "function") return "a function";
+  return isRecord(value) ? "an object" : String(value);
+}

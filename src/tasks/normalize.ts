@@ -1,0 +1,114 @@
+// Turns every form in which a user can write a task into steps.
+import { type ArrayText, parseArrayText, splitWords } from "./array-text.ts";
+import { describeValue, isRecord, UserError } from "./errors.ts";
+import { readFields } from "./fields.ts";
+import { CONCURRENT, FileSpec, HOOK_NAMES, SERIAL, STOP, XTaskSpec } from "./forms.ts";
+import { MAX_ARRAY_DEPTH } from "./limits.ts";
+import { commandFromText, isShellText, readFlags, stepFromSpec } from "./shell-forms.ts";
+import { type Call, type FunctionStep, type Group, type Hooks, NOTHING, type Step, type Task } from "./steps.ts";
+
+const MARKERS = new Map<unknown, Group["kind"]>([
+  ...[".", "-s", "--serial", "--ser", SERIAL].map((marker) => [marker, "series"] as const),
+  ...["-c", "--concurrent", "--conc", CONCURRENT].map((marker) => [marker, "parallel"] as const),
+]);
+
+export function groupKindOf(marker: unknown): Group["kind"] | undefined {
+  return MARKERS.get(marker);
+}
+
+/** A task's definition. `from` is the namespace in which the names that it uses are tried first. */
+export function toTask(name: string, definition: unknown, from?: string, depth = 0): Task {
+  const fields = isTaskObject(definition) ? definition : { task: definition };
+  const task: Task = { name, ...readFields(fields), body: NOTHING };
+  for (const key of ["dep", "finally", ...HOOK_NAMES] as const) {
+    if (fields[key]) task[key] = inField(key, () => toBody(fields[key], from, depth));
+  }
+  if (fields.needs) task.needs = inField("needs", () => toNeeds(fields.needs, from));
+  if (fields.task !== undefined) task.body = inField("task", () => toBody(fields.task, from, depth));
+  else if (!task.needs && !task.dep) throw new UserError('It has no "task", "needs" or "dep".');
+
+  if (task.body.kind === "command") {
+    task.body = { ...task.body, ...inField("flags", () => readFlags(fields.flags)), takesArgs: true };
+  }
+  if (fields.continueOnError) {
+    if (isGroup(task.body)) task.body = { ...task.body, keepGoing: true };
+    if (task.needs && isGroup(task.needs)) task.needs = { ...task.needs, keepGoing: true };
+  }
+  return task;
+}
+
+export function toHooks(fields: Record<string, unknown>, from?: string): Hooks {
+  const given = HOOK_NAMES.filter((name) => fields[name]);
+  return Object.fromEntries(given.map((name) => [name, inField(name, () => toBody(fields[name], from, 0))]));
+}
+
+/** A task's own value: a string is shell text, and an array runs in series. */
+function toBody(value: unknown, from: string | undefined, depth: number): Step {
+  if (typeof value === "string" && !value.startsWith("~[")) return commandFromText(value);
+  return toStep(value, from, "series", depth);
+}
+
+/** A member of an array, or what a function returns: a string is a task's name. */
+export function toStep(value: unknown, from?: string, arrays: Group["kind"] = "parallel", depth = 0): Step {
+  if (depth > MAX_ARRAY_DEPTH || (depth === MAX_ARRAY_DEPTH && Array.isArray(value))) {
+    throw new UserError(`Arrays are nested more than ${MAX_ARRAY_DEPTH} deep.`);
+  }
+  if (typeof value === "string") {
+    if (value.startsWith("~[")) return toStep(fromArrayText(parseArrayText([value.slice(1)])), from, arrays, depth);
+    return isShellText(value) ? commandFromText(value) : toCall(splitWords(value), from);
+  }
+  if (Array.isArray(value)) {
+    const marked = groupKindOf(value[0]);
+    const members = value.slice(marked ? 1 : 0).filter(Boolean);
+    return { kind: marked ?? arrays, steps: members.map((member) => toStep(member, from, "parallel", depth + 1)) };
+  }
+  if (typeof value === "function") return { kind: "function", fn: value as FunctionStep["fn"], from };
+  if (value === STOP) return { kind: "stop" };
+  if (value instanceof XTaskSpec) return stepFromSpec(value);
+  if (value instanceof FileSpec) return value.step;
+  if (isTaskObject(value)) return { kind: "task", task: toTask("", value, from, depth + 1) };
+  throw new UserError(`Expected a command, an array, a function or a task object, not ${describeValue(value)}.`);
+}
+
+export function toCall([word = "", ...args]: string[], from?: string): Call {
+  const optional = word.startsWith("?");
+  const name = optional ? word.slice(1) : word;
+  if (name === "") throw new UserError("A task name is empty.");
+  return { kind: "call", name, args, optional, from };
+}
+
+/** Whether a function's result asks for more work, as against being whatever its last call returned. */
+export function isRunnable(value: unknown, depth = 0): boolean {
+  if (Array.isArray(value)) return depth > MAX_ARRAY_DEPTH || value.some((member) => isRunnable(member, depth + 1));
+  if (typeof value === "string") return value !== "";
+  return typeof value === "function" || value === STOP || value instanceof XTaskSpec || value instanceof FileSpec;
+}
+
+export function isTaskObject(value: unknown): value is Record<string, unknown> {
+  return isRecord(value) && !(value instanceof XTaskSpec) && !(value instanceof FileSpec);
+}
+
+/** Names in `needs` run once. A function there stays a function: it computes more needs. */
+export function toNeeds(value: unknown, from?: string): Step {
+  const markOnce = (step: Step): Step => {
+    if (isGroup(step)) return { ...step, steps: step.steps.map(markOnce), strict: true };
+    return step.kind === "call" ? { ...step, once: true } : step;
+  };
+  return markOnce(toStep(Array.isArray(value) ? value : [value], from));
+}
+
+export function isGroup(step: Step): step is Group {
+  return step.kind === "series" || step.kind === "parallel";
+}
+
+function fromArrayText(array: ArrayText): unknown[] {
+  return array.map((member) => Array.isArray(member) ? fromArrayText(member) : member.words.join(" "));
+}
+
+function inField<T>(field: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof UserError ? new UserError(`In "${field}": ${error.message}`) : error;
+  }
+}

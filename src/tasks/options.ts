@@ -1,0 +1,124 @@
+// Parses the arguments that a task was given.
+import { UserError } from "./errors.ts";
+import { suggest } from "./suggest.ts";
+
+export interface OptionSpec {
+  type: "string" | "number" | "boolean" | "count";
+  aliases: string[];
+  default?: unknown;
+  required?: boolean;
+  /** Repeats collect into a list. */
+  multiple?: boolean;
+  desc?: string;
+}
+export type OptionSpecs = Record<string, OptionSpec>;
+
+export interface OptionRules {
+  options?: OptionSpecs;
+  strict?: boolean;
+  looseValues?: boolean;
+  schema?: unknown;
+}
+
+export interface ParsedOptions {
+  /** Declared options have their type. The text of any other stays text. */
+  options: Record<string, unknown>;
+  /** The same as @xarc/run gives them: also by alias and in camel case, with types guessed from the text. */
+  argOpts: Record<string, unknown>;
+  positional: string[];
+}
+
+export function isOption(word: string): boolean {
+  return /^--?[^-\d.]/.test(word);
+}
+
+/** Whether `next` is the value of the option `word`, and so not another task. */
+export function takesValue(rules: OptionRules, word: string, next: string | undefined): boolean {
+  if (next === undefined || next === "--" || word.includes("=")) return false;
+  const key = keysOf(rules, word).at(-1)!;
+  const type = findSpec(rules, key)?.[1].type;
+  if (type) return (type === "string" || type === "number") && !next.startsWith("--");
+  return Boolean(rules.looseValues || rules.schema) && !isOption(next) && !key.startsWith("no-");
+}
+
+export function parseOptions(rules: OptionRules, args: string[]): ParsedOptions {
+  const parsed: ParsedOptions = { options: {}, argOpts: {}, positional: [] };
+  for (let i = 0; i < args.length; i++) {
+    const word = args[i];
+    if (word === "--") {
+      parsed.positional.push(...args.slice(i + 1));
+      break;
+    }
+    if (!isOption(word)) {
+      parsed.positional.push(word);
+      continue;
+    }
+    const keys = keysOf(rules, word);
+    const value = takesValue(rules, word, args[i + 1]) ? args[++i] : /=(.*)/s.exec(word)?.[1];
+    keys.forEach((key, index) => assign(rules, parsed, key, index === keys.length - 1 ? value : undefined));
+  }
+  for (const [name, spec] of Object.entries(rules.options ?? {})) {
+    if (Object.hasOwn(parsed.options, name)) continue;
+    if (spec.default !== undefined) store(parsed, name, name, spec.default);
+    else if (spec.required) throw new UserError(`The option ${spell(name)} is required.`);
+  }
+  return parsed;
+}
+
+export function spell(key: string): string {
+  return key.length === 1 ? `-${key}` : `--${key}`;
+}
+
+/** `-abc` is three options, unless one is declared by that name. */
+function keysOf(rules: OptionRules, word: string): string[] {
+  const key = word.replace(/^--?|=.*/gs, "");
+  return word.startsWith("--") || key === "" || findSpec(rules, key) ? [key] : [...key];
+}
+
+function findSpec({ options = {} }: OptionRules, key: string): [string, OptionSpec] | undefined {
+  return Object.entries(options).find(([name, { aliases }]) => camel(name) === camel(key) || aliases.includes(key));
+}
+
+function assign(rules: OptionRules, parsed: ParsedOptions, key: string, text: string | undefined): void {
+  const negated = key.startsWith("no-") && text === undefined && !findSpec(rules, key);
+  const used = negated ? key.slice(3) : key;
+  const found = findSpec(rules, used);
+  if (!found) {
+    if (rules.strict) {
+      const known = Object.keys(rules.options ?? {}).map(spell);
+      throw new UserError(`Unknown option ${spell(key)}.${suggest(spell(key), known)}`);
+    }
+    return store(parsed, used, used, text ?? !negated, text === undefined ? !negated : guessType(text));
+  }
+  const [name, spec] = found;
+  const previous = Object.hasOwn(parsed.options, name) ? parsed.options[name] : undefined;
+  const value = spec.type === "count" ? Number(previous ?? 0) + 1 : convert(spec, spell(key), text, negated);
+  store(parsed, name, used, spec.multiple ? [...(previous as unknown[] ?? []), value] : value);
+}
+
+function convert({ type }: OptionSpec, option: string, text: string | undefined, negated: boolean): unknown {
+  if (type === "boolean") {
+    if (text === undefined) return !negated;
+    if (/^(true|yes|1|false|no|0)$/.test(text)) return /^[ty1]/.test(text);
+    throw new UserError(`The option ${option} takes true or false, not "${text}".`);
+  }
+  if (text === undefined) throw new UserError(`The option ${option} needs a value.`);
+  if (type === "string") return text;
+  if (text.trim() !== "" && Number.isFinite(Number(text))) return Number(text);
+  throw new UserError(`The option ${option} takes a number, not "${text}".`);
+}
+
+function store(parsed: ParsedOptions, name: string, used: string, value: unknown, guessed: unknown = value): void {
+  if (name === "__proto__") return;
+  parsed.options[name] = value;
+  for (const key of [name, used, camel(name)]) parsed.argOpts[key] = guessed;
+}
+
+function guessType(text: string): unknown {
+  if (text === "true" || text === "false") return text === "true";
+  return String(Number(text)) === text && Number.isFinite(Number(text)) ? Number(text) : text;
+}
+
+function camel(name: string): string {
+  return name.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
+}

@@ -1,0 +1,39 @@
+// Patterns over task names, in which ":" is what "/" is to paths.
+import { UserError } from "./errors.ts";
+
+export function isPattern(name: string): boolean {
+  return /[*?{([]|^!/.test(name);
+}
+
+/** Takes `build:*`, `build:**`, `{a,b}`, and exclusions as `lint:!(fix)` or `lint:*(!fix)`. */
+export async function nameMatcher(pattern: string): Promise<(name: string) => boolean> {
+  const omission = /\(!([^)]+)\)/.exec(pattern);
+  const glob = omission ? pattern.replace(omission[0], "") : pattern;
+  const omitted = omission && omissionOf(omission[1], pattern);
+  const { default: picomatch } = await import("picomatch");
+  const matches = picomatch(swapSeparators(glob) || "**", { nonegate: true, strictSlashes: true, windows: false });
+  return (name) => matches(swapSeparators(name)) && !omitted?.test(name);
+}
+
+/** The inside of `(!...)` is a regular expression, as in concurrently. */
+export function omissionOf(source: string, pattern: string): RegExp {
+  try {
+    return new RegExp(source);
+  } catch {
+    throw new UserError(`The exclusion in "${pattern}" is not a valid regular expression.`);
+  }
+}
+
+/** Returns a test that drops a match which another source already gave. A source that is repeated runs again. */
+export function overlapFilter(): (match: string, source: string) => boolean {
+  const sources = new Map<string, string[]>();
+  return (match, source) => {
+    const earlier = sources.get(match) ?? [];
+    sources.set(match, [...earlier, source]);
+    return earlier.length === 0 || earlier.includes(source);
+  };
+}
+
+function swapSeparators(text: string): string {
+  return text.replace(/[:/]/g, (separator) => separator === ":" ? "/" : ":");
+}

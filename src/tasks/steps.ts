@@ -1,0 +1,220 @@
+import type { Display, Reporter, Screen } from "./events.ts";
+import type { OptionSpecs } from "./options.ts";
+import type { Registry } from "./registry.ts";
+
+/** Everything that can run. Each loose input form becomes one of these at the edge. */
+export type Step = Call | TaskStep | Command | FunctionStep | Group | SetEnv | Stop | FileStep | Deferred | Runner;
+
+/** An undefined value removes the variable. */
+export type EnvValues = Record<string, string | undefined>;
+export type StopOnError = "full" | "soft" | "no";
+
+/** A task, or a pattern of tasks, by name. */
+export interface Call {
+  kind: "call";
+  name: string;
+  args: string[];
+  /** The words after `--`, which are never read as options. */
+  rest?: string[];
+  optional?: boolean;
+  /** The namespace whose tasks are tried first. */
+  from?: string;
+  /** Named by the user, not by another task. */
+  named?: boolean;
+  /** Runs at most once a run, as in `needs`. */
+  once?: boolean;
+  /** Added to the message where there is no such task. */
+  hint?: string;
+  /** Fields that the command line sets for this call. */
+  fields?: Pick<Task, "retry" | "timeout" | "display">;
+}
+
+/** A task that needs no lookup. One with no name only applies its fields to its body. */
+export interface TaskStep {
+  kind: "task";
+  task: Task;
+  args?: string[];
+}
+
+export interface Command {
+  kind: "command";
+  /** Shell text. */
+  text: string;
+  /** Appended to the text, each as exactly one argument. */
+  args?: string[];
+  /** The arguments of its task are appended too. */
+  takesArgs?: boolean;
+  env?: EnvValues;
+  cwd?: string;
+  /** The program that reads the text, in place of the system's shell. */
+  shell?: string;
+  /** A program and arguments to start directly. The text then only describes them. */
+  argv?: string[];
+  /** Starts from an empty environment. */
+  cleanEnv?: boolean;
+  /** Writes straight to the terminal, even beside others. */
+  tty?: boolean;
+  /** Must be one real process, even where it calls a runner. */
+  opaque?: boolean;
+  /** Its output is read as data, so it is not told to keep its colours. */
+  plainOutput?: boolean;
+  /** Not announced before it runs. */
+  silent?: boolean;
+  /** Said when it starts. */
+  warning?: string;
+  delay?: number;
+}
+
+export interface FunctionStep {
+  kind: "function";
+  fn: (...args: unknown[]) => unknown;
+  /** The namespace that the names it returns are tried in first. */
+  from?: string;
+}
+
+export interface Group {
+  kind: "series" | "parallel";
+  steps: Step[];
+  /** A member's failure stops no other member. */
+  keepGoing?: boolean;
+  /** A series that ends at its first failure in every `stopOnError` mode, as `&&` does. */
+  strict?: boolean;
+  /** How many members run at once. */
+  jobs?: number;
+  /** For each member, the members that must succeed first. */
+  waitsFor?: number[][];
+  /** The first member to end like this stops the others. */
+  endsOn?: "success" | "failure" | "any";
+  /** Decides success from the members that ran, in the order that they ended. */
+  judge?: (ends: MemberEnd[]) => boolean;
+}
+
+export interface MemberEnd {
+  index: number;
+  exitedZero: boolean;
+}
+
+export interface SetEnv {
+  kind: "env";
+  values: EnvValues;
+  override: boolean;
+}
+
+export interface Stop {
+  kind: "stop";
+}
+
+export interface FileStep {
+  kind: "files";
+  action: "del" | "mkdir" | "emptyDir" | "copy";
+  paths: string[];
+  destination?: string;
+}
+
+/** Steps that are only known when they are reached, because an earlier step may rewrite their source. */
+export interface Deferred {
+  kind: "deferred";
+  expand(place: Place): Step | Promise<Step>;
+}
+
+/** Where a step is about to run. */
+export interface Place {
+  cwd: string;
+  env: Record<string, string>;
+  args: string[];
+}
+
+/** One run of a runner, with failures, needs and services of its own: the whole run, or one nested in it. */
+export interface Runner {
+  kind: "runner";
+  step: Step;
+  /** By default, the tasks of the runner around it. */
+  registry?: Registry;
+  stopOnError?: StopOnError;
+  jobs?: number;
+  killSignal?: string;
+  killTimeout?: number;
+  /** Set for its steps, above `configure({ env })`. */
+  env?: EnvValues;
+  stdin?: "inherit" | "pipe";
+  /** The exit code of any failure in it. */
+  failureCode?: number;
+  /** Its own output format. */
+  present?: (screen: Screen) => Reporter;
+  /** None of its commands is announced. */
+  silent?: boolean;
+  /** Runs again whenever these globs change or, with none, whatever its tasks depend on. */
+  watch?: { globs?: string[] };
+}
+
+export interface Hooks {
+  before?: Step;
+  after?: Step;
+  onError?: Step;
+}
+
+export interface Task extends Hooks {
+  name: string;
+  namespace?: string;
+  body: Step;
+  desc?: string;
+  /** A script or a deno.json task: a child xrun that is asked for its name moves on to the next task so named. */
+  script?: boolean;
+  dep?: Step;
+  finally?: Step;
+  needs?: Step;
+  /** The hooks of the namespaces around it, outermost first. */
+  around?: Hooks[];
+  cwd?: string;
+  env?: EnvValues;
+  envGroups?: string[];
+  envFile?: string[];
+  ignoreError?: boolean;
+  retry?: Retry;
+  timeout?: number;
+  options?: OptionSpecs;
+  strict?: boolean;
+  /** An undeclared option takes its value from the next word. */
+  looseValues?: boolean;
+  schema?: Schema;
+  inputs?: string[];
+  outputs?: string[];
+  inputEnv?: string[];
+  ready?: Readiness;
+  display?: Display;
+}
+
+export interface Retry {
+  /** Tries after the first. */
+  tries: number;
+  delay: number | "exponential";
+}
+
+export interface Readiness {
+  port?: number;
+  host?: string;
+  url?: string;
+  log?: string | RegExp;
+  timeout: number;
+}
+
+/** The part of Standard Schema that xrun calls. */
+export interface Schema {
+  "~standard": { validate(value: unknown): SchemaResult | Promise<SchemaResult> };
+}
+
+export interface SchemaResult {
+  value?: unknown;
+  issues?: readonly { message: string; path?: readonly (PropertyKey | { key: PropertyKey })[] }[];
+}
+
+export const NOTHING: Group = { kind: "series", steps: [] };
+
+/** Applies task fields to a step without making it a task of its own. */
+export function within(fields: Partial<Task>, body: Step): TaskStep {
+  return { kind: "task", task: { name: "", ...fields, body } };
+}
+
+export function fullName({ name, namespace }: { name: string; namespace?: string }): string {
+  return namespace === undefined ? name : namespace === "/" ? `/${name}` : `${namespace}/${name}`;
+}
