@@ -1,0 +1,65 @@
+import { readerOf, type Spawn } from "./types.ts";
+
+interface Subprocess {
+  pid: number;
+  exited: Promise<number>;
+  exitCode: number | null;
+  signalCode: string | null;
+  stdin?: { write(data: Uint8Array | string): unknown; flush(): unknown; end(): unknown; unref(): void };
+  stdout?: ReadableStream<Uint8Array>;
+  stderr?: ReadableStream<Uint8Array>;
+  ref(): void;
+  unref(): void;
+}
+
+interface PluginBuilder {
+  module(name: string, load: () => { exports: unknown; loader: "object" }): void;
+  onLoad(match: { filter: RegExp }, load: () => { contents: string; loader: string }): void;
+}
+
+/** The part of Bun's API that xrun uses. Its own types do not sit beside Deno's. */
+export interface BunApi {
+  main: string;
+  resolveSync(specifier: string, folder: string): string;
+  spawn(argv: string[], options: Record<string, unknown>): Subprocess;
+  plugin(plugin: { name: string; setup(builder: PluginBuilder): void }): void;
+}
+declare const Bun: BunApi;
+
+export const spawn: Spawn = ({ argv, cwd, env, stdin, output, detached, verbatim }) => {
+  const child = Bun.spawn(argv, {
+    cwd,
+    env,
+    stdio: [stdin, output, output],
+    detached,
+    windowsVerbatimArguments: verbatim,
+  });
+  return {
+    pid: child.pid,
+    exited: child.exited.then((code) => child.signalCode ? { signal: child.signalCode } : { code }),
+    stdout: output === "pipe" ? readerOf(child.stdout!) : undefined,
+    stderr: output === "pipe" ? readerOf(child.stderr!) : undefined,
+    write: (data) => ignoreClosed(() => [child.stdin?.write(data), child.stdin?.flush()]),
+    closeInput: () => ignoreClosed(() => [child.stdin?.end()]),
+    hold: (held) => held ? child.ref() : child.unref(),
+  };
+};
+
+function ignoreClosed(act: () => unknown[]): void {
+  try {
+    for (const result of act()) if (result instanceof Promise) result.catch(() => {});
+  } catch {
+    // The child has closed its input.
+  }
+}
+
+/** `node:tty` would load all of the stream classes to answer this. */
+export function isTerminal(fd: number): boolean {
+  return (process as unknown as { binding(name: string): { isTTY(fd: number): boolean } }).binding("tty_wrap").isTTY(
+    fd,
+  );
+}
+
+export function isCompiled(): boolean {
+  return /^(\/\$bunfs|B:[\\/]~BUN)/.test(Bun.main);
+}

@@ -1,0 +1,45 @@
+// All that differs between Bun, Deno and Node is reached through this folder.
+import path from "node:path";
+import type { Spawn } from "./types.ts";
+
+export type { Child, Exit, Reader, SpawnRequest } from "./types.ts";
+
+export interface Host {
+  spawn: Spawn;
+  isTerminal(fd: number): boolean;
+  /** Whether this is the standalone binary. */
+  isCompiled(): boolean;
+}
+
+export const runtime: "bun" | "deno" | "node" = "Bun" in globalThis ? "bun" : "Deno" in globalThis ? "deno" : "node";
+export const isWindows: boolean = process.platform === "win32";
+
+/** Taken before any task file can see it: `process.env` and `process.execPath` are later replaced for their sake. */
+export const processEnv: Record<string, string | undefined> = process.env;
+export const executable: string = process.execPath;
+
+let host: Promise<Host> | undefined;
+
+export function loadHost(): Promise<Host> {
+  return host ??= runtime === "bun"
+    ? import("./bun.ts")
+    : runtime === "deno"
+    ? import("./deno.ts")
+    : import("./node.ts");
+}
+
+/** The path by which this program was called, which may be a link with another name. */
+export function calledAs(host: Host): string {
+  return host.isCompiled() ? process.argv0 : process.argv[1];
+}
+
+const here = import.meta.filename ?? "";
+/** The folder of xrun's own code: the source, or the Node bundle. */
+export const ownFolder: string = path.dirname(here.endsWith(".ts") ? path.dirname(here) : here);
+
+/** The program and first arguments that start xrun again. */
+export function selfCommand(host: Host): string[] {
+  if (host.isCompiled()) return [executable];
+  const entry = path.join(ownFolder, here.endsWith(".ts") ? "main.ts" : "bin/xrun.cjs");
+  return runtime === "deno" ? [executable, "run", "-A", entry] : [executable, entry];
+}

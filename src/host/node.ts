@@ -1,0 +1,37 @@
+import { spawn as spawnChild } from "node:child_process";
+import type { Socket } from "node:net";
+import type { Readable } from "node:stream";
+import type { Reader, Spawn } from "./types.ts";
+
+export { isatty as isTerminal } from "node:tty";
+
+export const spawn: Spawn = ({ argv: [program, ...args], cwd, env, stdin, output, detached, verbatim }) => {
+  const stdio = [stdin, output, output];
+  const child = spawnChild(program, args, { cwd, env, stdio, detached, windowsVerbatimArguments: verbatim });
+  if (child.pid === undefined) return new Promise<never>((_, reject) => child.once("error", reject));
+  child.stdin?.on("error", () => {});
+  (child.stdin as Socket | null)?.unref();
+  return {
+    pid: child.pid,
+    exited: new Promise((resolve) =>
+      child.once("exit", (code, signal) => resolve(signal ? { signal } : { code: code! }))
+    ),
+    stdout: child.stdout ? readerOf(child.stdout) : undefined,
+    stderr: child.stderr ? readerOf(child.stderr) : undefined,
+    write: (data) => void child.stdin?.write(data),
+    closeInput: () => void child.stdin?.end(),
+    hold: (held) => held ? child.ref() : child.unref(),
+  };
+};
+
+function readerOf(stream: Readable): Reader {
+  const chunks = stream[Symbol.asyncIterator]();
+  return {
+    read: () => chunks.next().then(({ value }) => value, () => undefined),
+    cancel: () => void stream.destroy(),
+  };
+}
+
+export function isCompiled(): boolean {
+  return false;
+}

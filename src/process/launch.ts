@@ -1,0 +1,52 @@
+// Decides which program to start for a command.
+import { isWindows, type SpawnRequest } from "../host/mod.ts";
+import type { Command } from "../tasks/steps.ts";
+import { quoteForCmd, quoteForPowerShell, quoteForSh } from "./quote.ts";
+import { findProgram, keyOf } from "./search-path.ts";
+import { needsNoShell, readPlain } from "./words.ts";
+
+export type Launch = Pick<SpawnRequest, "argv" | "env" | "verbatim">;
+type Env = Record<string, string>;
+
+/** The ways to start a command, in the order to try them. The shell is last, since its messages are the contract. */
+export function launchesFor(command: Command, env: Env, cwd: string, windows: boolean = isWindows): Launch[] {
+  const { text, args = [], argv, shell } = command;
+  if (argv) return [{ argv: [...argv, ...args], env }];
+  const viaShell = shellLaunch(command, env, cwd, windows);
+  const plain = windows || shell ? undefined : readPlain(text);
+  if (plain?.length !== 1 || !needsNoShell(plain[0]) || env.PATH === undefined) return [viaShell];
+  return [{ argv: [...plain[0].words, ...args], env: { ...env, ...plain[0].env } }, viaShell];
+}
+
+/** Quotes arguments for the shell that will run this text. */
+export function quoterFor(
+  { text, shell }: Pick<Command, "text" | "shell">,
+  env: Env,
+  cwd: string,
+  windows: boolean = isWindows,
+): (value: string) => string {
+  const program = shellProgram(shell, env, windows);
+  if (/(^|[\\/])(pwsh|powershell)(\.exe)?$/i.test(program)) return quoteForPowerShell;
+  if (!isCmd(program)) return quoteForSh;
+  const first = /^\s*(?:"([^"]*)"|(\S*))/.exec(text.split(/&&|\|\|?/).at(-1)!)!;
+  const name = first[1] ?? first[2];
+  const batchFile = /\.(cmd|bat)$/i.test(findProgram(name, env, cwd, windows) ?? name);
+  return (value) => quoteForCmd(value, batchFile);
+}
+
+function shellLaunch(command: Command, env: Env, cwd: string, windows: boolean): Launch {
+  const program = shellProgram(command.shell, env, windows);
+  const args = command.args?.length ? command.args.map(quoterFor(command, env, cwd, windows)) : [];
+  // After a final newline, the arguments would be a command of their own.
+  const line = args.length > 0 ? [command.text.trimEnd(), ...args].join(" ") : command.text;
+  if (isCmd(program)) return { argv: [program, "/d", "/s", "/c", `"${line}"`], env, verbatim: true };
+  return { argv: [program, "-c", line], env };
+}
+
+function shellProgram(shell: string | undefined, env: Env, windows: boolean): string {
+  return shell ?? (windows ? env[keyOf(env, "ComSpec", true)] ?? "cmd.exe" : "/bin/sh");
+}
+
+function isCmd(program: string): boolean {
+  return /(^|[\\/])cmd(\.exe)?$/i.test(program);
+}

@@ -1,0 +1,57 @@
+import type { Reader } from "../host/mod.ts";
+import type { Pressure } from "../tasks/events.ts";
+
+/** How long to wait, in all, for the end of a pipe whose command has exited. */
+const PATIENCE = 100;
+/** More than a pipe and a runtime's buffer can hold, so anything past it came from a process left behind. */
+const BACKLOG_BYTES = 4 * 1024 * 1024;
+
+/** Moves a command's output along no faster than it is taken. */
+export class Pump {
+  /** Resolves at the end of the pipe, which a process left in the background can put off for ever. */
+  readonly ended: Promise<void>;
+  readonly #reader: Reader;
+  #bytes = 0;
+  #done = false;
+  #pressure: Pressure;
+
+  constructor(reader: Reader, deliver: (bytes: Uint8Array) => Pressure) {
+    this.#reader = reader;
+    this.ended = this.#run(deliver);
+  }
+
+  get done(): boolean {
+    return this.#done;
+  }
+
+  /** For after the exit: resolves once all that was written is delivered, however slowly it is taken. */
+  async drain(): Promise<void> {
+    const limit = this.#bytes + BACKLOG_BYTES;
+    for (let patience = PATIENCE; !this.#done && this.#bytes < limit;) {
+      await this.#pressure;
+      const before = this.#bytes;
+      const wait = Math.max(1, patience / 2);
+      patience -= wait;
+      await new Promise<void>((resolve) => {
+        // The extra turn lets the event loop poll the pipe, even where this process was not scheduled in time.
+        const timer = setTimeout(() => setImmediate(() => setImmediate(resolve)), wait);
+        this.ended.then(() => resolve(clearTimeout(timer)));
+      });
+      if (this.#bytes === before && !this.#pressure) return;
+    }
+  }
+
+  cancel(): void {
+    this.#reader.cancel();
+  }
+
+  async #run(deliver: (bytes: Uint8Array) => Pressure): Promise<void> {
+    for (let bytes; (bytes = await this.#reader.read());) {
+      this.#bytes += bytes.length;
+      this.#pressure = deliver(bytes);
+      if (this.#pressure) await this.#pressure;
+      this.#pressure = undefined;
+    }
+    this.#done = true;
+  }
+}

@@ -1,0 +1,87 @@
+import type { Child, Host } from "../host/mod.ts";
+
+// Reads "+ serial pid", "- serial" and a final "."; an end of file without that means xrun was killed.
+// Trees are found by group and by parentage, and on Linux also by the marker ($1 and a serial) in their environment.
+// A serial past the last one read belongs to a command that was started but not yet reported.
+const SCRIPT = String.raw`
+trap '' INT TERM HUP QUIT
+live=' ' last=0
+while read -r op n pid; do
+  case $op in
+    +) live="$live$n:$pid "; [ "$n" = 0 ] || last=$n ;;
+    -) rest=@{live#* $n:}; live="@{live%% $n:*} @{rest#* }" ;;
+    .) exit ;;
+  esac
+done
+roots= groups=
+for entry in $live; do
+  [ "@{entry#*:}" ] && roots="$roots @{entry#*:}" groups="$groups -@{entry#*:}"
+done
+below=$(ps -A -o pid= -o ppid= | awk -v roots="$roots" '
+  { parent[$1] = $2 }
+  END { for (pid in parent) for (up = pid; up > 1; up = parent[up]) if (index(roots " ", " " up " ")) { print pid; break } }')
+for id in $groups $roots $below; do kill -9 "$id"; done
+for pass in 1 2 3; do
+  grep -aoH "$1[0-9]*" /proc/[0-9]*/environ | while IFS=: read -r file marker; do
+    n=@{marker#"$1"} pid=@{file#/proc/}
+    case $live in *" $n:"*) ;; *) [ "$n" -gt "$last" ] || continue ;; esac
+    kill -9 "@{pid%/*}"
+  done
+done
+`.replaceAll("@{", "${");
+
+/** One small detached shell that kills the live commands if xrun is killed outright. */
+export class Watchdog {
+  readonly #shell: Child;
+
+  private constructor(shell: Child) {
+    this.#shell = shell;
+    shell.hold(false);
+  }
+
+  static start(host: Host, markerPrefix: string, path: string | undefined): Watchdog | undefined {
+    const shell = startHelper(host, [SCRIPT, "xrun-watchdog", markerPrefix], path, true);
+    return shell && new Watchdog(shell);
+  }
+
+  get pid(): number {
+    return this.#shell.pid;
+  }
+
+  add(serial: number, pid?: number): void {
+    this.#shell.write(`+ ${serial} ${pid ?? ""}\n`);
+  }
+
+  remove(serial: number): void {
+    this.#shell.write(`- ${serial}\n`);
+  }
+
+  dismiss(): void {
+    this.#shell.write(".\n");
+    this.#shell.closeInput();
+  }
+}
+
+/** Starts a shell that reads from xrun. Commands still run on a system that has none. */
+export function startHelper(
+  host: Host,
+  args: string[],
+  path: string | undefined,
+  detached: boolean,
+): Child | undefined {
+  try {
+    const env = { PATH: `/usr/bin:/bin:${path ?? ""}`, LC_ALL: "C" };
+    const child = host.spawn({
+      argv: ["/bin/sh", "-c", ...args],
+      cwd: "/",
+      env,
+      stdin: "pipe",
+      output: "ignore",
+      detached,
+    });
+    if (!(child instanceof Promise)) return child;
+    child.catch(() => {});
+  } catch {
+    return undefined;
+  }
+}
