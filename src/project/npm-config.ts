@@ -1,0 +1,49 @@
+// npm's settings, from its files and its variables.
+import path from "node:path";
+import { readText, refuseBadBytes } from "./text.ts";
+
+/** By the name of the variable without `npm_config_`. As in the variables, false is empty. */
+export type NpmConfig = Record<string, string>;
+type Env = Record<string, string | undefined>;
+
+export function configKey(name: string): string {
+  return name.replaceAll("-", "_").toLowerCase();
+}
+
+export function isOn(value: string | undefined): boolean {
+  return value !== undefined && value !== "" && value !== "false";
+}
+
+export function configFromEnv(env: Env): NpmConfig {
+  const config: NpmConfig = {};
+  for (const name in env) if (/^npm_config_/i.test(name) && env[name]) config[configKey(name.slice(11))] = env[name];
+  return config;
+}
+
+/** Credentials, and whatever belongs to one registry or scope, are left out: scripts must not see them. */
+export function readNpmrc(file: string, env: Env): NpmConfig {
+  const text = readText(file);
+  const config: NpmConfig = {};
+  for (const line of text?.split(/[\r\n]+/) ?? []) {
+    if (/^\s*\[/.test(line)) break;
+    const match = /^\s*([A-Za-z][^=;#]*?)(\[\])?\s*(?:=\s*(.*?)\s*)?$/.exec(line);
+    if (!match) continue;
+    const key = configKey(match[1]);
+    const value = unquote(match[3] ?? "true")
+      .replace(/\$\{([^${}?]+)(\?)?\}/g, (whole, name, optional) => env[name] ?? (optional ? "" : whole))
+      .replace(/^~(?=\/)/, () => homeOf(env));
+    config[key] = match[2] && key in config ? `${config[key]}\n\n${value}` : /^(false|null)$/.test(value) ? "" : value;
+  }
+  if (text) refuseBadBytes(file, text, `${config.script_shell}\n${config.node_options}`);
+  return config;
+}
+
+export function homeOf(env: Env): string {
+  return env.HOME ?? env.USERPROFILE ?? path.sep;
+}
+
+function unquote(value: string): string {
+  if (/^'.*'$/.test(value)) return value.slice(1, -1);
+  if (/^".*"$/.test(value)) return value.slice(1, -1).replace(/\\(["\\])/g, "$1");
+  return value.replace(/\s*(?<!\\)[;#].*/, "").replace(/\\([;#\\])/g, "$1");
+}

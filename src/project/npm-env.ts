@@ -1,0 +1,121 @@
+// The variables that `npm run` gives a script.
+import { realpathSync } from "node:fs";
+import path from "node:path";
+import { isWindows } from "../host/mod.ts";
+import { binFolders, findProgram, prependPath } from "../process/search-path.ts";
+import { isRecord } from "../tasks/errors.ts";
+import type { EnvValues } from "../tasks/steps.ts";
+import type { Json } from "./json.ts";
+import { configFromEnv, homeOf, type NpmConfig, readNpmrc } from "./npm-config.ts";
+import { readText, statOf } from "./text.ts";
+
+type Env = Record<string, string>;
+
+/** These describe one call of npm, so npm does not pass them on. */
+const NOT_EXPORTED = ["if_present", "workspace", "workspaces", "include_workspace_root"];
+
+export interface NpmCall {
+  folder: string;
+  /** The root of the workspace, or the folder itself. */
+  prefix: string;
+  initCwd: string;
+  /** "run", or "test" for `npm test`. */
+  command: string;
+  flags: NpmConfig;
+  /** Stands in for npm where there is none. */
+  self: string;
+}
+
+interface Tools {
+  node?: string;
+  /** The folder of the npm package. */
+  npm?: string;
+  version?: string;
+  globalPrefix?: string;
+}
+
+const toolsByPath = new Map<string | undefined, Tools>();
+
+export function npmSettings(call: Pick<NpmCall, "folder" | "prefix" | "flags">, env: Env): NpmConfig {
+  const given = { ...configFromEnv(env), ...call.flags };
+  const prefix = given.prefix ?? findTools(env, call.folder).globalPrefix;
+  const userconfig = given.userconfig ?? path.join(homeOf(env), ".npmrc");
+  const globalconfig = given.globalconfig ?? (prefix && path.join(prefix, "etc", "npmrc"));
+  const files = [globalconfig, userconfig, path.join(call.prefix, ".npmrc")].map((file) =>
+    file && readNpmrc(file, env)
+  );
+  const cache = isWindows ? path.join(env.LOCALAPPDATA ?? homeOf(env), "npm-cache") : path.join(homeOf(env), ".npm");
+  return Object.assign({ cache, userconfig }, prefix && { prefix, globalconfig }, ...files, given);
+}
+
+export function npmVariables(call: NpmCall, manifest: Json, config: NpmConfig, env: Env): EnvValues {
+  const { node, npm, version, globalPrefix } = findTools(env, call.folder);
+  const values: EnvValues = {};
+  for (const key in config) if (!NOT_EXPORTED.includes(key)) values[`npm_config_${key}`] = config[key];
+  const { name, config: packageConfig, engines } = manifest;
+  flatten(
+    { name, version: manifest.version, config: packageConfig, engines, bin: binsOf(manifest) },
+    "npm_package",
+    values,
+  );
+
+  const bins = binFolders(call.folder);
+  if (npm) {
+    bins.push(path.join(npm, "node_modules/@npmcli/run-script/lib/node-gyp-bin"));
+    values.npm_config_node_gyp ??= path.join(npm, "node_modules/node-gyp/bin/node-gyp.js");
+    values.npm_config_npm_version = version;
+    values.npm_config_global_prefix = config.prefix ?? globalPrefix;
+  }
+  if (node) values.NODE = values.npm_node_execpath = node;
+  if (config.node_options) values.NODE_OPTIONS = config.node_options;
+  if (!otherManager(env)) {
+    values.npm_execpath = npm ? path.join(npm, "bin", "npm-cli.js") : findProgram("npm", env, call.folder) ?? call.self;
+    if (!config.user_agent?.startsWith("npm/")) {
+      values.npm_config_user_agent = `npm/${version ?? "?"} xrun ${process.platform} ${process.arch}`;
+    }
+  }
+  return Object.assign(values, {
+    PATH: prependPath(env, bins),
+    INIT_CWD: call.initCwd,
+    npm_command: call.command,
+    npm_config_local_prefix: call.prefix,
+    npm_package_json: path.join(call.folder, "package.json"),
+  });
+}
+
+/** The path of Yarn, pnpm or Bun, where one of them is running the script above this process. */
+export function otherManager(env: Env): string | undefined {
+  return /^(yarn|pnp[mx]|bun)/.test(path.basename(env.npm_execpath ?? "")) ? env.npm_execpath : undefined;
+}
+
+/** Finds Node and npm without starting either. */
+function findTools(env: Env, cwd: string): Tools {
+  const searched = env.PATH ?? env.Path;
+  let tools = toolsByPath.get(searched);
+  if (tools) return tools;
+  const [node, command] = ["node", "npm"].map((name) => findProgram(name, env, cwd)).map((file) =>
+    file && realpathSync(file)
+  );
+  const globalPrefix = node && (isWindows ? path.dirname(node) : path.dirname(path.dirname(node)));
+  const npm = [
+    command?.endsWith("npm-cli.js") && path.join(command, "../.."),
+    globalPrefix && path.join(globalPrefix, isWindows ? "" : "lib", "node_modules", "npm"),
+  ].find((folder) => folder && command && statOf(path.join(folder, "bin", "npm-cli.js"))) || undefined;
+  const version = npm && /"version":\s*"(.*?)"/.exec(readText(path.join(npm, "package.json")) ?? "")?.[1];
+  toolsByPath.set(searched, tools = { node, npm, version, globalPrefix });
+  return tools;
+}
+
+function binsOf({ bin, name }: Json): Json | undefined {
+  const bins = typeof bin === "string" && typeof name === "string" ? { [name]: bin } : bin;
+  if (!isRecord(bins)) return undefined;
+  return Object.fromEntries(
+    Object.entries(bins).map(([key, file]) => [path.basename(key), path.posix.join("/", String(file)).slice(1)]),
+  );
+}
+
+function flatten(value: unknown, name: string, into: EnvValues): void {
+  if (typeof value === "object" && value !== null) {
+    for (const [key, item] of Object.entries(value)) flatten(item, `${name}_${key}`, into);
+  } else if (value !== undefined) into[name] = value === null || value === false ? "" : String(value);
+}

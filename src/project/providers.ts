@@ -1,0 +1,33 @@
+// Dependencies that bring tasks with them, as @xarc/module-dev does.
+import path from "node:path";
+import { ancestors } from "../process/search-path.ts";
+import { isRecord } from "../tasks/errors.ts";
+import type { Json } from "./json.ts";
+import { readText, statOf } from "./text.ts";
+
+/** The specifiers of the modules that may export `loadTasks`. */
+export function findProviders(folder: string, manifest: Json): string[] {
+  const names = Object.keys(
+    Object.assign({}, manifest.optionalDependencies, manifest.devDependencies, manifest.dependencies),
+  );
+  if (names.length === 0) return [];
+  const stores = ancestors(folder).map((above) => path.join(above, "node_modules")).filter(statOf);
+  return names.filter((name) => !/^(@types\/|@xarc\/run(-cli)?$|xrun$)/.test(name)).flatMap((name) => {
+    let text: string | undefined;
+    for (const store of stores) text ??= readText(path.join(store, name, "package.json"));
+    // This runs for every dependency at every start, so few are parsed.
+    if (!text?.includes('"xrunProvider"') && !text?.includes('"@xarc/run"')) return [];
+    const { xrunProvider, dependencies } = parseOrNothing(text);
+    if (!xrunProvider && !(isRecord(dependencies) && dependencies["@xarc/run"])) return [];
+    return isRecord(xrunProvider) && xrunProvider.module ? path.posix.join(name, String(xrunProvider.module)) : name;
+  });
+}
+
+/** A dependency's broken package.json is not this project's mistake. */
+function parseOrNothing(text: string): Json {
+  try {
+    return Object(JSON.parse(text));
+  } catch {
+    return {};
+  }
+}

@@ -1,0 +1,113 @@
+// Runs a project's own code to learn its tasks: the task file, `--require`, providers and `taskDir`.
+import path from "node:path";
+import { processEnv } from "../host/mod.ts";
+import { createLoader, type Library, loadedFiles, type Loader } from "../host/modules.ts";
+import { findProgram } from "../process/search-path.ts";
+import { describeValue, isRecord, UserError } from "../tasks/errors.ts";
+import { Namespace } from "../tasks/forms.ts";
+import { ALL_VARIABLES, FILE_NAMESPACE, type Registry } from "../tasks/registry.ts";
+import { LoadError } from "./load-error.ts";
+import type { Project } from "./project.ts";
+import { addTaskFolder } from "./task-folder.ts";
+import { decode, encodingOf, readBytes, refuseBadBytes, showPath, statOf } from "./text.ts";
+
+export async function loadCode(project: Project, library: Library): Promise<void> {
+  const { registry } = project;
+  const loader = await createLoader(library, () => findProgram("node", processEnv, project.root));
+  const resolve = (specifier: string, folder: string) => {
+    const local = path.resolve(folder, specifier);
+    try {
+      return statOf(local)?.isFile() ? local : loader.resolve(specifier, folder);
+    } catch {
+      throw new UserError(`Cannot find the module "${specifier}" from ${folder}.`);
+    }
+  };
+
+  for (const file of project.modules.map((specifier) => resolve(specifier, project.root))) {
+    await withModule(file, registry, loader, (exported) => addExported(exported, file, registry, library));
+  }
+  for (const specifier of project.providers) {
+    let file: string;
+    try {
+      file = resolve(specifier, project.packageFolder!);
+    } catch {
+      // A package can depend on @xarc/run for its own program and have no module at all.
+      continue;
+    }
+    await withModule(file, registry, loader, async (exported) => {
+      const loadTasks = Object(exported).loadTasks ?? Object(Object(exported).default).loadTasks;
+      if (loadTasks) await addExported(loadTasks, file, registry, library);
+    });
+  }
+  if (registry.settings.taskDir !== undefined) {
+    const open = (file: string, use: (exported: unknown) => void) => withModule(file, registry, loader, use);
+    addTaskFolder(path.resolve(project.root, registry.settings.taskDir), "", registry, open);
+  }
+}
+
+async function withModule(
+  file: string,
+  registry: Registry,
+  loader: Loader,
+  use: (exported: unknown) => unknown,
+): Promise<void> {
+  const bytes = readBytes(file)!;
+  const text = decode(bytes, file);
+  if (text.includes("\uFFFD") && !isWellFormed(bytes)) {
+    refuseBadBytes(file, text, text.replace(/^\s*(\/\/|\/?\*).*/gm, ""));
+  }
+  registry.sources.add(file);
+  const real = process.env;
+  const watched = process.env = noteReads(real, registry.envReads);
+  try {
+    await use(await loader.load({ file, text, recoded: encodingOf(bytes) !== "utf-8" }));
+  } catch (error) {
+    throw new LoadError(file, error);
+  } finally {
+    if (process.env === watched) process.env = real;
+    for (const loaded of loadedFiles(file)) {
+      if (loaded.startsWith(registry.root) && !loaded.includes("node_modules")) registry.sources.add(loaded);
+    }
+  }
+}
+
+function isWellFormed(bytes: Uint8Array): boolean {
+  try {
+    new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** A nested xrun can reuse these tasks only where its environment would have given the same ones. */
+function noteReads(env: typeof process.env, reads: Registry["envReads"]): typeof process.env {
+  const note = (name: string | symbol) => typeof name === "string" && !reads.has(name) && reads.set(name, env[name]);
+  return new Proxy(env, {
+    get: (_, name) => (note(name), Reflect.get(env, name)),
+    has: (_, name) => (note(name), name in env),
+    getOwnPropertyDescriptor: (_, name) => (note(name), Reflect.getOwnPropertyDescriptor(env, name)),
+    ownKeys: () => (note(ALL_VARIABLES), Reflect.ownKeys(env)),
+    set: (_, name, value) => (note(ALL_VARIABLES), Reflect.set(env, name, String(value))),
+  });
+}
+
+async function addExported(exported: unknown, file: string, registry: Registry, library: Library): Promise<void> {
+  if (exported === undefined || exported === null || exported === library.instance) return;
+  if (typeof exported === "function") return void await exported(library.instance);
+  if (!isRecord(exported)) {
+    throw new UserError(
+      `${showPath(file)} must export an object of tasks or a function, not ${describeValue(exported)}.`,
+    );
+  }
+  if (exported instanceof Namespace) return registry.load(FILE_NAMESPACE, exported);
+  const { default: main, "module.exports": _, ...named } = exported;
+  // A module's default export is its tasks, but a plain object may also have a task named "default".
+  const isModule = Object(exported)[Symbol.toStringTag] === "Module" || exported.__esModule ||
+    Object.keys(named).length === 0;
+  if (main !== undefined && isModule && typeof main !== "string" && !Array.isArray(main)) {
+    return addExported(main, file, registry, library);
+  }
+  const tasks = main === undefined ? named : exported;
+  if (Object.keys(tasks).length > 0) registry.load(FILE_NAMESPACE, { ...tasks });
+}

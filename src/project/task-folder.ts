@@ -1,0 +1,44 @@
+// `taskDir`: a folder of modules whose exports are tasks.
+import path from "node:path";
+import { isRecord, UserError } from "../tasks/errors.ts";
+import { isTaskObject, toTask } from "../tasks/normalize.ts";
+import { entryFields, type Registry } from "../tasks/registry.ts";
+import { list, MODULE_EXTENSION } from "./discover.ts";
+import { showPath, statOf } from "./text.ts";
+
+type Open = (file: string, use: (exported: unknown) => void) => Promise<void>;
+
+/** Each file is a namespace that is filled when it is first named. */
+export function addTaskFolder(folder: string, prefix: string, registry: Registry, open: Open): void {
+  if (!statOf(folder)?.isDirectory()) throw new UserError(`The taskDir ${showPath(folder)} is not a folder.`);
+  const names = list(folder).filter((name) => !/^[._]|^node_modules$/.test(name)).sort();
+  for (const name of names) {
+    const file = path.join(folder, name);
+    if (statOf(file)?.isDirectory()) addTaskFolder(file, `${prefix}${name}/`, registry, open);
+    if (!MODULE_EXTENSION.test(name) || registry.sources.has(file) && /^(xrun|xclap)/.test(name)) continue;
+    const stem = name.replace(MODULE_EXTENSION, "");
+    const twins = names.filter((other) => MODULE_EXTENSION.test(other) && other.replace(MODULE_EXTENSION, "") === stem);
+    const shelve = (namespace: string, fill: () => Promise<void>) => {
+      let filled: Promise<void> | undefined;
+      registry.shelf(namespace).fill = () => filled ??= fill();
+    };
+    const fill = (namespace: string) => () => open(file, (it) => addExports(namespace, it, registry));
+    if (twins.length === 1) shelve(prefix + stem, fill(prefix + stem));
+    else {
+      shelve(prefix + name, fill(prefix + name));
+      const advice = `Name one with its extension, as in ${prefix}${twins[0]}/task.`;
+      shelve(prefix + stem, () => Promise.reject(new UserError(`"${stem}" could be ${twins.join(" or ")}. ${advice}`)));
+    }
+  }
+}
+
+function addExports(namespace: string, exported: unknown, registry: Registry): void {
+  const { default: main, ...named } = Object(exported);
+  for (const [name, definition] of Object.entries({ ...(isRecord(main) ? main : { default: main }), ...named })) {
+    const isTask = typeof definition === "function" ||
+      (isTaskObject(definition) && (definition.task ?? definition.needs));
+    if (!isTask) continue;
+    const read = () => ({ ...toTask(name, definition, namespace), looseValues: true });
+    registry.add(namespace, name, read, entryFields(definition));
+  }
+}

@@ -1,0 +1,71 @@
+// The one place where a user's file becomes text.
+import { readFileSync, type Stats, statSync } from "node:fs";
+import path from "node:path";
+import { messageOf, UserError } from "../tasks/errors.ts";
+import { MAX_CONFIG_BYTES } from "../tasks/limits.ts";
+
+/** Undefined where nothing is there, also where a folder on the way is a file or cannot be entered. */
+export function statOf(file: string): Stats | undefined {
+  try {
+    return statSync(file, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+/** Undefined where there is no such file. Takes UTF-8 and UTF-16, with or without a byte-order mark. */
+export function readText(file: string): string | undefined {
+  const bytes = readBytes(file);
+  return bytes && decode(bytes, file);
+}
+
+export function readBytes(file: string): Uint8Array | undefined {
+  const stats = statOf(file);
+  if (!stats || stats.isDirectory()) return undefined;
+  if (stats.size > MAX_CONFIG_BYTES) throw new UserError(`${showPath(file)} is over the limit of 16 MB.`);
+  try {
+    return readFileSync(file);
+  } catch (error) {
+    throw new UserError(`Cannot read ${showPath(file)}: ${messageOf(error)}`);
+  }
+}
+
+export function encodingOf([a, b, c, d]: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" | "utf-32" {
+  if ((c === 0 && d === 0 && (b === 0 || b === 0xfe)) || (a === 0 && b === 0)) return "utf-32";
+  if ((a === 0xff && b === 0xfe) || b === 0) return "utf-16le";
+  return (a === 0xfe && b === 0xff) || a === 0 ? "utf-16be" : "utf-8";
+}
+
+export function decode(bytes: Uint8Array, file: string): string {
+  const encoding = encodingOf(bytes);
+  if (encoding === "utf-32") throw new UserError(`${showPath(file)} is UTF-32, or is not text. Save it as UTF-8.`);
+  return new TextDecoder(encoding).decode(bytes).replace(/^\uFEFF+/, "");
+}
+
+/** Bytes of an unknown code page are harmless in a comment or an author's name, but not in text that is `used`. */
+export function refuseBadBytes(file: string, text: string, used: string): void {
+  const damaged = /[^"\\\n]{0,20}\uFFFD/.exec(used)?.[0];
+  if (damaged === undefined) return;
+  const offset = text.includes(damaged) ? text.indexOf(damaged) + damaged.length - 1 : text.indexOf("\uFFFD");
+  if (offset >= 0) throw errorAt(file, text, offset, "This is not UTF-8. Save the file as UTF-8.");
+}
+
+/** `file:line:column`, the problem, and the line with a mark under the place. */
+export function errorAt(file: string, text: string, offset: number, problem: string): UserError {
+  const before = text.slice(0, offset).split(/\r\n?|\n/);
+  const [line, column] = [before.length, before.at(-1)!.length + 1];
+  return new UserError(`${showPath(file)}:${line}:${column}: ${problem}\n${excerpt(text, line, column)}`);
+}
+
+export function excerpt(text: string, line: number, column?: number): string {
+  const start = Math.max(0, (column ?? 0) - 60);
+  const source = (text.split(/\r\n?|\n/)[line - 1] ?? "").slice(start, start + 100).replace(/[\0-\x1f]/g, " ");
+  const gutter = `  ${line} | `;
+  return gutter + source + (column ? `\n${" ".repeat(gutter.length - 2)}| ${" ".repeat(column - 1 - start)}^` : "");
+}
+
+/** Relative to the working folder, where it is inside it. */
+export function showPath(file: string): string {
+  const relative = path.relative(process.cwd(), file);
+  return relative.startsWith("..") ? file : relative || ".";
+}
