@@ -1,0 +1,90 @@
+// Tells reporters what happens, and finds where output goes.
+import { type Activity, type Outcome, type Outlet, type RunEvent, type Screen, STOPPED } from "../tasks/events.ts";
+import { failWith, mayStart } from "./guard.ts";
+import type { Channel, Scope, Work } from "./scope.ts";
+
+export function emit(scope: Scope, event: RunEvent): void {
+  for (let channel: Channel | undefined = scope.channel; channel; channel = channel.outer) {
+    channel.reporter.handle(event);
+  }
+  for (const observer of scope.run.options.observers ?? []) observer(event);
+}
+
+export function notify(scope: Scope, level: "warn" | "info" | "verbose", message: string): void {
+  emit(scope, { type: "notice", level, message, activity: scope.activity });
+}
+
+/** Runs work as a node of the tree that reporters see. */
+export async function asActivity(
+  scope: Scope,
+  fields: Pick<Activity, "kind"> & Partial<Activity>,
+  work: (scope: Scope, activity: Activity) => Promise<Outcome>,
+): Promise<Outcome> {
+  const { activity: parent, display, beside } = scope;
+  const name = fields.name ?? parent?.name ?? display.label ?? fields.command?.trim().split(/\s/, 1)[0] ?? "function";
+  const activity: Activity = {
+    id: ++scope.run.activities,
+    parent,
+    name,
+    label: display.pinnedLabel ?? display.label ?? name,
+    display,
+    beside,
+    status: "running",
+    startedAt: performance.now(),
+    ...fields,
+  };
+  const inner = { ...scope, activity };
+  emit(scope, { type: "start", activity });
+  const outcome = await work(inner, activity).catch((error) => failWith(inner, error));
+  activity.endedAt = performance.now();
+  if (activity.status === "running" || outcome.status !== "ok") activity.status = outcome.status;
+  if (outcome.status === "failed") activity.failure = outcome.failures[0];
+  if (!activity.signal) activity.exitCode ??= activity.failure?.code;
+  emit(scope, { type: "end", activity });
+  return outcome;
+}
+
+/** Runs work that counts as one under `--jobs`. */
+export async function inSlot(scope: Scope, work: Work): Promise<Outcome> {
+  if (!scope.slots) return await work(scope);
+  const give = await scope.slots.take(scope.signal);
+  try {
+    return give && mayStart(scope) ? await work({ ...scope, slots: undefined }) : STOPPED;
+  } finally {
+    give?.();
+  }
+}
+
+/** Undefined where no one reads the output, so that it can go straight to xrun's own. */
+export function openOutlet(scope: Scope, activity: Activity, wantsTerminal = false): Outlet | undefined {
+  const { screen, reporter } = scope.run.options;
+  const { hidden } = activity.display;
+  const shown = hidden || (wantsTerminal && !reporter.takesOver) ? undefined : openInChannel(scope.channel, activity);
+  if (!shown && !hidden && !scope.taps) return undefined;
+  return {
+    color: shown?.color ?? (!hidden && screen.hasColor("stdout")),
+    write(stream, bytes) {
+      for (const tap of scope.taps ?? []) tap(activity, stream, bytes);
+      if (hidden) return undefined;
+      emit(scope, { type: "output", activity, stream, bytes });
+      return (shown ?? screen).write(stream, bytes);
+    },
+    close: () => shown?.close(),
+  };
+}
+
+/** The screen of a nested runner's reporter: to the runner around it, all of that is one command's output. */
+export function nestedScreen(scope: Scope): Screen & { close(): void } {
+  const { screen } = scope.run.options;
+  const outlet = scope.activity && openInChannel(scope.channel, scope.activity);
+  return {
+    write: (stream, bytes) => (outlet ?? screen).write(stream, bytes),
+    isTerminal: (stream) => !outlet && screen.isTerminal(stream),
+    hasColor: (stream) => outlet?.color ?? screen.hasColor(stream),
+    close: () => outlet?.close(),
+  };
+}
+
+function openInChannel({ reporter, outer, owner }: Channel, activity: Activity): Outlet | undefined {
+  return reporter.open(activity) ?? (outer && openInChannel(outer, owner ?? activity));
+}

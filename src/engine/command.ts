@@ -1,0 +1,62 @@
+import path from "node:path";
+import { showCommand } from "../process/quote.ts";
+import { constantExit } from "../process/words.ts";
+import { type Activity, OK, type Outcome, STOPPED } from "../tasks/events.ts";
+import type { Command } from "../tasks/steps.ts";
+import { sleep } from "./abort.ts";
+import { asActivity, notify } from "./activity.ts";
+import { callerVariables } from "./frames.ts";
+import { fail } from "./guard.ts";
+import { callsFunctions, outline } from "./outline.ts";
+import { runProcess } from "./process.ts";
+import type { Scope } from "./scope.ts";
+
+/** Runs shell text: in place where it only calls runners, and otherwise as a process. */
+export async function runCommand(step: Command, outer: Scope): Promise<Outcome> {
+  if (step.delay) await sleep(step.delay, outer.signal);
+  if (outer.signal.aborted) return STOPPED;
+  const command = step.takesArgs ? { ...step, args: [...step.args ?? [], ...outer.input.args] } : step;
+  const cwd = command.cwd ? path.resolve(outer.cwd, command.cwd) : outer.cwd;
+  const fields = {
+    kind: "command" as const,
+    command: showCommand(command.text, command.args),
+    silent: command.silent || outer.runner.silent,
+  };
+  return asActivity({ ...outer, cwd, env: outer.env.with(command.env) }, fields, async (scope, activity) => {
+    if (command.warning) notify(scope, "warn", command.warning);
+    if (command.cleanEnv) return runProcess(command, { ...command.env } as Record<string, string>, scope, activity);
+    const env = Object.assign(scope.env.all(), callerVariables(scope.frame), failureVariables(scope));
+    return await runInPlace(command, env, scope, activity) ?? runProcess(command, env, scope, activity);
+  });
+}
+
+/** How @xarc/run tells a command in `finally` what went wrong. */
+function failureVariables({ failure, runner }: Scope): Record<string, string> {
+  const failed = (failure || runner.base.guard.failures.size > 0) && { XRUN_FAILED: "true", XCLAP_FAILED: "true" };
+  return { ...failed, ...(failure && { XRUN_ERR: failure.message, XCLAP_ERR: failure.message }) };
+}
+
+async function runInPlace(
+  command: Command,
+  env: Record<string, string>,
+  scope: Scope,
+  activity: Activity,
+): Promise<Outcome | undefined> {
+  if (command.opaque || command.argv || command.shell) return undefined;
+  const code = command.args?.length || scope.run.options.alwaysSpawn ? undefined : constantExit(command.text);
+  if (code !== undefined) {
+    activity.exitCode = code;
+    return code === 0 ? OK : fail(scope, `exited with code ${code}`, { code });
+  }
+  const step = await scope.run.options.inline?.(command, {
+    cwd: scope.cwd,
+    env,
+    registry: scope.runner.registry,
+    callsFunctions: (nested) => callsFunctions(outline(nested, scope)),
+  });
+  if (!step) return undefined;
+  const outcome = await scope.run.execute(step, scope);
+  if (outcome.status === "ok" || (outcome.status === "stopped" && outcome.exitedZero)) activity.exitCode = 0;
+  else if (outcome.status === "stopped") activity.signal = scope.signal.reason?.signal ?? scope.runner.killSignal;
+  return outcome;
+}

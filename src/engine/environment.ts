@@ -1,0 +1,60 @@
+import { processEnv } from "../host/mod.ts";
+import { assignEnv, keyOf } from "../process/search-path.ts";
+import type { EnvValues } from "../tasks/steps.ts";
+
+/** Layers of variables over the process's own, so that one task's values never reach a task beside it. */
+export class Environment {
+  static readonly process: Environment = new Environment(undefined, processEnv, true);
+
+  readonly #below: Environment | undefined;
+  readonly #values: EnvValues;
+  readonly #keepsWrites: boolean;
+
+  private constructor(below: Environment | undefined, values: EnvValues, keepsWrites: boolean) {
+    this.#below = below;
+    this.#values = values;
+    this.#keepsWrites = keepsWrites;
+  }
+
+  with(values: EnvValues | undefined): Environment {
+    return values && Object.keys(values).length > 0 ? new Environment(this, { ...values }, false) : this;
+  }
+
+  /** What is set from here on stays here, as it would in a child process. */
+  isolated(): Environment {
+    return new Environment(this, {}, true);
+  }
+
+  get(name: string): string | undefined {
+    const layer = this.#layers().find((layer) => layer.#has(name));
+    return layer && layer.#values[keyOf(layer.#values, name)];
+  }
+
+  /** Sets the variable for the rest of the run or, where a task has its own value for it, of that task. */
+  set(name: string, value: string | undefined): void {
+    const values = this.#layers().find((layer) => layer.#keepsWrites || layer.#has(name))!.#values;
+    if (value === undefined && values === processEnv) delete values[name];
+    else values[keyOf(values, name)] = value;
+  }
+
+  all(): Record<string, string> {
+    const all = { ...processEnv };
+    assignEnv(all, this.overrides());
+    return all as Record<string, string>;
+  }
+
+  /** What tasks have set, as against what the process holds. */
+  overrides(): EnvValues {
+    return Object.assign({}, ...this.#layers().reverse().slice(1).map((layer) => layer.#values));
+  }
+
+  #has(name: string): boolean {
+    return Object.hasOwn(this.#values, keyOf(this.#values, name));
+  }
+
+  #layers(): Environment[] {
+    const layers: Environment[] = [this];
+    for (let layer = this.#below; layer; layer = layer.#below) layers.push(layer);
+    return layers;
+  }
+}

@@ -1,0 +1,54 @@
+import { OK, type Outcome, STOPPED } from "../tasks/events.ts";
+import type { Step } from "../tasks/steps.ts";
+import { emit, inSlot } from "./activity.ts";
+import { runCall } from "./call.ts";
+import { runCommand } from "./command.ts";
+import { runGroup } from "./groups.ts";
+import { failWith, mayStart } from "./guard.ts";
+import { runRunner } from "./runner.ts";
+import type { Scope } from "./scope.ts";
+import { runTask } from "./task.ts";
+
+/** Runs any step. It never rejects: whatever is thrown becomes a failure. */
+export async function execute(step: Step, scope: Scope): Promise<Outcome> {
+  if (!mayStart(scope)) return STOPPED;
+  try {
+    emit(scope, { type: "step", step, activity: scope.activity });
+    return await dispatch(step, scope);
+  } catch (error) {
+    return failWith(scope, error);
+  }
+}
+
+async function dispatch(step: Step, scope: Scope): Promise<Outcome> {
+  switch (step.kind) {
+    case "command":
+      return inSlot(scope, (inner) => runCommand(step, inner));
+    case "call":
+      return runCall(step, scope);
+    case "task":
+      return runTask(step.task, { args: step.args ?? [] }, scope);
+    case "series":
+    case "parallel":
+      return runGroup(step, scope);
+    case "deferred": {
+      const expand = () => step.expand({ cwd: scope.cwd, env: scope.env.all(), args: scope.input.args });
+      return inSlot(scope, async (inner) => execute(await expand(), inner));
+    }
+    case "runner":
+      return step.watch ? (await import("./watch/loop.ts")).runWatched(step, scope) : runRunner(step, scope);
+    case "function":
+      return (await import("./functions/run-function.ts")).runFunction(step, scope);
+    case "files":
+      return (await import("./file-steps.ts")).runFileStep(step, scope);
+    case "env":
+      for (const [name, value] of Object.entries(step.values)) {
+        if (step.override || scope.env.get(name) === undefined) scope.env.set(name, value);
+      }
+      return OK;
+    case "stop":
+      scope.run.stoppedItself = true;
+      scope.runner.stop();
+      return OK;
+  }
+}

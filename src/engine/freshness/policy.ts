@@ -1,0 +1,107 @@
+// Skips a task while nothing that it depends on or made has changed. In any doubt, the task runs.
+import path from "node:path";
+import { Globs, isExclusion } from "../../project/glob.ts";
+import { messageOf } from "../../tasks/errors.ts";
+import { OK, type Outcome, STOPPED } from "../../tasks/events.ts";
+import { fullName, type Task } from "../../tasks/steps.ts";
+import { notify } from "../activity.ts";
+import { chainOf } from "../frames.ts";
+import type { Scope, Work } from "../scope.ts";
+import { findDifference, readStates } from "./files.ts";
+import { readRecipe, type Recipe } from "./recipe.ts";
+import { lock, openStore, readRecord, recordName, removeRecord, type RunRecord, writeRecord } from "./records.ts";
+
+export async function withFreshness(task: Task, scope: Scope, next: Work): Promise<Outcome> {
+  const { root } = scope.runner.registry;
+  const name = task.name ? fullName(task) : JSON.stringify([scope.activity?.name, task.inputs, task.outputs]);
+  let unlock: (() => void) | undefined;
+  try {
+    // A second run of the task waits and then finds it fresh, but a task must not wait for itself.
+    const reentered = chainOf(scope.frame?.caller).some(({ id }) => id === scope.frame!.id);
+    const file = path.join(openStore(root), `${recordName(task.name, name)}.lock`);
+    unlock = reentered
+      ? () => {}
+      : await lock(file, scope.signal, () => notify(scope, "info", "waits for another run of it"));
+  } catch (error) {
+    notify(scope, "warn", `runs without a record: ${messageOf(error)}`);
+    return next(scope);
+  }
+  if (!unlock) return STOPPED;
+  const identity = [name, scope.input.args, path.relative(root, scope.cwd)];
+  try {
+    return await runIfStale(task, scope, next, path.join(root, ".xrun", `${recordName(task.name, identity)}.json`));
+  } finally {
+    unlock();
+  }
+}
+
+export function fileGlobs(patterns: string[] | undefined, cwd: string): Globs {
+  return new Globs(patterns ?? [], cwd, { find: "files", dot: true });
+}
+
+async function runIfStale(task: Task, scope: Scope, next: Work, file: string): Promise<Outcome> {
+  const stored = readRecord(file);
+  const recipe = await readRecipe(task, scope).catch(() => undefined);
+  const read = (known: Partial<RunRecord>): RunRecord | string => {
+    try {
+      const outputs = fileGlobs(task.outputs, scope.cwd);
+      const inputs = readStates(fileGlobs(task.inputs, scope.cwd), known.inputs, outputs);
+      return recipe
+        ? { recipe, inputs, outputs: readStates(outputs, known.outputs) }
+        : "its steps are not all known yet";
+    } catch (error) {
+      return messageOf(error);
+    }
+  };
+  const now = read(typeof stored === "string" ? {} : stored);
+  const reason = scope.run.options.force ? "--force was given" : whyStale(task, stored, now, scope.cwd);
+  if (reason === undefined) {
+    if (hasNewStamps(stored as RunRecord, now as RunRecord)) save(file, now as RunRecord, scope);
+    if (task.name) scope.activity!.status = "fresh";
+    return OK;
+  }
+
+  notify(scope, "verbose", `runs because ${reason}`);
+  // From here until it succeeds, the outputs may be half written.
+  removeRecord(file);
+  const outcome = await next(scope);
+  if (outcome.status !== "ok" || scope.signal.aborted || typeof now === "string") return outcome;
+  const after = read(now);
+  const doubt = typeof after === "string" ? after : findDifference(now.inputs, after.inputs, true);
+  if (doubt === undefined) save(file, after as RunRecord, scope);
+  else notify(scope, "verbose", `is not recorded as fresh, because ${doubt} while it ran`);
+  return outcome;
+}
+
+function whyStale(task: Task, stored: RunRecord | string, now: RunRecord | string, cwd: string): string | undefined {
+  if (typeof now === "string") return now;
+  if (typeof stored === "string") return stored;
+  const parts: (keyof Recipe)[] = ["variables", "arguments", "command"];
+  const changed = parts.find((part) => stored.recipe[part] !== now.recipe[part]);
+  if (changed) return `its ${changed} changed`;
+  const [input, output] = [findDifference(stored.inputs, now.inputs), findDifference(stored.outputs, now.outputs)];
+  if (input ?? output) return input ? `the input ${input}` : `the output ${output}`;
+  // A glob that matches nothing is more likely a slip than a fact.
+  if (now.inputs.size === 0 && task.inputs!.length > 0) return "its inputs match no file";
+  const missing = task.outputs?.find((glob) => {
+    if (isExclusion(glob) || (now.outputs.size > 0 && /[*?{]/.test(glob))) return false;
+    return fileGlobs([glob], cwd).find().length === 0;
+  });
+  return missing && `the output ${missing} does not exist`;
+}
+
+/** Saving them spares the next run from reading those files again. */
+function hasNewStamps(stored: RunRecord, now: RunRecord): boolean {
+  return (["inputs", "outputs"] as const).some((side) =>
+    [...now[side]].some(([file, state]) => stored[side].get(file) !== state)
+  );
+}
+
+function save(file: string, record: RunRecord, scope: Scope): void {
+  try {
+    openStore(scope.runner.registry.root);
+    writeRecord(file, record);
+  } catch (error) {
+    notify(scope, "warn", `could not be recorded as fresh: ${messageOf(error)}`);
+  }
+}

@@ -1,0 +1,79 @@
+import { OK, type Outcome, STOPPED } from "../tasks/events.ts";
+import { expandPatterns } from "../tasks/lookup.ts";
+import type { Group, MemberEnd, Step } from "../tasks/steps.ts";
+import { withController } from "./abort.ts";
+import { emit } from "./activity.ts";
+import { contain, fail, mayStart, report, worst } from "./guard.ts";
+import type { Scope } from "./scope.ts";
+import { Slots } from "./slots.ts";
+
+export async function runGroup(group: Group, scope: Scope): Promise<Outcome> {
+  const steps = await expandPatterns(scope.runner.registry, group.steps);
+  const outcome = await (group.kind === "series" ? runSeries : runParallel)(group, steps, scope);
+  return report(scope.guard, outcome);
+}
+
+function runMember(group: Group, step: Step, scope: Scope): Promise<Outcome> {
+  const { execute } = scope.run;
+  return group.keepGoing ? contain(scope, (inner) => execute(step, inner)) : execute(step, scope);
+}
+
+async function runSeries(group: Group, steps: Step[], scope: Scope): Promise<Outcome> {
+  const outcomes: Outcome[] = [];
+  for (const step of steps) {
+    const outcome = await runMember(group, step, scope);
+    outcomes.push(outcome);
+    if (outcome.status === "stopped" || (outcome.status === "failed" && group.strict && !group.keepGoing)) break;
+  }
+  return worst(outcomes);
+}
+
+function runParallel(group: Group, steps: Step[], outer: Scope): Promise<Outcome> {
+  return withController(outer.signal, async (controller) => {
+    const scope: Scope = { ...outer, signal: controller.signal, beside: steps.length > 1 ? "own" : outer.beside };
+    const slots = group.jobs ? new Slots(group.jobs) : undefined;
+    const ends: (MemberEnd & { outcome: Outcome })[] = [];
+    let running = 0;
+    let decided = false;
+
+    const runWhenAllowed = async (step: Step, index: number): Promise<Outcome> => {
+      if (group.waitsFor) {
+        // One turn, so that every member's promise exists before any is looked up.
+        await undefined;
+        if (worst(await Promise.all(group.waitsFor[index].map((other) => members[other]))).status !== "ok") {
+          return STOPPED;
+        }
+      }
+      const give = slots && await slots.take(scope.signal);
+      if (!mayStart(scope)) {
+        give?.();
+        return STOPPED;
+      }
+      running++;
+      const outcome = await runMember(group, step, scope);
+      running--;
+      const exitedZero = outcome.status === "ok" || (outcome.status === "stopped" && outcome.exitedZero === true);
+      ends.push({ index, exitedZero, outcome });
+      if (!scope.signal.aborted && endsGroup(group, outcome)) {
+        decided = true;
+        if (running > 0) emit(scope, { type: "race", group, signal: scope.runner.killSignal });
+        controller.abort({});
+      }
+      give?.();
+      return outcome;
+    };
+    const members: Promise<Outcome>[] = steps.map(runWhenAllowed);
+    const all = await Promise.all(members);
+
+    const outcome = worst([...ends.map((end) => end.outcome), ...all]);
+    if (group.judge && !outer.signal.aborted) {
+      if (group.judge(ends)) return OK;
+      return outcome.status === "failed" ? outcome : fail(outer, "did not meet its condition for success");
+    }
+    return outcome.status === "stopped" && decided && !outer.signal.aborted ? OK : outcome;
+  });
+}
+
+function endsGroup({ endsOn }: Group, { status }: Outcome): boolean {
+  return endsOn === "any" || (endsOn === "success" && status === "ok") || (endsOn === "failure" && status === "failed");
+}

@@ -1,0 +1,69 @@
+// How a failure travels: at once to the nearest guard, and from there only when the guarded work has ended.
+import { messageOf } from "../tasks/errors.ts";
+import type { Failure, Outcome } from "../tasks/events.ts";
+import type { StopOnError } from "../tasks/steps.ts";
+import { withController } from "./abort.ts";
+import type { Guard, Scope, Work } from "./scope.ts";
+
+export function report(guard: Guard, outcome: Outcome): Outcome {
+  if (outcome.status !== "failed") return outcome;
+  for (const failure of outcome.failures) guard.failures.add(failure);
+  if (guard.mode === "full") guard.controller.abort({});
+  return outcome;
+}
+
+export function fail(scope: Scope, message: string, more: Partial<Failure> = {}): Outcome {
+  return report(scope.guard, { status: "failed", failures: [{ message, code: 1, activity: scope.activity, ...more }] });
+}
+
+/** An error that carries failures through a user's function, which may catch it. */
+const carried = new WeakMap<object, Failure[]>();
+
+export function failWith(scope: Scope, error: unknown): Outcome {
+  const failures = carried.get(error as object);
+  return failures ? report(scope.guard, { status: "failed", failures }) : fail(scope, messageOf(error), { error });
+}
+
+/** The first failure as an Error, with the others under `more`, as @xarc/run gives them. */
+export function errorOf(failures: Failure[]): Error {
+  const [first, ...more] = failures.map(({ error, message, code, activity }) => {
+    if (error instanceof Error) return error;
+    const subject = activity?.command ? `Command "${activity.command}" ` : activity ? `Task "${activity.name}" ` : "";
+    return Object.assign(new Error(error === undefined ? subject + message : message), { code, exitCode: code });
+  });
+  if (more.length > 0) Reflect.set(first, "more", more);
+  carried.set(first, failures);
+  return first;
+}
+
+/** Whether a new step may still start. */
+export function mayStart({ signal, guard }: Scope): boolean {
+  for (let each: Guard | undefined = guard; each; each = each.outer) {
+    if (each.mode !== "no" && each.failures.size > 0) return false;
+  }
+  return !signal.aborted;
+}
+
+/** Runs work whose failures stop only itself. The caller decides whether to report them further. */
+export function contain(scope: Scope, work: Work, mode: StopOnError = scope.guard.mode): Promise<Outcome> {
+  return withController(scope.signal, async (controller) => {
+    const guard: Guard = { mode, failures: new Set(), controller, outer: scope.guard };
+    const inner = { ...scope, guard, signal: controller.signal };
+    const outcome = await work(inner).catch((error) => failWith(inner, error));
+    return guard.failures.size > 0 ? { status: "failed", failures: [...guard.failures] } : outcome;
+  });
+}
+
+/** Runs work that must happen even though the run has failed or was interrupted. Only a further interrupt stops it. */
+export async function cleanUp(scope: Scope, after: Outcome, work: Work): Promise<Outcome> {
+  const failure = after.status === "failed" ? after.failures[0] : undefined;
+  const guard: Guard = { ...scope.guard, failures: new Set(), outer: undefined };
+  const outcome = await contain({ ...scope, guard, signal: scope.run.force, slots: undefined, failure }, work);
+  return worst([after, report(scope.guard, outcome)]);
+}
+
+export function worst(outcomes: Outcome[]): Outcome {
+  const failures = outcomes.flatMap((outcome) => outcome.status === "failed" ? outcome.failures : []);
+  if (failures.length > 0) return { status: "failed", failures: [...new Set(failures)] };
+  return outcomes.find((outcome) => outcome.status === "stopped") ?? { status: "ok" };
+}

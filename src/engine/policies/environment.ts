@@ -1,0 +1,35 @@
+import { existsSync } from "node:fs";
+import path from "node:path";
+import { readEnvFile } from "../../project/env-file.ts";
+import { UserError } from "../../tasks/errors.ts";
+import type { Outcome } from "../../tasks/events.ts";
+import { type Registry, shortName } from "../../tasks/registry.ts";
+import type { EnvValues, Task } from "../../tasks/steps.ts";
+import { suggest } from "../../tasks/suggest.ts";
+import type { Scope, Work } from "../scope.ts";
+
+type Surroundings = Pick<Scope, "cwd" | "env">;
+
+export async function withEnvironment(task: Task, scope: Scope, next: Work): Promise<Outcome> {
+  return await next({ ...scope, ...surroundingsOf(task, scope, scope.runner.registry) });
+}
+
+/** `env` beats `envGroups`, which beat `envFile`, which beats all that the task inherits. */
+export function surroundingsOf(task: Task, outer: Surroundings, registry: Registry): Surroundings {
+  const cwd = task.cwd === undefined ? outer.cwd : path.resolve(registry.root, task.cwd);
+  const files = envFilesOf(task, cwd, registry).map(readEnvFile);
+  return { cwd, env: outer.env.with(Object.assign({}, ...files, ...envGroupsOf(task, registry), task.env)) };
+}
+
+/** Each is looked for in the task's folder, and then in the project's. */
+export function envFilesOf(task: Task, cwd: string, { root }: Registry): string[] {
+  return (task.envFile ?? []).map((file) => path.resolve(existsSync(path.resolve(cwd, file)) ? cwd : root, file));
+}
+
+function envGroupsOf(task: Task, { settings: { envGroups } }: Registry): EnvValues[] {
+  return (task.envGroups ?? []).map((name) => {
+    if (Object.hasOwn(envGroups, name)) return envGroups[name];
+    const hint = suggest(name, Object.keys(envGroups));
+    throw new UserError(`Task "${shortName(task)}": "envGroups" names "${name}", which is not defined.${hint}`);
+  });
+}

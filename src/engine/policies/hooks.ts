@@ -1,0 +1,31 @@
+import type { Outcome } from "../../tasks/events.ts";
+import type { Hooks, Task } from "../../tasks/steps.ts";
+import { cleanUp, failWith, mayStart, worst } from "../guard.ts";
+import type { Scope, Work } from "../scope.ts";
+
+/** As in @xarc/run, a task goes on after a failed `dep` where `stopOnError` is off. */
+export async function withDep(task: Task, scope: Scope, next: Work): Promise<Outcome> {
+  const dep = await scope.run.execute(task.dep!, scope);
+  return worst([dep, mayStart(scope) ? await next(scope) : { status: "stopped" }]);
+}
+
+export async function withFinally(task: Task, scope: Scope, next: Work): Promise<Outcome> {
+  const outcome = await next(scope).catch((error) => failWith(scope, error));
+  return cleanUp(scope, outcome, (inner) => scope.run.execute(task.finally!, inner));
+}
+
+/** `after` follows success, and `onError` a failure of any of the three. */
+export async function withHooks({ before, after, onError }: Hooks, scope: Scope, next: Work): Promise<Outcome> {
+  const { execute } = scope.run;
+  let outcome: Outcome = before ? await execute(before, scope) : { status: "ok" };
+  if (outcome.status === "ok") outcome = await next(scope).catch((error) => failWith(scope, error));
+  if (outcome.status === "ok" && after) outcome = await execute(after, scope);
+  return outcome.status === "failed" && onError ? cleanUp(scope, outcome, (inner) => execute(onError, inner)) : outcome;
+}
+
+/** They wrap each task of the namespace, but not again the ones that it or the hooks call. */
+export function withNamespaceHooks(task: Task, scope: Scope, next: Work): Promise<Outcome> {
+  const pending = task.around!.filter((hooks) => !scope.inside?.includes(hooks));
+  const work = pending.reduceRight<Work>((rest, hooks) => (inner) => withHooks(hooks, inner, rest), next);
+  return work({ ...scope, inside: [...scope.inside ?? [], ...pending] });
+}

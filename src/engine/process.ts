@@ -1,0 +1,144 @@
+// The life of one command's process: start, output, and an end that leaves nothing behind.
+import { statSync } from "node:fs";
+import type { Exit } from "../host/mod.ts";
+import { type Launch, launchesFor } from "../process/launch.ts";
+import { Pump } from "../process/pump.ts";
+import { exitCodeOf } from "../process/signals.ts";
+import type { StopOptions, Supervised } from "../process/supervisor.ts";
+import { codeOf, messageOf, UserError } from "../tasks/errors.ts";
+import { type Activity, OK, type Outcome, type Outlet, STOPPED } from "../tasks/events.ts";
+import type { Command } from "../tasks/steps.ts";
+import { sleep, type StopReason, unlessAborted, withController } from "./abort.ts";
+import { emit, notify, openOutlet } from "./activity.ts";
+import { fail, mayStart } from "./guard.ts";
+import type { Scope } from "./scope.ts";
+
+type Env = Record<string, string>;
+
+/** The system has run out of something that another command's end gives back. */
+const SHORTAGES = ["EMFILE", "ENFILE", "EAGAIN"];
+
+export async function runProcess(command: Command, env: Env, scope: Scope, activity: Activity): Promise<Outcome> {
+  const outlet = openOutlet(scope, activity, command.tty);
+  if (outlet?.color && !env.NO_COLOR && !command.plainOutput) env.FORCE_COLOR ??= colorLevel(env);
+  if (!command.cleanEnv) env.PWD = scope.cwd;
+  // What xrun has queued must appear before what the command writes by itself.
+  if (!outlet) await unlessAborted(scope.signal, scope.run.options.drained() ?? Promise.resolve());
+
+  const pumps: Pump[] = [];
+  try {
+    const started = await startWhenPossible(launchesFor(command, env, scope.cwd), command, outlet, scope);
+    if (!started) return STOPPED;
+    const { child } = started;
+    if (outlet) {
+      pumps.push(
+        ...(["stdout", "stderr"] as const).map((name) => new Pump(child[name]!, (b) => outlet.write(name, b))),
+      );
+    }
+    const life = supervise(started, scope, activity).then(async (outcome) => {
+      await unlessAborted(scope.run.force, Promise.all(pumps.map((pump) => pump.drain())));
+      scope.run.live.delete(life);
+      return outcome;
+    });
+    scope.run.live.add(life);
+    return await life;
+  } finally {
+    outlet?.close();
+    // A process left in the background keeps its label for as long as the run lasts.
+    for (const pump of pumps.filter(({ done }) => !done)) scope.run.closers.push(() => pump.cancel());
+  }
+}
+
+async function startWhenPossible(
+  launches: Launch[],
+  command: Command,
+  outlet: Outlet | undefined,
+  scope: Scope,
+): Promise<Supervised | undefined> {
+  const { run, runner, cwd } = scope;
+  for (let index = 0, retried = false; mayStart(scope);) {
+    try {
+      const request = { ...launches[index], cwd, stdin: runner.stdin, output: outlet ? "pipe" : "inherit" } as const;
+      return await run.supervisor.start(request, !scope.beside || command.tty === true);
+    } catch (error) {
+      const shortage = SHORTAGES.includes(codeOf(error) ?? "");
+      if (shortage && (run.live.size > 0 || !retried)) {
+        retried = run.live.size === 0;
+        await waitForRoom(scope);
+      } else if (shortage || ++index === launches.length) throw explain(error, launches.at(-1)!, cwd);
+    }
+  }
+}
+
+const queues = new WeakMap<object, Promise<unknown>>();
+
+/** Commands that could not start line up, and each end of another lets one try again. */
+async function waitForRoom(scope: Scope): Promise<void> {
+  const { run } = scope;
+  if (!queues.has(run)) {
+    notify(scope, "warn", "The system allows no more open files or processes, so commands are queued.");
+  }
+  const turn = (queues.get(run) ?? Promise.resolve())
+    .then(() => sleep(0, scope.signal))
+    .then(() => unlessAborted(scope.signal, run.live.size > 0 ? Promise.race(run.live) : Promise.resolve()));
+  queues.set(run, turn);
+  await unlessAborted(scope.signal, turn);
+}
+
+function explain(error: unknown, { argv }: Launch, cwd: string): UserError {
+  if (!statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) {
+    return new UserError(`The folder ${cwd} does not exist.`);
+  }
+  const reasons: Record<string, string> = {
+    ENOENT: "it was not found",
+    EMFILE: "too many files are open (see ulimit -n)",
+    E2BIG: "its arguments and environment are too long",
+  };
+  return new UserError(`Cannot start ${argv[0]}: ${reasons[codeOf(error) ?? ""] ?? messageOf(error)}.`);
+}
+
+function supervise(started: Supervised, scope: Scope, activity: Activity): Promise<Outcome> {
+  const { child } = started;
+  scope.run.spawned++;
+  return withController(scope.signal, async (controller) => {
+    const { signal } = controller;
+    const kill = (name?: string) => controller.abort({ signal: name } satisfies StopReason);
+    activity.process = { pid: child.pid, write: child.write, closeInput: child.closeInput, kill };
+    emit(scope, { type: "spawn", activity });
+
+    let exit = await unlessAborted(signal, child.exited);
+    // Ctrl-C can end the command before xrun has heard of it, and that is no failure.
+    if (exit && exit.code !== 0 && started.sharesTerminal && await scope.run.supervisor.groupWasSignalled()) {
+      await sleep(200, signal);
+    }
+    const stopped = signal.aborted;
+    const failure = !stopped && exit!.code !== 0 ? failureOf(exit!, scope) : undefined;
+    if (stopped || failure) {
+      const options = { ...stopOptions(scope, stopped ? signal.reason : {}), spareDaemons: !stopped };
+      if (await started.stop(options)) emit(scope, { type: "killed", activity });
+      exit ??= await child.exited;
+    }
+    started.release();
+    child.closeInput();
+    activity.exitCode = exit!.code;
+    activity.signal = exit!.signal;
+    if (failure) return failure;
+    // One that was killed through its handle ends only itself.
+    if (stopped) activity.status = "stopped";
+    return scope.signal.aborted && stopped ? { status: "stopped", exitedZero: exit!.code === 0 } : OK;
+  });
+}
+
+function failureOf({ code, signal }: Exit, scope: Scope): Outcome {
+  return signal
+    ? fail(scope, `was killed by ${signal}`, { code: exitCodeOf(signal) })
+    : fail(scope, `exited with code ${code}`, { code });
+}
+
+export function stopOptions({ runner, run }: Scope, reason: StopReason | undefined): StopOptions {
+  return { signal: reason?.signal ?? runner.killSignal, grace: runner.killTimeout, force: run.force };
+}
+
+function colorLevel(env: Env): string {
+  return /truecolor|24bit/.test(env.COLORTERM ?? "") ? "3" : /256/.test(env.TERM ?? "") ? "2" : "1";
+}

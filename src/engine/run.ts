@@ -1,0 +1,99 @@
+import type { Host } from "../host/mod.ts";
+import { Supervisor } from "../process/supervisor.ts";
+import { messageOf } from "../tasks/errors.ts";
+import type { Failure, Outcome } from "../tasks/events.ts";
+import type { Registry } from "../tasks/registry.ts";
+import type { Runner, Step } from "../tasks/steps.ts";
+import type { StopReason } from "./abort.ts";
+import { Environment } from "./environment.ts";
+import { execute } from "./execute.ts";
+import { inheritedFrames } from "./frames.ts";
+import { worst } from "./guard.ts";
+import { type Outline, outline } from "./outline.ts";
+import { NO_INPUT } from "./policies/input.ts";
+import { stopOptions } from "./process.ts";
+import type { RunnerState, RunOptions, RunState, Scope } from "./scope.ts";
+
+export const KILL_TIMEOUT = 5000;
+
+/** One run, with all of its state. */
+export class Run implements RunState {
+  readonly options: RunOptions;
+  readonly supervisor: Supervisor;
+  readonly live: Set<Promise<unknown>> = new Set();
+  readonly closers: (() => void)[] = [];
+  readonly waiting: Set<(error: unknown) => void> = new Set();
+  readonly execute: (step: Step, scope: Scope) => Promise<Outcome> = execute;
+  activities = 0;
+  spawned = 0;
+  ranFunctions = false;
+  stoppedItself = false;
+  readonly #controller = new AbortController();
+  readonly #failures: Failure[] = [];
+  #force = new AbortController();
+
+  constructor(host: Host, options: RunOptions) {
+    this.options = options;
+    this.supervisor = new Supervisor(host);
+  }
+
+  get signal(): AbortSignal {
+    return this.#controller.signal;
+  }
+
+  get force(): AbortSignal {
+    return this.#force.signal;
+  }
+
+  async start(step: Runner & { registry: Registry }): Promise<Outcome> {
+    const scope = this.#rootScope(step);
+    const outcome = worst([await execute(step, scope), ...this.#ownOutcome()]);
+    if (outcome.status !== "ok" || this.stoppedItself) {
+      await this.supervisor.stopStrays(stopOptions(scope, this.signal.reason));
+    }
+    for (const close of this.closers) close();
+    this.supervisor.close();
+    await this.options.reporter.finish?.(outcome);
+    return outcome;
+  }
+
+  /** All that `start` would run, with scripts opened. */
+  preview(step: Runner & { registry: Registry }): Promise<Outline> {
+    return outline(step, this.#rootScope(step), true);
+  }
+
+  /** Stops the run. Each further call kills whatever is running then, cleanup included. */
+  stop(signal?: string): void {
+    if (!this.signal.aborted) return this.#controller.abort({ signal } satisfies StopReason);
+    const force = this.#force;
+    this.#force = new AbortController();
+    force.abort({ signal: "SIGKILL" } satisfies StopReason);
+  }
+
+  /** Ends the run for an error that belongs to no step, such as one thrown in a timer. */
+  fail(error: unknown): void {
+    this.#failures.push({ message: messageOf(error), code: 1, error });
+    if (!this.signal.aborted) this.stop();
+  }
+
+  #ownOutcome(): Outcome[] {
+    return this.#failures.length > 0 ? [{ status: "failed", failures: this.#failures }] : [];
+  }
+
+  #rootScope({ registry, killSignal = "SIGTERM", killTimeout = KILL_TIMEOUT }: Runner & { registry: Registry }): Scope {
+    const { cwd, reporter, env = Environment.process } = this.options;
+    const runner = { registry, killSignal, killTimeout, stdin: "inherit", silent: false } as RunnerState;
+    return runner.base = {
+      run: this,
+      runner,
+      guard: { mode: "no", failures: new Set(), controller: this.#controller },
+      signal: this.signal,
+      env,
+      cwd,
+      display: {},
+      channel: { reporter },
+      frame: inheritedFrames((name) => env.get(name)),
+      input: NO_INPUT,
+    };
+  }
+}

@@ -1,0 +1,169 @@
+import type { Supervisor } from "../process/supervisor.ts";
+import type {
+  Activity,
+  Beside,
+  Display,
+  Failure,
+  Outcome,
+  Pressure,
+  Reporter,
+  RunEvent,
+  Screen,
+} from "../tasks/events.ts";
+import type { ParsedOptions } from "../tasks/options.ts";
+import type { Registry } from "../tasks/registry.ts";
+import type { Command, Hooks, Place, Step, StopOnError } from "../tasks/steps.ts";
+import type { Environment } from "./environment.ts";
+import type { Slots } from "./slots.ts";
+
+/** All that a step inherits from the steps around it. Each makes a changed copy for what it runs. */
+export interface Scope {
+  run: RunState;
+  runner: RunnerState;
+  guard: Guard;
+  signal: AbortSignal;
+  env: Environment;
+  cwd: string;
+  beside?: Beside;
+  activity?: Activity;
+  display: Display;
+  channel: Channel;
+  frame?: Frame;
+  input: TaskInput;
+  rootOptions?: Record<string, unknown>;
+  /** Absent where there is no limit, or a step around this one already holds a slot. */
+  slots?: Slots;
+  /** Readers of all output below here. */
+  taps?: Tap[];
+  /** The namespace hooks that are already wrapped around this step. */
+  inside?: Hooks[];
+  /** In `finally` and `onError`. */
+  failure?: Failure;
+  /** In `needs`: takes each service that the task comes to hold. */
+  hold?: (lease: Lease) => void;
+  /** In a service. */
+  onReady?: () => void;
+}
+
+/** Runs a task's or a group's remaining work. A policy is a function that wraps one. */
+export type Work = (scope: Scope) => Promise<Outcome>;
+export type Tap = (activity: Activity, stream: "stdout" | "stderr", bytes: Uint8Array) => void;
+
+/** The steps that do what the command would, where it only calls runners that xrun understands. */
+export type Inliner = (command: Command, site: Site) => Promise<Step | undefined> | undefined;
+
+export interface Site extends Pick<Place, "cwd" | "env"> {
+  registry: Registry;
+  /** Whether a step would run any of the user's functions in this process. */
+  callsFunctions(step: Step): Promise<boolean>;
+}
+
+export interface RunOptions {
+  screen: Screen;
+  reporter: Reporter;
+  /** Resolves when the screen has written all that it was given. */
+  drained(): Pressure;
+  observers?: ((event: RunEvent) => void)[];
+  cwd: string;
+  env?: Environment;
+  inline?: Inliner;
+  /** Even `exit 0` gets a process, for the sake of its handle. */
+  alwaysSpawn?: boolean;
+  /** Runs tasks that are fresh too. */
+  force?: boolean;
+  /** Every process that this one starts belongs to the run. */
+  ownsProcess?: boolean;
+}
+
+export interface RunState {
+  readonly options: RunOptions;
+  readonly supervisor: Supervisor;
+  /** Aborts at the first request to stop. */
+  readonly signal: AbortSignal;
+  /** Aborts at the next request after that. */
+  readonly force: AbortSignal;
+  /** The commands that are running. */
+  readonly live: Set<Promise<unknown>>;
+  /** Work to do when the run ends. */
+  readonly closers: (() => void)[];
+  /** Fails a function that is being waited for, for each of them. */
+  readonly waiting: Set<(error: unknown) => void>;
+  activities: number;
+  spawned: number;
+  ranFunctions: boolean;
+  /** A `stop()` step has ended a runner. */
+  stoppedItself: boolean;
+  execute(step: Step, scope: Scope): Promise<Outcome>;
+}
+
+export interface RunnerState {
+  registry: Registry;
+  /** Where shared work runs, so that it takes nothing from whichever task asked first. */
+  base: Scope;
+  killSignal: string;
+  killTimeout: number;
+  stdin: "inherit" | "pipe";
+  silent: boolean;
+  shared: Map<string, Shared>;
+  services: Map<string, Service>;
+  /** For each service, the `needs` of the tasks that are known to want it and have not ended yet. */
+  dependents: Map<string, Set<Step>>;
+  /** Services outlive this runner, for the next round of a watch. */
+  keepsServices: boolean;
+  stop(): void;
+}
+
+/** Collects the failures of one part of the run, and decides what they stop. */
+export interface Guard {
+  readonly mode: StopOnError;
+  readonly failures: Set<Failure>;
+  readonly controller: AbortController;
+  readonly outer?: Guard;
+}
+
+/** A reporter, and the activity by which the reporter around it knows all that it reports. */
+export interface Channel {
+  reporter: Reporter;
+  outer?: Channel;
+  owner?: Activity;
+}
+
+/** A task in the chain of calls, which may reach back into the xrun that started this one. */
+export interface Frame {
+  /** The project and the task's full name. */
+  id: string;
+  name: string;
+  args: string;
+  depth: number;
+  caller?: Frame;
+  /** How many processes the run had started when it was entered. */
+  spawned?: number;
+  shared?: Shared;
+}
+
+export interface TaskInput extends ParsedOptions {
+  args: string[];
+}
+
+/** One run of a task that others can wait for. */
+export interface Shared {
+  name: string;
+  waitsFor: Set<Shared>;
+  outcome: Promise<Outcome>;
+  ended?: boolean;
+  /** Started as a need, and no call by name has taken it for its own yet. */
+  unclaimed?: boolean;
+}
+
+export interface Service extends Shared {
+  /** Resolves to OK once it is ready, or else with its end. */
+  ready: Promise<Outcome>;
+  isReady: boolean;
+  controller: AbortController;
+  holders: number;
+}
+
+export interface Lease {
+  service: Service;
+  release(needs?: Step): Promise<void>;
+}

@@ -1,0 +1,69 @@
+import { type Outcome } from "../tasks/events.ts";
+import { shortName } from "../tasks/registry.ts";
+import type { Call, Task } from "../tasks/steps.ts";
+import { asActivity } from "./activity.ts";
+import { argsOf, chainOf, cycleError, cyclePath, enterFrame, keyOf } from "./frames.ts";
+import { withEnvironment } from "./policies/environment.ts";
+import { withDep, withFinally, withHooks, withNamespaceHooks } from "./policies/hooks.ts";
+import { readInput } from "./policies/input.ts";
+import { withNeeds } from "./policies/needs.ts";
+import { withIgnoredError, withRetry, withTimeout } from "./policies/tolerance.ts";
+import type { Frame, Scope, Work } from "./scope.ts";
+
+type Policy = (task: Task, scope: Scope, next: Work) => Promise<Outcome>;
+
+/** What a task's fields do, outermost first. A policy applies where its field is set. */
+const POLICIES: [applies: (task: Task) => unknown, Policy][] = [
+  [(task) => task.ignoreError, withIgnoredError],
+  [(task) => task.needs, withNeeds],
+  [(task) => task.cwd ?? task.env ?? task.envGroups ?? task.envFile, withEnvironment],
+  [(task) => task.schema, async (...args) => (await import("./policies/schema.ts")).withSchema(...args)],
+  [(task) => task.dep, withDep],
+  [
+    (task) => !task.ready && task.inputs,
+    async (...args) => (await import("./freshness/policy.ts")).withFreshness(...args),
+  ],
+  [(task) => task.around?.length, withNamespaceHooks],
+  [(task) => task.finally, withFinally],
+  [(task) => task.before ?? task.after ?? task.onError, withHooks],
+  [(task) => task.retry?.tries, withRetry],
+  [(task) => task.timeout, withTimeout],
+  [(task) => task.ready, async (...args) => (await import("./policies/readiness.ts")).withReadiness(...args)],
+];
+
+/** A script that ran something before calling itself may mean to loop, so it gets this many laps. */
+const SCRIPT_LAPS = 100;
+
+export function runTask(
+  task: Task,
+  call: Pick<Call, "args" | "rest" | "named">,
+  outer: Scope,
+  entered?: Frame,
+): Promise<Outcome> {
+  const body: Work = (scope) => scope.run.execute(task.body, scope);
+  const work = POLICIES.reduceRight<Work>(
+    (next, [applies, policy]) => applies(task) ? (scope) => policy(task, scope, next) : next,
+    body,
+  );
+  const display = { ...outer.display, ...(task.name && { label: undefined }), ...task.display };
+  if (task.name === "") return work({ ...outer, display });
+
+  const { registry } = outer.runner;
+  const frame = entered ?? { ...enterFrame(registry, task, argsOf(call), outer.frame), shared: outer.frame?.shared };
+  if (task.script) refuseEndlessScript(frame, outer.run.spawned);
+  const name = shortName(task);
+  return asActivity({ ...outer, frame, display }, { kind: "task", name, task }, async (scope) => {
+    const input = readInput(task, call, registry);
+    return await work({
+      ...scope,
+      input,
+      rootOptions: call.named ? input.options : scope.rootOptions ?? input.options,
+    });
+  });
+}
+
+function refuseEndlessScript(frame: Frame, spawned: number): void {
+  frame.spawned = spawned;
+  const laps = chainOf(frame.caller).filter((caller) => caller.spawned !== undefined && keyOf(caller) === keyOf(frame));
+  if (laps.length >= SCRIPT_LAPS || laps[0]?.spawned === spawned) throw cycleError(cyclePath(frame));
+}

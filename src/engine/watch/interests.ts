@@ -1,0 +1,94 @@
+// Which files a run depends on, and which of its tasks a change makes stale.
+import path from "node:path";
+import { ancestors } from "../../process/search-path.ts";
+import { type Globs, isInside } from "../../project/glob.ts";
+import { statOf } from "../../project/text.ts";
+import type { Registry } from "../../tasks/registry.ts";
+import { fileGlobs } from "../freshness/policy.ts";
+import { nodesOf, type Outline, taskOf } from "../outline.ts";
+import { envFilesOf } from "../policies/environment.ts";
+import type { Watched } from "./changes.ts";
+import { gitIgnoreTest } from "./git-ignore.ts";
+
+const NEVER_WATCHED = [".git", ".xrun", "node_modules"];
+const WORK = ["command", "function", "deferred", "files"];
+/** The fields whose steps run even while their task is fresh. */
+const BEFORE_FRESHNESS = ["needs", "dep"];
+
+interface Interest {
+  inputs: Globs[];
+  /** Some work in it has no `inputs`. */
+  wholeProject: boolean;
+}
+
+export class Interests implements Watched {
+  readonly folders: string[];
+  readonly #root: string;
+  readonly #all: Interest;
+  readonly #outputs: Globs[];
+  readonly #services = new Map<string, Interest>();
+  readonly #isIgnored: (file: string, isFolder: boolean) => boolean;
+
+  /** `globs`, where given, stand in for whatever the tasks say. */
+  constructor(tree: Outline, registry: Registry, globs?: string[]) {
+    this.#root = registry.root;
+    this.#isIgnored = gitIgnoreTest(registry.root);
+    this.#all = globs ? { inputs: [fileGlobs(globs, tree.cwd)], wholeProject: false } : interestOf(tree, registry);
+    const tasks = [...nodesOf(tree)].filter(taskOf);
+    this.#outputs = tasks.map((node) => fileGlobs(taskOf(node)!.outputs, node.cwd));
+    for (const node of tasks) {
+      if (taskOf(node)!.ready && !globs) this.#services.set(node.key!, interestOf(node, registry));
+    }
+    const outside = this.#all.inputs.flatMap(({ bases }) => bases).filter((base) => !isInside(this.#root, base));
+    this.folders = [this.#root, ...outside.map((base) => ancestors(base).find((each) => statOf(each)?.isDirectory())!)];
+  }
+
+  readonly wants = (file: string, isFolder: boolean): boolean => {
+    if (!isFolder) return this.#concerns(this.#all, file);
+    const leadsToInput = (base: string) =>
+      isInside(file, base) || (isInside(base, file) && !path.relative(base, file).split(path.sep).some(isNeverWatched));
+    return this.#all.inputs.some(({ bases }) => bases.some(leadsToInput)) ||
+      (this.#all.wholeProject && this.#isInProject(file, true));
+  };
+
+  isInput(file: string): boolean {
+    return this.#all.inputs.some((globs) => globs.matches(file));
+  }
+
+  isOutput(file: string): boolean {
+    return this.#outputs.some((globs) => globs.matches(file));
+  }
+
+  makesStale(service: string, file: string): boolean {
+    return this.#concerns(this.#services.get(service) ?? this.#all, file);
+  }
+
+  #concerns({ inputs, wholeProject }: Interest, file: string): boolean {
+    return inputs.some((globs) => globs.matches(file)) || (wholeProject && this.#isInProject(file, false));
+  }
+
+  #isInProject(file: string, isFolder: boolean): boolean {
+    if (file === this.#root) return true;
+    return isInside(this.#root, file) && !path.relative(this.#root, file).split(path.sep).some(isNeverWatched) &&
+      !this.#isIgnored(file, isFolder);
+  }
+}
+
+function isNeverWatched(name: string): boolean {
+  return NEVER_WATCHED.includes(name);
+}
+
+function interestOf(top: Outline, registry: Registry): Interest {
+  const inputs = [...nodesOf(top, true)].flatMap((node) => {
+    const task = taskOf(node);
+    return task ? [fileGlobs(task.inputs, node.cwd), fileGlobs(envFilesOf(task, node.cwd, registry), node.cwd)] : [];
+  });
+  const uncovered = new Set([top]);
+  for (const node of uncovered) {
+    const covered = taskOf(node)?.inputs;
+    for (const child of (node.sameAs ?? node).children) {
+      if (!covered || BEFORE_FRESHNESS.includes(child.role ?? "")) uncovered.add(child);
+    }
+  }
+  return { inputs, wholeProject: [...uncovered].some(({ step }) => WORK.includes(step.kind)) };
+}
