@@ -1,0 +1,121 @@
+// `--output blocks`: a live tree at the foot of the terminal. What has ended is written above it, for good.
+// No mode of the terminal is changed and the cursor stays visible, so there is nothing to restore, even after SIGKILL.
+import { type Activity, closest, type Reporter, type Screen } from "../../tasks/events.ts";
+import { HeldScreen } from "../held.ts";
+import { Labeller } from "../labeller.ts";
+import { messageFor, type Voice } from "../messages.ts";
+import { painter } from "../style.ts";
+import { Tail } from "../tails.ts";
+import { print } from "../terminal.ts";
+import { widthOf } from "../width.ts";
+import {
+  type Block,
+  FRAME_TIME,
+  gutterOf,
+  hasRow,
+  heading,
+  isRunning,
+  layOut,
+  outputLines,
+  type View,
+  visibleBlocks,
+} from "./tree.ts";
+
+export function blocksReporter(screen: Screen, voice: Voice): Reporter {
+  const paint = painter(screen.hasColor("stdout"));
+  const blocks = new Map<Activity, Block>();
+  const roots = new Set<Block>();
+  const blockOf = (activity: Activity | undefined) => blocks.get(closest(activity, (each) => blocks.has(each))!);
+  const view = (): View => ({ columns: process.stdout.columns || 80, rows: process.stdout.rows || 24, paint });
+  let drawn: string[] = [];
+  let writing = 0;
+  let turn: Promise<unknown> = Promise.resolve();
+
+  /** A terminal that has been made narrower has wrapped the old lines. */
+  const rewind = () => {
+    const { columns } = view();
+    const height = drawn.reduce((sum, line) => sum + Math.max(1, Math.ceil(widthOf(line) / columns)), 0);
+    drawn = [];
+    return height > 0 ? `\r\x1b[${height}A` : "\r";
+  };
+  const draw = () => {
+    const lines = layOut([...roots], view());
+    if (writing > 0 || lines.join("\n") === drawn.join("\n")) return;
+    print(screen, "stdout", `${rewind()}${lines.map((line) => `\x1b[2K${line}\n`).join("")}\x1b[J`);
+    drawn = lines;
+  };
+  const above = (write: () => unknown) => {
+    writing++;
+    turn = turn.then(async () => {
+      // The first row is cleared apart from the rest, or some terminals would move the whole screen into their history.
+      print(screen, "stdout", `${rewind()}\x1b[2K \x1b[J\r`);
+      await write();
+      writing--;
+    });
+  };
+  const settle = async (root: Block) => {
+    for (const block of visibleBlocks(root)) {
+      const { status, display } = block.activity;
+      const kept = status !== "failed" && display.keepOutput ? outputLines(block, Infinity, view()) : [];
+      print(screen, "stdout", [heading(block, view()), ...kept].map((line) => `${line}\n`).join(""));
+      if (status === "failed") await block.full?.screen.release();
+    }
+    forget(root);
+  };
+  const forget = (block: Block) => {
+    block.full?.screen.discard();
+    blocks.delete(block.activity);
+    block.children.forEach(forget);
+  };
+
+  const timer = setInterval(draw, FRAME_TIME).unref();
+  process.stdout.on("resize", draw);
+  return {
+    takesOver: true,
+    open(activity) {
+      const block = blockOf(activity)!;
+      const outlet = (block.full ??= new Labeller(new HeldScreen(screen))).outlet(
+        () => gutterOf(block, paint),
+        "stdout",
+      );
+      return {
+        ...outlet,
+        write(stream, bytes) {
+          // Output of a process that was left in the background has no block any more.
+          if (!blocks.has(block.activity)) return undefined;
+          block.tail.add(bytes);
+          return outlet.write(stream, bytes);
+        },
+      };
+    },
+    handle(event) {
+      if (event.type === "start") {
+        if (!hasRow(event.activity)) return;
+        const parent = blockOf(event.activity.parent);
+        const block = {
+          activity: event.activity,
+          depth: parent ? parent.depth + 1 : 0,
+          children: [],
+          tail: new Tail(),
+        };
+        blocks.set(event.activity, block);
+        if (parent) parent.children.push(block);
+        else roots.add(block);
+      } else if (event.type === "end") {
+        const block = blocks.get(event.activity);
+        if (block && event.activity.status === "ok") block.full?.screen.discard();
+        const root = blocks.get(closest(event.activity, (each) => roots.has(blocks.get(each)!))!);
+        if (root && !isRunning(root) && roots.delete(root)) above(() => settle(root));
+      } else if (event.type !== "ready" && event.type !== "output") {
+        const message = messageFor(event, voice, paint);
+        if (message) above(() => print(screen, "stderr", message));
+      }
+    },
+    async finish() {
+      clearInterval(timer);
+      process.stdout.off("resize", draw);
+      for (const root of roots) above(() => settle(root));
+      await turn;
+    },
+  };
+}

@@ -1,0 +1,95 @@
+import { Buffer } from "node:buffer";
+import { closeSync, openSync, readSync, rmSync, writeSync } from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import type { Pressure, Screen, Stream } from "../tasks/events.ts";
+import { MAX_HELD_BYTES } from "../tasks/limits.ts";
+
+const STREAMS: Stream[] = ["stdout", "stderr"];
+/** A record in the file is the stream's index, the length, and the bytes. */
+const HEADER = 5;
+/** What one chunk costs in memory beyond its bytes. */
+const OVERHEAD = 200;
+
+/** Across all that is held, so that memory stays flat however many tasks there are. */
+let inMemory = 0;
+
+/** Output that waits for its turn: in memory at first, and then in a temporary file. */
+export class HeldScreen implements Screen {
+  readonly #screen: Screen;
+  #chunks: { stream: Stream; bytes: Uint8Array }[] = [];
+  #file: { fd: number; size: number } | undefined;
+  #released = false;
+  /** While it is being released, new output must not outrun the reader. */
+  #pressure: Pressure;
+
+  constructor(screen: Screen) {
+    this.#screen = screen;
+  }
+
+  get isEmpty(): boolean {
+    return this.#chunks.length === 0 && !this.#file;
+  }
+
+  /** Nothing that is held can be drawn over. */
+  isTerminal(stream: Stream): boolean {
+    return this.#released && this.#screen.isTerminal(stream);
+  }
+
+  hasColor(stream: Stream): boolean {
+    return this.#screen.hasColor(stream);
+  }
+
+  write(stream: Stream, bytes: Uint8Array): Pressure {
+    if (this.#released) return this.#screen.write(stream, bytes);
+    if (!this.#file && inMemory + bytes.length <= MAX_HELD_BYTES) {
+      inMemory += bytes.length + OVERHEAD;
+      this.#chunks.push({ stream, bytes });
+    } else {
+      const file = this.#file ??= { fd: openTemporary(), size: 0 };
+      const header = Buffer.alloc(HEADER, STREAMS.indexOf(stream));
+      header.writeUInt32LE(bytes.length, 1);
+      for (const part of [header, bytes]) {
+        for (let at = 0; at < part.length;) at += writeSync(file.fd, part, at, part.length - at, file.size + at);
+        file.size += part.length;
+      }
+    }
+    return this.#pressure;
+  }
+
+  /** Passes on all that is held, at the reader's pace, and from then on holds nothing. */
+  async release(): Promise<void> {
+    for (const { stream, bytes } of this.#records()) {
+      this.#pressure = this.#screen.write(stream, bytes);
+      if (this.#pressure) await this.#pressure;
+    }
+    this.discard();
+    this.#released = true;
+  }
+
+  discard(): void {
+    for (const { bytes } of this.#chunks) inMemory -= bytes.length + OVERHEAD;
+    if (this.#file) closeSync(this.#file.fd);
+    this.#chunks = [];
+    this.#file = undefined;
+  }
+
+  *#records(): Generator<{ stream: Stream; bytes: Uint8Array }> {
+    yield* this.#chunks;
+    const header = Buffer.alloc(HEADER);
+    for (let at = 0; this.#file && at < this.#file.size;) {
+      at += readSync(this.#file.fd, header, 0, HEADER, at);
+      const bytes = Buffer.allocUnsafe(header.readUInt32LE(1));
+      at += readSync(this.#file.fd, bytes, 0, bytes.length, at);
+      yield { stream: STREAMS[header[0]], bytes };
+    }
+  }
+}
+
+/** It loses its name at once, so that nothing is left behind however xrun ends. */
+function openTemporary(): number {
+  const file = path.join(tmpdir(), `xrun-${process.pid}-${Math.random().toString(36).slice(2)}`);
+  const fd = openSync(file, "wx+", 0o600);
+  rmSync(file, { force: true });
+  return fd;
+}

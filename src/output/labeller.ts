@@ -1,0 +1,164 @@
+// Lets many commands share one screen, a labelled line at a time. Text here is Latin-1, one character for each byte,
+// so that whatever a command writes passes through unharmed and a whole chunk is labelled in one replacement.
+import { Buffer } from "node:buffer";
+import type { Outlet, Pressure, Screen, Stream } from "../tasks/events.ts";
+import { MAX_LINE_BYTES } from "../tasks/limits.ts";
+import { endOfSequences, keepStyles, lastFrame, Styles } from "./ansi.ts";
+
+/** An unfinished line is shown after this many milliseconds. */
+const PAUSE = 150;
+const ERASE_LINE = "\r\x1b[K";
+const UNFINISHED_CHARACTER = /(?:[\xc2-\xf4]|[\xe0-\xf4][\x80-\xbf]|[\xf0-\xf4][\x80-\xbf]{2})$/;
+
+export class Labeller<Target extends Screen = Screen> {
+  readonly screen: Target;
+  /** Whose unfinished line the cursor is on. */
+  unfinished: LabelledStream | undefined;
+
+  constructor(screen: Target) {
+    this.screen = screen;
+  }
+
+  /** `only` sends both of the command's streams to one. */
+  outlet(prefix: (stream: Stream) => string, only?: Stream): Outlet {
+    const streams: Partial<Record<Stream, LabelledStream>> = {};
+    return {
+      color: this.screen.hasColor("stdout"),
+      write: (name, bytes) => (streams[name] ??= new LabelledStream(this, only ?? name, prefix)).write(bytes),
+      close: () => Object.values(streams).forEach((stream) => stream.close()),
+    };
+  }
+
+  /** Writes whole lines of xrun's own. */
+  print(stream: Stream, text: string): void {
+    this.leaveLine();
+    this.screen.write(stream, Buffer.from(text));
+  }
+
+  /** A progress bar is erased, since its next frame draws it again. */
+  leaveLine(): void {
+    const { unfinished } = this;
+    this.unfinished = undefined;
+    if (unfinished) this.screen.write(unfinished.stream, Buffer.from(unfinished.showsFrame ? ERASE_LINE : "\n"));
+  }
+}
+
+class LabelledStream {
+  readonly stream: Stream;
+  showsFrame = false;
+  readonly #labeller: Labeller;
+  readonly #prefixOf: (stream: Stream) => string;
+  readonly #styles = new Styles();
+  #held = "";
+  /** Part of the current line has been shown. */
+  #begun = false;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(labeller: Labeller, stream: Stream, prefix: (stream: Stream) => string) {
+    this.#labeller = labeller;
+    this.stream = stream;
+    this.#prefixOf = prefix;
+  }
+
+  write(bytes: Uint8Array): Pressure {
+    const chunk = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
+    const end = chunk.lastIndexOf("\n");
+    let pressure: Pressure;
+    if (end >= 0) {
+      this.#stopTimer();
+      pressure = this.#showLines(this.#held + chunk.slice(0, end));
+      this.#held = "";
+    }
+    this.#held += chunk.slice(end + 1);
+    if (this.#held.length >= MAX_LINE_BYTES) pressure = this.#showUnfinished();
+    // While the reader is behind, the rest of the line is probably waiting in the pipe.
+    if (pressure) return pressure.then(() => this.#startTimer());
+    this.#startTimer();
+  }
+
+  close(): void {
+    this.#stopTimer();
+    if (keepStyles(this.#held) !== "" || this.#labeller.unfinished === this) this.#showLines(this.#held);
+    this.#held = "";
+  }
+
+  #startTimer(): void {
+    if (this.#held === "" || this.#timer !== undefined) return;
+    const timer = this.#timer = setTimeout(() =>
+      // One more turn of the event loop, in which the rest may arrive.
+      setImmediate(() => {
+        if (this.#timer !== timer) return;
+        this.#timer = undefined;
+        this.#showUnfinished();
+      }), PAUSE);
+  }
+
+  #stopTimer(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+  }
+
+  /** `text` is whole lines, without the last newline. */
+  #showLines(text: string): Pressure {
+    if (this.#begun && this.#labeller.unfinished !== this) {
+      // Another task's line has ended this one already.
+      const rest = /^\r?(\n|$)/.exec(text)?.[0];
+      this.#begun = false;
+      if (rest?.endsWith("\n")) text = text.slice(rest.length);
+      else if (rest !== undefined) return undefined;
+    }
+    const prefix = this.#prefix();
+    let shown: string;
+    if (this.#styles.opening === "" && !text.includes("\x1b") && !text.includes("\r") && !text.includes("\f")) {
+      shown = this.#enterLine(prefix, false) + text.replaceAll("\n", `\n${prefix.replaceAll("$", "$$$$")}`);
+    } else {
+      shown = keepStyles(text).split("\n").map((line, index) => {
+        const [overwritten, frame] = lastFrame(line);
+        this.#styles.follow(overwritten);
+        const start = index === 0 ? this.#enterLine(prefix, overwritten !== "") : prefix;
+        return start + this.#styles.enclose(frame) + (overwritten === "" && line.endsWith("\r") ? "\r" : "");
+      }).join("\n");
+    }
+    this.#labeller.unfinished = undefined;
+    this.#begun = this.showsFrame = false;
+    return this.#send(`${shown}\n`);
+  }
+
+  #showUnfinished(): Pressure {
+    const whole = this.#held.slice(0, endOfSequences(this.#held));
+    const length = whole.length - (UNFINISHED_CHARACTER.exec(whole.slice(-3))?.[0].length ?? 0);
+    const [text, rest] = [keepStyles(whole.slice(0, length)), this.#held.slice(length)];
+    const [overwritten, frame] = lastFrame(text);
+    this.#styles.follow(overwritten);
+    // A frame is kept until its line ends, since another task may erase it. A log gets only the last one.
+    const isFrame = text.includes("\r") && frame.length < MAX_LINE_BYTES / 2;
+    this.#held = isFrame ? `\r${frame}${text.endsWith("\r") ? "\r" : ""}${rest}` : rest;
+    if (frame === "" || (isFrame && !this.#labeller.screen.isTerminal(this.stream))) return undefined;
+
+    const start = this.#enterLine(this.#prefix(), isFrame);
+    this.#labeller.unfinished = this;
+    this.showsFrame = isFrame;
+    this.#begun = !isFrame;
+    // With wrapping off, a frame stays on the one row that a carriage return can reach.
+    return this.#send(
+      isFrame ? `\x1b[?7l${start}${this.#styles.copy().enclose(frame)}\x1b[?7h` : start + this.#styles.enclose(frame),
+    );
+  }
+
+  /** What to write first: nothing where this stream's own line goes on. */
+  #enterLine(prefix: string, overwrites: boolean): string {
+    const { unfinished, screen } = this.#labeller;
+    if (unfinished === this && !overwrites) return "";
+    if (unfinished === this && screen.isTerminal(this.stream)) return ERASE_LINE + prefix;
+    this.#labeller.leaveLine();
+    return prefix;
+  }
+
+  #prefix(): string {
+    return Buffer.from(this.#prefixOf(this.stream)).toString("latin1");
+  }
+
+  #send(text: string): Pressure {
+    return this.#labeller.screen.write(this.stream, Buffer.from(text, "latin1"));
+  }
+}

@@ -1,0 +1,39 @@
+// The `raw` and `prefix` outputs, and the default, which labels only what runs beside others.
+import type { Activity, Reporter, Screen, Stream } from "../tasks/events.ts";
+import { Labeller } from "./labeller.ts";
+import { messageFor, type Voice } from "./messages.ts";
+import { oneLine, painter } from "./style.ts";
+
+const LABEL_COLORS = ["cyan", "magenta", "green", "yellow", "blue", "cyanBright", "magentaBright", "greenBright"];
+
+/** With no voice it says nothing of its own, as for a nested xrun, whose events the outer one tells. */
+export function linesReporter(screen: Screen, labels: "never" | "beside" | "always", voice?: Voice): Reporter {
+  const labeller = new Labeller(screen);
+  const prefixOf = prefixer(screen);
+  return {
+    takesOver: labels === "always",
+    open: (activity) =>
+      labels === "always" || (labels === "beside" && activity.beside === "own")
+        ? labeller.outlet(prefixOf(activity))
+        : undefined,
+    handle(event) {
+      if (!voice || event.type === "output" || event.type === "step") return;
+      const message = messageFor(event, voice, painter(screen.hasColor("stderr")));
+      if (message) labeller.print("stderr", message);
+    },
+    finish: () => labeller.leaveLine(),
+  };
+}
+
+/** Gives each label a colour of its own, in the order in which they appear. */
+export function prefixer(screen: Screen): (activity: Activity) => (stream: Stream) => string {
+  const colors = new Map<string, string>();
+  return ({ label, display }) => {
+    if (!colors.has(label)) colors.set(label, LABEL_COLORS[colors.size % LABEL_COLORS.length]);
+    const prefixes: Partial<Record<Stream, string>> = {};
+    return (stream) =>
+      prefixes[stream] ??= `${
+        painter(screen.hasColor(stream))(display.color ?? colors.get(label)!, oneLine(`[${label}]`))
+      } `;
+  };
+}

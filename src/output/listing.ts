@@ -1,0 +1,90 @@
+// A project's tasks, for people and for programs.
+import { showCommand } from "../process/quote.ts";
+import { messageOf } from "../tasks/errors.ts";
+import type { Entry, Registry } from "../tasks/registry.ts";
+import { fullName, type Step, type Task } from "../tasks/steps.ts";
+import { oneLine, painter } from "./style.ts";
+
+const WIDEST_NAME = 32;
+
+/** A step in a few words. */
+export function describeStep(step: Step): string {
+  switch (step.kind) {
+    case "command":
+      return showCommand(step.text, step.args);
+    case "call":
+      return showCommand(`${step.optional ? "?" : ""}${step.name}`, step.args);
+    case "series":
+    case "parallel": {
+      const members = step.steps.map((member) =>
+        "steps" in member ? `(${describeStep(member)})` : describeStep(member)
+      );
+      return members.join(step.kind === "series" ? " → " : ", ");
+    }
+    case "task":
+      return describeStep(step.task.body);
+    case "function":
+      return `function ${step.fn.name === "task" ? "" : step.fn.name}`.trim();
+    case "files":
+      return showCommand(step.action, [...step.paths, ...step.destination ? [step.destination] : []]);
+    case "env":
+      return `set ${Object.keys(step.values).join(", ")}`;
+    default:
+      return step.kind;
+  }
+}
+
+/** Its description, or else what it runs. A broken task says why. */
+export function summaryOf(entry: Entry): string {
+  const task = tryTask(entry);
+  if (typeof task === "string") return oneLine(task);
+  return oneLine(
+    task.desc ?? ((entry.script ?? describeStep(task.body)) || (task.needs ? `needs ${describeStep(task.needs)}` : "")),
+  );
+}
+
+/** One `--full` adds the namespace, and a second a leading slash, as in @xarc/run. */
+export function listNames(entries: Entry[], fullness: number): string {
+  const names = entries.map((entry) =>
+    fullness === 0 ? entry.name : fullName(entry).replace(/^\/?/, fullness > 1 ? "/" : "$&")
+  );
+  return names.map((name) => `${oneLine(name)}\n`).join("");
+}
+
+export function listAsJson(entries: Entry[]): string {
+  const rows = entries.map((entry) => {
+    const { name, namespace, aliases } = entry;
+    const task = tryTask(entry);
+    if (typeof task === "string") return { name, namespace, fullName: fullName(entry), aliases, error: task };
+    const command = entry.script ?? (task.body.kind === "command" ? task.body.text : undefined);
+    return { name, namespace, fullName: fullName(entry), aliases, desc: task.desc, command, options: task.options };
+  });
+  return `${JSON.stringify(rows, undefined, 2)}\n`;
+}
+
+export function listByNamespace(
+  registry: Registry,
+  entries: Entry[],
+  color: boolean,
+  fit = (line: string) => line,
+): string {
+  const paint = painter(color);
+  const titleOf = ({ name, aliases }: Entry) => oneLine([name, ...aliases].join(", ")).replace(/^::/, ": :");
+  const width = Math.min(WIDEST_NAME, Math.max(0, ...entries.map((entry) => titleOf(entry).length)));
+  return registry.namespaces.flatMap((namespace) => {
+    const rows = entries.filter((entry) => entry.namespace === namespace)
+      .map((entry) => fit(`  ${paint("cyan", titleOf(entry).padEnd(width))}  ${summaryOf(entry)}`).trimEnd());
+    if (rows.length === 0 && registry.find(namespace)!.fill) {
+      rows.push(paint("dim", `  xrun --list ${oneLine(namespace)}`));
+    }
+    return rows.length > 0 ? `${[paint("bold", oneLine(namespace)), ...rows].join("\n")}\n` : [];
+  }).join("\n");
+}
+
+export function tryTask(entry: Entry): Task | string {
+  try {
+    return entry.task();
+  } catch (error) {
+    return messageOf(error);
+  }
+}

@@ -1,0 +1,41 @@
+// Colours by the names that chalk, and so concurrently, gives them.
+
+const COLORS = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
+const MODIFIERS: Record<string, [number, number]> = {
+  reset: [0, 0],
+  bold: [1, 22],
+  dim: [2, 22],
+  italic: [3, 23],
+  underline: [4, 24],
+  inverse: [7, 27],
+  hidden: [8, 28],
+  strikethrough: [9, 29],
+};
+
+/** `style` is like "red", "bgBlue.bold" or "#23de43". A name that is not known changes nothing. */
+export type Paint = (style: string, text: string) => string;
+
+export function painter(hasColor: boolean): Paint {
+  return (style, text) =>
+    !hasColor || text === "" ? text : style.split(".").reduceRight((inner, name) => {
+      const codes = codesOf(name);
+      return codes ? `\x1b[${codes[0]}m${inner}\x1b[${codes[1]}m` : inner;
+    }, text);
+}
+
+function codesOf(name: string): [number | string, number] | undefined {
+  if (Object.hasOwn(MODIFIERS, name)) return MODIFIERS[name];
+  const [, background, color, bright] = /^(bg)?(.*?)(bright)?$/s.exec(
+    name.toLowerCase().replace(/gr[ae]y/, "blackbright"),
+  )!;
+  const base = background ? 40 : 30;
+  if (COLORS.includes(color)) return [base + COLORS.indexOf(color) + (bright ? 60 : 0), base + 9];
+  const hex = /^#([\da-f]{3}|[\da-f]{6})$/.exec(color)?.[1];
+  const channels = hex?.match(hex.length === 3 ? /./g : /../g)?.map((digits) => parseInt(digits.padEnd(2, digits), 16));
+  return channels && [`${base + 8};2;${channels.join(";")}`, base + 9];
+}
+
+/** A user's text as part of one line of xrun's: it can move no cursor, and give GitHub Actions no command. */
+export function oneLine(text: string): string {
+  return text.replace(/\s*[\0-\x1f\x7f-\x9f\u2028\u2029]+\s*/g, " ").replaceAll("##[", "## [");
+}

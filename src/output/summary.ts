@@ -1,0 +1,57 @@
+// How a failed run ends: which tasks failed, with their commands, their codes and their last lines.
+import { formatDuration } from "../tasks/duration.ts";
+import { UserError } from "../tasks/errors.ts";
+import type { Failure } from "../tasks/events.ts";
+import { lastLines, stripSequences } from "./ansi.ts";
+import { describeError } from "./errors.ts";
+import { titleOf } from "./messages.ts";
+import { oneLine, painter } from "./style.ts";
+import type { Tails } from "./tails.ts";
+
+const LAST_LINES = 10;
+const MOST_STOPPED_NAMES = 8;
+
+export interface SummaryOptions {
+  color: boolean;
+  /** Stands before an error that belongs to no task. */
+  heading: string;
+  /** False where the output shows each failure in full already. */
+  withOutput: boolean;
+}
+
+export function summarize(failures: Failure[], tails: Tails, { color, heading, withOutput }: SummaryOptions): string {
+  const paint = painter(color);
+  const lines = failures.flatMap(({ activity, message, error }) => {
+    const [first, ...rest] = (error === undefined ? message : describeError(error)).split("\n");
+    const details = rest.map(defuse);
+    if (!activity || (error instanceof UserError && /^(Task|In task|Tasks) /.test(first))) {
+      return [`${paint("red", heading)} ${oneLine(first)}`, ...details];
+    }
+    const title = `${paint("red", "✗")} ${paint("bold", oneLine(titleOf(activity)))}`;
+    const took = paint("dim", `(${formatDuration((activity.endedAt ?? performance.now()) - activity.startedAt)})`);
+    const command = tails.commandOf(activity);
+    const output = withOutput ? lastLines(tails.textOf(activity), activity.display.outputLength ?? LAST_LINES) : [];
+    return [
+      `${title} ${error === undefined ? "" : "failed: "}${oneLine(first)} ${took}`,
+      ...details.map((line) => `  ${line}`),
+      ...command === undefined ? [] : [paint("dim", `  $ ${oneLine(command)}`)],
+      ...output.map((line) => `  ${paint("dim", "│")} ${clip(color ? line : stripSequences(line))}`),
+    ];
+  });
+
+  const failed = failures.map(({ activity }) => activity?.label);
+  const stopped = [...tails.stopped].filter((label) => !failed.includes(label));
+  const more = stopped.length > MOST_STOPPED_NAMES ? ` and ${stopped.length - MOST_STOPPED_NAMES} more` : "";
+  const names = stopped.slice(0, MOST_STOPPED_NAMES).join(", ");
+  if (lines.length > 0 && stopped.length > 0) lines.push(paint("dim", oneLine(`  stopped: ${names}${more}`)));
+  return lines.map((line) => `${line}\n`).join("");
+}
+
+/** GitHub Actions takes a line that starts with "::" for a command. */
+function defuse(line: string): string {
+  return line.replace(/^(\s*):(?=:)/, "$1: ").replaceAll("##[", "## [").replaceAll("\r", "");
+}
+
+function clip(line: string): string {
+  return line.length > 1000 ? `…${stripSequences(line).slice(-300)}` : line;
+}

@@ -1,0 +1,55 @@
+import { type Activity, closest, type RunEvent } from "../tasks/events.ts";
+
+const TAIL_BYTES = 16 * 1024;
+/** A watch or a command that restarts for ever must not keep every failure. */
+const MOST_KEPT = 200;
+
+/** The end of some output. */
+export class Tail {
+  readonly #chunks: Uint8Array[] = [];
+  #size = 0;
+
+  add(bytes: Uint8Array): void {
+    this.#chunks.push(bytes);
+    this.#size += bytes.length;
+    while (this.#size - this.#chunks[0].length >= TAIL_BYTES) this.#size -= this.#chunks.shift()!.length;
+  }
+
+  get text(): string {
+    const decoder = new TextDecoder();
+    return this.#chunks.map((chunk) => decoder.decode(chunk.subarray(-TAIL_BYTES), { stream: true })).join("");
+  }
+}
+
+/** Watches a run, and keeps what its summary may need. */
+export class Tails {
+  readonly #tails = new Map<Activity, Tail>();
+  readonly #lastCommand = new WeakMap<Activity, Activity>();
+  /** The labels of the commands that xrun stopped. */
+  readonly stopped: Set<string> = new Set();
+
+  readonly observe = (event: RunEvent): void => {
+    if (event.type === "output") {
+      if (!this.#tails.has(event.activity)) this.#tails.set(event.activity, new Tail());
+      this.#tails.get(event.activity)!.add(event.bytes);
+    } else if (event.type === "end" && event.activity.kind !== "task") {
+      const { activity } = event;
+      if (activity.status === "stopped") this.stopped.add(activity.label);
+      if (activity.kind === "command" && activity.parent) this.#lastCommand.set(activity.parent, activity);
+      if (this.#tails.size > MOST_KEPT) {
+        const ended = [...this.#tails.keys()].filter(({ endedAt }) => endedAt !== undefined);
+        this.#tails.delete(ended.find(({ status }) => status === "ok") ?? ended[0]);
+      }
+    } else if (event.type === "idle") queueMicrotask(() => this.stopped.clear());
+  };
+
+  commandOf(activity: Activity): string | undefined {
+    return activity.command ?? (activity.kind === "task" ? this.#lastCommand.get(activity)?.command : undefined);
+  }
+
+  /** The last output of the activity, or of whatever below it wrote last. */
+  textOf(activity: Activity): string {
+    const writer = [...this.#tails.keys()].findLast((each) => closest(each, (above) => above === activity));
+    return (this.#tails.get(activity) ?? this.#tails.get(writer!))?.text ?? "";
+  }
+}

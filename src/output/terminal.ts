@@ -1,0 +1,130 @@
+import { fstatSync, write, writeSync } from "node:fs";
+import { type Host, processEnv } from "../host/mod.ts";
+import { codeOf } from "../tasks/errors.ts";
+import type { Pressure, Screen, Stream } from "../tasks/events.ts";
+
+const FD = { stdout: 1, stderr: 2 } as const;
+/** Writers are asked to wait while this much is queued. */
+const HIGH_WATER = 256 * 1024;
+/** A pipe takes this much without blocking, which spares xrun's first few messages the cost of starting a thread. */
+const UNBLOCKING_BYTES = 2048;
+
+/**
+ * Standard output and standard error behind one queue, so that lines keep their order where both go to one place.
+ * Pipes are written from another thread: a reader that has stalled must not keep xrun from hearing a signal.
+ */
+export class Terminal implements Screen {
+  /** Called once, where a stream can no longer be written, with the system's code. */
+  onClosed: (code: string | undefined) => void = () => {};
+  readonly #host: Host;
+  readonly #queue: { stream: Stream; bytes: Uint8Array }[] = [];
+  readonly #closed = new Set<Stream>();
+  readonly #isTerminal: Partial<Record<Stream, boolean>> = {};
+  readonly #isPipe: Partial<Record<Stream, boolean>> = {};
+  #queued = 0;
+  #written = 0;
+  #flushing: Pressure;
+  #relief: { promise: Promise<void>; resolve(): void } | undefined;
+
+  constructor(host: Host) {
+    this.#host = host;
+  }
+
+  isTerminal(stream: Stream): boolean {
+    return this.#isTerminal[stream] ??= this.#host.isTerminal(FD[stream]);
+  }
+
+  hasColor(stream: Stream): boolean {
+    const { NO_COLOR, FORCE_COLOR, TERM } = processEnv;
+    if (FORCE_COLOR !== undefined) return !/^(0|false)$/.test(FORCE_COLOR);
+    return !NO_COLOR && TERM !== "dumb" && this.isTerminal(stream);
+  }
+
+  write(stream: Stream, bytes: Uint8Array): Pressure {
+    if (this.#closed.has(stream)) return undefined;
+    this.#written += bytes.length;
+    if (!this.#flushing && (this.#written <= UNBLOCKING_BYTES || !this.#mayBlock(stream))) {
+      try {
+        bytes = bytes.subarray(writeSync(FD[stream], bytes));
+      } catch (error) {
+        if (codeOf(error) !== "EAGAIN") return this.#close(stream, error);
+      }
+    }
+    if (bytes.length === 0) return undefined;
+    this.#queue.push({ stream, bytes });
+    this.#queued += bytes.length;
+    this.#flushing ??= this.#flush();
+    if (this.#queued < HIGH_WATER) return undefined;
+    if (!this.#relief) {
+      let resolve!: () => void;
+      this.#relief = { promise: new Promise((settle) => resolve = settle), resolve };
+    }
+    return this.#relief.promise;
+  }
+
+  /** Resolves when all is written. */
+  drained(): Pressure {
+    return this.#flushing;
+  }
+
+  #mayBlock(stream: Stream): boolean {
+    if (this.#isPipe[stream] === undefined) {
+      const stats = fstatSync(FD[stream]);
+      this.#isPipe[stream] = stats.isFIFO() || stats.isSocket();
+    }
+    return this.#isPipe[stream];
+  }
+
+  async #flush(): Promise<void> {
+    do {
+      const { stream } = this.#queue[0];
+      const other = this.#queue.findIndex((item) => item.stream !== stream);
+      const batch = this.#queue.splice(0, other < 0 ? this.#queue.length : other).map((item) => item.bytes);
+      const bytes = batch.length === 1 ? batch[0] : concat(batch);
+      await this.#writeAll(stream, bytes);
+      this.#queued -= bytes.length;
+      if (this.#queued < HIGH_WATER) {
+        this.#relief?.resolve();
+        this.#relief = undefined;
+      }
+    } while (this.#queue.length > 0);
+    this.#flushing = undefined;
+  }
+
+  async #writeAll(stream: Stream, bytes: Uint8Array): Promise<void> {
+    for (let at = 0; at < bytes.length && !this.#closed.has(stream);) {
+      try {
+        at += await new Promise<number>((resolve, reject) =>
+          write(
+            FD[stream],
+            bytes,
+            at,
+            bytes.length - at,
+            null,
+            (error, count) => error ? reject(error) : resolve(count),
+          )
+        );
+      } catch (error) {
+        // Any process that shares the stream may have made it non-blocking.
+        if (codeOf(error) === "EAGAIN") await new Promise((resolve) => setTimeout(resolve, 1));
+        else this.#close(stream, error);
+      }
+    }
+  }
+
+  #close(stream: Stream, error: unknown): undefined {
+    const first = this.#closed.size === 0;
+    this.#closed.add(stream);
+    if (first) this.onClosed(codeOf(error));
+  }
+}
+
+function concat(parts: Uint8Array[]): Uint8Array {
+  const all = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
+  parts.reduce((at, part) => (all.set(part, at), at + part.length), 0);
+  return all;
+}
+
+export function print(screen: Screen, stream: Stream, text: string): Pressure {
+  return screen.write(stream, new TextEncoder().encode(text));
+}
