@@ -1,0 +1,13 @@
+import type { Answer, Doorway } from "../door.ts";
+
+type Door = (argv: string[], doorway: Doorway) => Promise<Answer>;
+
+/** The front door for another tool's name. Each is loaded only when it is called. */
+export function doorNamed(name: string): Door | undefined {
+  if (["run-s", "run-p", "npm-run-all", "npm-run-all2"].includes(name)) {
+    return async (argv, doorway) => (await import("./npm-run-all.ts")).runAllDoor(name, argv, doorway);
+  }
+  if (name === "concurrently" || name === "conc") {
+    return async (argv, doorway) => (await import("./concurrently.ts")).concurrentlyDoor(argv, doorway);
+  }
+}

@@ -1,0 +1,54 @@
+// `npm run` and its short forms, as far as xrun can stand in for them.
+import { selfCommand } from "../../host/mod.ts";
+import { isOn, type NpmConfig } from "../../project/npm-config.ts";
+import { npmSettings } from "../../project/npm-env.ts";
+import { findPackageFolder, prefixOf, readScripts, scriptTask } from "../../project/scripts.ts";
+import { statOf } from "../../project/text.ts";
+import { ancestors } from "../../process/search-path.ts";
+import type { TaskStep } from "../../tasks/steps.ts";
+import type { Doorway } from "../door.ts";
+
+const RUN = ["run", "run-script", "rum", "urn"];
+const SHORT_FORMS = new Map(Object.entries({ test: "test", t: "test", tst: "test", start: "start", stop: "stop" }));
+const SWITCHES = new Map<string, NpmConfig>([
+  ["-s", { loglevel: "silent" }],
+  ["--silent", { loglevel: "silent" }],
+  ["--loglevel=silent", { loglevel: "silent" }],
+  ["-q", { loglevel: "warn" }],
+  ["--quiet", { loglevel: "warn" }],
+  ["--if-present", { if_present: "true" }],
+  ["--ignore-scripts", { ignore_scripts: "true" }],
+]);
+/** Settings under which npm would run another package's script, or do something else altogether. */
+const REDIRECTING = ["workspace", "workspaces", "global", "usage", "version", "versions"];
+
+/** The script that npm would run for these arguments, or nothing where only npm itself can tell. */
+export async function npmStep(argv: string[], doorway: Doorway, given: NpmConfig = {}): Promise<TaskStep | undefined> {
+  const split = argv.includes("--") ? argv.indexOf("--") : argv.length;
+  const flags = { ...given };
+  const words: string[] = [];
+  for (const [index, word] of argv.slice(0, split).entries()) {
+    if (!word.startsWith("-")) words.push(word);
+    // npm takes a "true" or "false" after a switch for its value.
+    else if (SWITCHES.has(word) && !/^(true|false)$/.test(argv[index + 1])) Object.assign(flags, SWITCHES.get(word));
+    else return undefined;
+  }
+  const [verb, ...args] = [...words, ...argv.slice(split + 1)];
+  const name = RUN.includes(verb) ? args.shift() : SHORT_FORMS.get(verb);
+  const folder = findPackageFolder(doorway.cwd);
+  if (!name || !folder || "prefix" in flags) return undefined;
+  // npm also takes a nearer folder with only a node_modules for the project.
+  if (ancestors(doorway.cwd).some((each) => each.length > folder.length && statOf(`${each}/node_modules`))) {
+    return undefined;
+  }
+
+  const call = { folder, prefix: await prefixOf(folder), flags };
+  const config = npmSettings(call, doorway.env);
+  if (REDIRECTING.some((key) => isOn(config[key])) || (await readScripts(folder)).manifest.devEngines) return undefined;
+  const command = RUN.includes(verb) ? "run" : name;
+  return {
+    kind: "task",
+    args,
+    task: scriptTask(name, { ...call, command, initCwd: doorway.cwd, self: selfCommand(doorway.host).at(-1)! }),
+  };
+}

@@ -1,0 +1,178 @@
+// The program as a process: its terminal, its signals, and how it ends.
+import { onAbort, sleep, unlessAborted } from "../engine/abort.ts";
+import { KILL_TIMEOUT, Run } from "../engine/run.ts";
+import type { RunOptions } from "../engine/scope.ts";
+import type { Host } from "../host/mod.ts";
+import type { Voice } from "../output/messages.ts";
+import { createReporter, type OutputMode } from "../output/mod.ts";
+import { painter } from "../output/style.ts";
+import { Tails } from "../output/tails.ts";
+import { print, Terminal } from "../output/terminal.ts";
+import { listenForSignals } from "../process/interrupts.ts";
+import { dieBy, exitCodeOf } from "../process/signals.ts";
+import { UserError } from "../tasks/errors.ts";
+import type { Activity, Failure, Outcome, RunEvent } from "../tasks/events.ts";
+import { createInliner } from "./inliner.ts";
+import type { Request } from "./xrun/request.ts";
+
+export interface Presentation extends Pick<RunOptions, "force" | "observers"> {
+  output?: OutputMode;
+  level: Voice["level"];
+  inline: boolean;
+  timings?: boolean;
+  /** Another tool's format tells of failed commands, so only mistakes are left to tell. */
+  mistakesOnly?: boolean;
+}
+
+export class Program {
+  readonly host: Host;
+  readonly terminal: Terminal;
+  /** Stands before an error message. */
+  heading = "xrun:";
+  /** The signal that the program must end by. */
+  signal: string | undefined;
+  /** Stops a run for no signal and no failure. */
+  cancel: AbortSignal | undefined;
+  #current: Run | undefined;
+  #outputLost = false;
+  readonly #interrupted = new AbortController();
+
+  constructor(host: Host) {
+    this.host = host;
+    this.terminal = new Terminal(host);
+    this.terminal.onClosed = (code) => {
+      this.#outputLost = true;
+      if (code === "EPIPE" || code === "ECONNRESET") this.signal ??= "SIGPIPE";
+      else if (code !== "EIO") this.fail(new UserError(`Cannot write the output: ${code}.`));
+      if (!this.#current?.signal.aborted) this.#current?.stop();
+    };
+  }
+
+  /** Prints an answer, and gives the exit code of that. */
+  answer(text: string): number {
+    print(this.terminal, "stdout", text);
+    return 0;
+  }
+
+  fail(error: unknown): void {
+    this.#current?.fail(error);
+  }
+
+  /** Prints failures, and gives the exit code of the first. */
+  async complain(failures: Failure[], tails = new Tails(), withOutput = true): Promise<number> {
+    print(this.terminal, "stderr", (await this.#summarizer(tails, withOutput))(failures));
+    return failures[0]?.code ?? 1;
+  }
+
+  async createRun(
+    request: Request,
+    presentation: Presentation,
+    voice: Voice,
+    observers: RunOptions["observers"],
+  ): Promise<Run> {
+    const { terminal } = this;
+    return new Run(this.host, {
+      screen: terminal,
+      drained: () => terminal.drained(),
+      reporter: await createReporter(presentation.output, terminal, voice, (outcome) => this.#exitCodeOf(outcome)),
+      observers,
+      cwd: request.registry.root,
+      inline: presentation.inline ? createInliner(this.host) : undefined,
+      force: presentation.force,
+      ownsProcess: true,
+    });
+  }
+
+  /** Resolves with the exit code. */
+  async run(request: Request, presentation: Presentation): Promise<number> {
+    const { terminal } = this;
+    const tails = new Tails();
+    const withOutput = presentation.output !== "blocks" || !terminal.isTerminal("stdout");
+    const summarize = request.watch && await this.#summarizer(tails, withOutput);
+    const voice = { level: presentation.level, summarize: (outcome: Outcome) => summarize!(failuresOf(outcome)) };
+    const activities: Activity[] = [];
+    const record = (event: RunEvent) => event.type === "start" && activities.push(event.activity);
+    const observers = [tails.observe, ...presentation.timings ? [record] : [], ...presentation.observers ?? []];
+    const run = this.#current = await this.createRun(request, presentation, voice, observers);
+
+    const unlisten = [this.#listen(run), this.#catchStrayErrors(run)];
+    if (this.cancel) unlisten.push(onAbort(this.cancel, () => run.signal.aborted || run.stop()));
+    const outcome = await run.start(request);
+    const failures = failuresOf(outcome).filter(({ error }) => error !== undefined || !presentation.mistakesOnly);
+    // A command that wrote into a closed pipe met the same end as xrun would have.
+    if (!terminal.isTerminal("stdout") && failuresOf(outcome)[0]?.code === exitCodeOf("SIGPIPE")) {
+      this.signal ??= "SIGPIPE";
+    }
+    if (presentation.timings) {
+      print(
+        terminal,
+        "stderr",
+        (await import("../output/timings.ts")).drawTimings(activities, painter(terminal.hasColor("stderr"))),
+      );
+    }
+    if (failures.length > 0 && this.signal !== "SIGPIPE") await this.complain(failures, tails, withOutput);
+    await this.#drain(request.killTimeout);
+    unlisten.forEach((each) => each());
+    return this.#exitCodeOf(outcome);
+  }
+
+  async exit(code: number): Promise<void> {
+    if (!this.signal) await this.terminal.drained();
+    const run = this.#current;
+    // As under @xarc/run, what a function task left going, such as a server or a write, is allowed to finish.
+    if (run?.ranFunctions && code === 0 && !this.signal && !run.stoppedItself) return;
+    if (run?.ranFunctions && !this.signal) {
+      await Promise.all(
+        [process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write("", resolve))),
+      );
+    }
+    if (this.signal) await dieBy(this.signal);
+    process.exit(code || Number(this.#outputLost) || process.exitCode);
+  }
+
+  #exitCodeOf(outcome: Outcome): number {
+    return this.signal ? exitCodeOf(this.signal) : outcome.status === "ok" ? 0 : failuresOf(outcome)[0]?.code ?? 1;
+  }
+
+  async #summarizer(tails: Tails, withOutput: boolean): Promise<(failures: Failure[]) => string> {
+    const { summarize } = await import("../output/summary.ts");
+    return (failures) =>
+      summarize(failures, tails, { color: this.terminal.hasColor("stderr"), heading: this.heading, withOutput });
+  }
+
+  /** Every byte is delivered, however slow the reader, unless xrun has been told to stop. */
+  async #drain(grace = KILL_TIMEOUT): Promise<void> {
+    const drained = this.terminal.drained();
+    if (!drained) return;
+    await unlessAborted(this.#interrupted.signal, drained);
+    if (this.#interrupted.signal.aborted) await Promise.race([drained, sleep(grace, this.#current!.force)]);
+  }
+
+  #listen(run: Run): () => void {
+    return listenForSignals(run.supervisor, (signal) => {
+      // The first signal only stops, even where the run is stopping already for a reason of its own.
+      if (this.#interrupted.signal.aborted || !run.signal.aborted) run.stop(signal);
+      if (!this.#interrupted.signal.aborted) this.signal = signal;
+      this.#interrupted.abort();
+    });
+  }
+
+  #catchStrayErrors(run: Run): () => void {
+    const onError = (error: unknown) => {
+      if (Object(error).code === "EPIPE") this.terminal.onClosed("EPIPE");
+      else run.fail(error);
+    };
+    // With nothing left to wait for, the runtime would exit 0 in the middle of a task.
+    const onIdle = () => {
+      const error = new UserError("It never finished: it did not call its callback, or its promise never settled.");
+      if (run.waiting.size > 0) setImmediate(() => run.waiting.forEach((abandon) => abandon(error)));
+    };
+    process.on("uncaughtException", onError).on("unhandledRejection", onError).on("beforeExit", onIdle);
+    return () =>
+      void process.off("uncaughtException", onError).off("unhandledRejection", onError).off("beforeExit", onIdle);
+  }
+}
+
+function failuresOf(outcome: Outcome): Failure[] {
+  return outcome.status === "failed" ? outcome.failures : [];
+}

@@ -1,0 +1,3 @@
+import text from "../../api.d.ts" with { type: "text" };
+
+export const API_TYPES: string = text;

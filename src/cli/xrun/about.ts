@@ -1,0 +1,95 @@
+// What xrun answers without running a task.
+import { listAsJson, listByNamespace, listNames } from "../../output/listing.ts";
+import { columnsOf, truncate } from "../../output/width.ts";
+import type { Project } from "../../project/project.ts";
+import { UserError } from "../../tasks/errors.ts";
+import { selfCommand } from "../../host/mod.ts";
+import { findEntries } from "../../tasks/lookup.ts";
+import { isHidden } from "../../tasks/registry.ts";
+import type { Step } from "../../tasks/steps.ts";
+import { suggest } from "../../tasks/suggest.ts";
+import type { Doorway } from "../door.ts";
+import { npmStep } from "../doors/npm.ts";
+import { spellings } from "../flags.ts";
+import { describeFlags } from "../help.ts";
+import type { Program } from "../program.ts";
+import { VERSION } from "../version.ts";
+import { FLAG_GROUPS, LANGUAGES, SHELLS, XRUN_FLAGS, type XrunFlags, type XrunLine } from "./flags.ts";
+import { workingFolder } from "./request.ts";
+import { describeTask } from "./task-help.ts";
+
+const USAGE = `Usage: xrun [options] task [its options] task ... [-- arguments for the last task]
+
+  xrun lint test                     side by side
+  xrun -s clean build                in series
+  xrun -s [clean, [lint, test]]      in series, with a part side by side
+  xrun clean :p "build:*" :s pack    by pattern, with switches
+`;
+
+export async function answerAlone(flags: XrunFlags, doorway: Doorway, program: Program): Promise<number> {
+  if (flags.has("version")) return program.answer(`${VERSION}\n`);
+  if (flags.has("help")) return program.answer(USAGE + describeFlags(FLAG_GROUPS));
+  if (flags.has("options")) {
+    return program.answer(`${spellings(XRUN_FLAGS).filter((each) => each !== "--complete").join("\n")}\n`);
+  }
+  if (flags.has("init")) {
+    const language = flags.text("init") === "" ? undefined : flags.choice("init", LANGUAGES);
+    return program.answer(
+      await (await import("../setup/init.ts")).writeStarter(workingFolder(flags, doorway), language),
+    );
+  }
+  const { completionScript, complete } = await import("../setup/completions.ts");
+  if (flags.has("completions")) return program.answer(completionScript(flags.choice("completions", SHELLS)!));
+  const candidates = await complete(flags.text("complete")!, doorway);
+  // Finding nothing is a failure, on which fish falls back to files.
+  return candidates ? program.answer(candidates) : 1;
+}
+
+/** An exit code, or the task that the user has picked. */
+export async function answerAboutTasks(
+  { flags }: XrunLine,
+  project: Project,
+  program: Program,
+): Promise<number | string[]> {
+  const { registry } = project;
+  const { terminal } = program;
+  if (flags.has("help")) return program.answer(await describeTask(flags.text("help")!, registry));
+  if (flags.isOn("ns")) return program.answer(`${registry.namespaces.join("\n")}\n`);
+
+  const wanted = flags.text("list")?.split(",").map((name) => name.trim()).filter(Boolean) ?? [];
+  for (const name of wanted) {
+    if (!registry.find(name)) {
+      throw new UserError(`There is no namespace "${name}".${suggest(name, registry.namespaces)}`);
+    }
+    await registry.find(name)!.fill?.();
+  }
+  const listed = wanted.length > 0
+    ? wanted.flatMap((name) => [...registry.find(name)!.entries.values()])
+    : registry.entries;
+  const entries = listed.filter((entry) => !isHidden({ ...entry, private: entry.private && !flags.isOn("private") }));
+  if (flags.isOn("json")) return program.answer(listAsJson(entries));
+  if (flags.has("list")) return program.answer(listNames(entries, flags.all("full").length));
+
+  if (entries.length === 0 && !registry.settings.taskDir) {
+    throw new UserError(`There are no tasks in ${project.root}. Add scripts to package.json, or run "xrun --init".`);
+  }
+  if (entries.length > 0 && program.host.isTerminal(0) && terminal.isTerminal("stdout") && !process.env.CI) {
+    const name = await (await import("../setup/picker.ts")).pickTask(entries, registry);
+    if (name === undefined) program.signal = "SIGINT";
+    return name === undefined ? 1 : [name];
+  }
+  const fit = (line: string) => terminal.isTerminal("stdout") ? truncate(line, columnsOf("stdout") - 1) : line;
+  return program.answer(listByNamespace(registry, entries, terminal.hasColor("stdout"), fit));
+}
+
+/** With no npm installed, `npm_execpath` is xrun, and tools call it as `$npm_execpath run name`. */
+export async function stepAsNpm(
+  { words, rest }: XrunLine,
+  { registry }: Project,
+  doorway: Doorway,
+): Promise<Step | undefined> {
+  const standsIn = doorway.env.npm_execpath === selfCommand(doorway.host).at(-1);
+  if (standsIn && (await findEntries(registry, "run")).length === 0) {
+    return npmStep([...words, "--", ...rest ?? []], doorway);
+  }
+}

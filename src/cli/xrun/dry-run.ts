@@ -1,0 +1,77 @@
+// `--dry-run`: the tree of steps, in order.
+import { type Outline, taskOf } from "../../engine/outline.ts";
+import { describeStep } from "../../output/listing.ts";
+import { oneLine, type Paint, painter } from "../../output/style.ts";
+import { showCommand } from "../../process/quote.ts";
+import { formatDuration } from "../../tasks/duration.ts";
+import { shortName } from "../../tasks/registry.ts";
+import type { Presentation, Program } from "../program.ts";
+import type { Request } from "./request.ts";
+
+interface Row {
+  text: string;
+  children: Row[];
+}
+
+/** A longer chain is cut, or the tree would be mostly margin. */
+const DEEPEST = 60;
+
+export async function printPlan(request: Request, program: Program, presentation: Presentation): Promise<number> {
+  const run = await program.createRun(request, { ...presentation, output: "raw" }, { level: "quiet" }, []);
+  const paint = painter(program.terminal.hasColor("stdout"));
+  const lines: string[] = [];
+  const draw = ({ text, children }: Row, first: string, rest: string) => {
+    lines.push(`${paint("dim", first)}${text}\n`);
+    children.forEach((child, i) =>
+      draw(child, rest + (i < children.length - 1 ? "├─ " : "└─ "), rest + (i < children.length - 1 ? "│  " : "   "))
+    );
+  };
+  for (const row of rowsOf(await run.preview(request), paint, 0)) draw(row, "", "");
+  return program.answer(lines.join(""));
+}
+
+/** Rows below one another run in series, so only a group that runs side by side needs a row of its own. */
+function rowsOf(node: Outline, paint: Paint, depth: number): Row[] {
+  if (depth > DEEPEST) return [{ text: "…", children: [] }];
+  const { step, role } = node;
+  const task = taskOf(node);
+  const branches = node.children.map((child) => rowsOf(child, paint, depth + Number(Boolean(task?.name))));
+  const children = branches.flat();
+  const note = (text: string) => paint("dim", text);
+  let rows = children;
+  if (task?.name) {
+    const title = oneLine(showCommand(task.display?.label ?? shortName(task), step.kind === "task" ? step.args : []))
+      .replace(/^::/, ": :");
+    rows = [{
+      text: [paint("cyan", title), note(notesOf(node).join(", ").replace(/.+/, "($&)"))].filter(Boolean).join(" "),
+      children,
+    }];
+  } else if (step.kind === "parallel" && node.children.length > 1) {
+    const members = branches.map((each) => each.length === 1 ? each[0] : { text: note("in series"), children: each });
+    const after = (index: number) =>
+      step.waitsFor?.[index].map((other) => taskOf(node.children[other])?.name).join(", ");
+    members.forEach((member, index) => member.text += after(index) ? note(oneLine(` (after ${after(index)})`)) : "");
+    rows = [{ text: note("side by side"), children: members }];
+  } else if (step.kind === "command") {
+    // A part of a script that xrun leaves to a real process would only repeat the script.
+    const text = `$ ${oneLine(describeStep(step))}`;
+    rows = [{ text, children: children.length === 1 && children[0].text === text ? children[0].children : children }];
+  } else if (step.kind === "call") {
+    rows = [{ text: `${oneLine(describeStep(step))} ${note("(not found)")}`, children: [] }];
+  } else if (["function", "files", "env", "stop"].includes(step.kind)) {
+    rows = [{ text: oneLine(describeStep(step)), children: [] }];
+  }
+  return role ? [{ text: note(role), children: rows }] : rows;
+}
+
+function notesOf(node: Outline): string[] {
+  const { ready, inputs, retry, timeout, ignoreError } = taskOf(node)!;
+  if (node.sameAs) return ["as above"];
+  return [
+    ready && "a service",
+    inputs && !ready && "skipped while fresh",
+    retry?.tries && `retry ${retry.tries}`,
+    timeout && `timeout ${formatDuration(timeout)}`,
+    ignoreError && "may fail",
+  ].filter((text) => typeof text === "string");
+}

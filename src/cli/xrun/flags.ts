@@ -1,0 +1,111 @@
+import type { Json } from "../../project/json.ts";
+import { isSetting } from "../../project/project.ts";
+import { UserError } from "../../tasks/errors.ts";
+import { closestTo } from "../../tasks/suggest.ts";
+import { findFlag, type Flag, type Flags, type ParsedLine, parseLine } from "../flags.ts";
+
+export const OUTPUTS = ["raw", "prefix", "group", "blocks", "json"] as const;
+export const STOP_MODES = ["no", "soft", "full"] as const;
+export const SHELLS = ["bash", "zsh", "fish"] as const;
+export const LANGUAGES = ["js", "ts"] as const;
+
+const anyWord: Flag["takes"] = (_, taken) => taken.length === 0;
+const oneOf = (choices: readonly string[]): Flag["takes"] => (next, taken) =>
+  taken.length === 0 && choices.includes(next);
+/** @xarc/run reads a list up to "-.". Without that mark, only words that can be no task are taken. */
+const listOf = (pattern: RegExp): Flag["takes"] => (next, _, ahead) =>
+  pattern.test(next) || /^--?\.$/.test(ahead.find((word) => word.startsWith("-")) ?? "");
+
+export const FLAG_GROUPS = {
+  "Running": {
+    "serial": { aliases: ["s", "x", "ser"], help: "Run the tasks in series" },
+    "concurrent": { aliases: ["c", "conc"], help: "Run the tasks side by side, which is the default" },
+    "soe": {
+      aliases: ["e"],
+      value: "[no|soft|full]",
+      takes: oneOf(STOP_MODES),
+      help: "What a failure stops: nothing, what has not started, or everything",
+    },
+    "jobs": { aliases: ["j"], value: "<count>", help: "Run at most this many at once, or a share of the CPUs: 50%" },
+    "race": { help: "Stop the others when one task ends" },
+    "retry": { value: "<count>", help: "Give a failed task this many more tries" },
+    "timeout": { value: "<time>", help: "Fail a task that takes longer, such as 30s" },
+    "kill-signal": { value: "<signal>", help: "What to stop commands with (SIGTERM)" },
+    "kill-timeout": { value: "<time>", help: "How long until SIGKILL (5s)" },
+    "env": { value: "<NAME=value>", takes: listOf(/^[A-Za-z_]\w*=/), help: "Set a variable" },
+    "env-file": { value: "<file>", help: "Read variables from a file" },
+    "force": { help: "Run tasks that are fresh too" },
+    "watch": { help: "Run again when files change" },
+    "private": { help: "Allow private tasks" },
+    "inline": { help: "With --no-inline, nested runners are real processes" },
+  },
+  "Finding tasks": {
+    "cwd": { aliases: ["w"], value: "<folder>", help: "Run in this folder" },
+    "dir": { aliases: ["d"], value: "<folder>", help: "Look for the task file here" },
+    "require": {
+      aliases: ["r"],
+      value: "<module>",
+      takes: listOf(/^\.\.?\/.*|\.[cm]?[jt]s$/),
+      help: "Load this in place of the task file",
+    },
+    "npm": { aliases: ["n"], help: "With --no-npm, package.json scripts are not tasks" },
+    "nmbin": { aliases: ["b"], help: "With --no-nmbin, node_modules/.bin is on PATH only for scripts" },
+  },
+  "npm": {
+    "if-present": { help: "Skip a task that does not exist" },
+    "ignore-scripts": { help: "Skip pre and post scripts" },
+    "script-shell": { value: "<shell>", help: "The shell for scripts" },
+    "workspace": { value: "<name>", help: "Run in this workspace, by name or folder. May be repeated" },
+    "workspaces": { aliases: ["ws"], help: "Run in every workspace" },
+    "include-workspace-root": { help: "And in the root" },
+  },
+  "Showing": {
+    "output": { value: "<mode>", help: `One of ${OUTPUTS.join(", ")}` },
+    "keep-output": { help: "In blocks, keep the output of tasks that succeed" },
+    "output-length": { value: "<lines>", help: "How many last lines a block or a failure shows (10)" },
+    "timings": { help: "Draw when each task ran" },
+    "dry-run": { help: "Show what would run, and run nothing" },
+    "quiet": { aliases: ["q"], help: "Raw output, and no messages but errors" },
+    "verbose": { help: "Show every command, and why a task was not fresh" },
+    "color": { help: "With --no-color, neither xrun nor its commands use colours" },
+    "list": { aliases: ["l"], value: "[namespaces]", takes: anyWord, help: "List the names of tasks" },
+    "full": { aliases: ["f"], help: "With --list, add namespaces" },
+    "json": { help: "With --list, print JSON" },
+    "ns": { aliases: ["m"], help: "List the namespaces" },
+    "options": { help: "List these options' spellings" },
+  },
+  "Setting up": {
+    "init": { value: "[js|ts]", takes: anyWord, help: "Write a starter task file" },
+    "completions": { value: "<shell>", help: `Print the completion script for ${SHELLS.join(", ")}` },
+    "complete": { value: "<line>", help: "" },
+    "help": { aliases: ["h", "?"], value: "[task]", takes: anyWord, help: "Show this text, or a task's" },
+    "version": { aliases: ["v", "V"], help: "Show the version" },
+  },
+} satisfies Record<string, Record<string, Flag>>;
+
+type Groups = typeof FLAG_GROUPS;
+export type FlagName = { [Title in keyof Groups]: keyof Groups[Title] }[keyof Groups];
+export type XrunFlags = Flags<FlagName>;
+export type XrunLine = ParsedLine<FlagName>;
+
+export const XRUN_FLAGS: Record<FlagName, Flag> = Object.assign({}, ...Object.values(FLAG_GROUPS));
+
+export function parseXrunLine(argv: string[]): XrunLine {
+  return parseLine(XRUN_FLAGS, argv, true);
+}
+
+/** Options under package.json's key count where the command line does not say otherwise. */
+export function addPackageOptions(flags: XrunFlags, config: Json, env: Record<string, string | undefined>): void {
+  const given = new Set(flags.values.keys());
+  if (given.has("concurrent")) given.add("serial");
+  if (given.has("serial")) given.add("concurrent");
+  for (const [key, value] of Object.entries(config)) {
+    if (["tasks", "cwd", "loadProviderModules"].includes(key) || isSetting(key, value) || value === null) continue;
+    const name = findFlag(XRUN_FLAGS, key) as FlagName | undefined;
+    const meant = name ? undefined : closestTo(key, [...Object.keys(XRUN_FLAGS), "tasks", "taskDir", "envGroups"]);
+    if (meant) throw new UserError(`package.json: xrun has no option "${key}". Did you mean "${meant}"?`);
+    if (name === "env") flags.values.set(name, [...[value].flat().map(String), ...flags.all(name)]);
+    else if (name && !given.has(name)) [value].flat().forEach((item) => flags.add(name, String(item)));
+  }
+  if (env.XRUN_QUIET === "1" && !flags.has("quiet")) flags.add("quiet", "true");
+}

@@ -1,0 +1,91 @@
+// The `xrun` front door.
+import { processEnv } from "../../host/mod.ts";
+import { assignEnv } from "../../process/search-path.ts";
+import { hasCode, type Project } from "../../project/project.ts";
+import { UserError } from "../../tasks/errors.ts";
+import type { Doorway } from "../door.ts";
+import type { Presentation, Program } from "../program.ts";
+import { OUTPUTS, parseXrunLine, type XrunFlags, type XrunLine } from "./flags.ts";
+import { givenVariables, openProject, ownVariables, type Request, toRequest } from "./request.ts";
+import { selectSteps } from "./selection.ts";
+
+const NEED_NO_PROJECT = ["version", "options", "completions", "complete", "init"] as const;
+
+/** Resolves with the exit code. */
+export async function xrunDoor(argv: string[], doorway: Doorway, program: Program): Promise<number> {
+  const line = parseXrunLine(argv);
+  const { flags } = line;
+  if (NEED_NO_PROJECT.some((name) => flags.has(name)) || flags.text("help") === "") {
+    return (await import("./about.ts")).answerAlone(flags, doorway, program);
+  }
+  const open = () => openProject(flags, doorway);
+  const work = (project: Project, whenLoaded?: () => Promise<void>) =>
+    runProject(line, project, doorway, program, whenLoaded);
+  if (!flags.isOn("watch") || flags.isOn("dry-run")) return work(await open());
+  return (await import("./reload.ts")).withReload(argv, open, work, doorway, program);
+}
+
+async function runProject(
+  line: XrunLine,
+  project: Project,
+  doorway: Doorway,
+  program: Program,
+  whenLoaded?: () => Promise<void>,
+): Promise<number> {
+  const { flags } = line;
+  const { registry } = project;
+  const given = givenVariables(flags, doorway);
+  const presentation = presentationOf(flags);
+  assignEnv(processEnv, given);
+
+  let request: Request;
+  if (flags.has("workspaces") ? flags.isOn("workspaces") : flags.has("workspace")) {
+    if (line.words.length === 0) throw new UserError("Name the task to run in the workspaces.");
+    assignEnv(processEnv, {
+      ...ownVariables(flags, project.root, processEnv),
+      PATH: processEnv.PATH ?? processEnv.Path,
+    });
+    request = await (await import("./workspaces.ts")).workspacesRequest(line, doorway);
+  } else {
+    assignEnv(processEnv, ownVariables(flags, project.root, processEnv));
+    if (project.root !== doorway.cwd) process.chdir(project.root);
+    if (hasCode(project)) {
+      const keepsStdout = presentation.output === "json" || flags.has("list") || flags.has("ns");
+      presentation.observers = [
+        await (await import("../../library/shared.ts")).loadForCommandLine(
+          project,
+          keepsStdout,
+          (error) => program.fail(error),
+        ),
+      ];
+    }
+    project.finish();
+    if (line.words.length === 0 || flags.has("list") || flags.has("ns") || flags.has("help")) {
+      const choice = await (await import("./about.ts")).answerAboutTasks(line, project, program);
+      if (typeof choice === "number") return choice;
+      line.words = choice;
+    }
+    const asNpm = line.words[0] === "run" && await (await import("./about.ts")).stepAsNpm(line, project, doorway);
+    request = await toRequest(
+      asNpm || await selectSteps(line, registry),
+      registry,
+      flags,
+      registry.settings.stopOnError,
+    );
+    if (Object.keys(given).length > 0) request.env = given;
+  }
+  if (flags.isOn("dry-run")) return (await import("./dry-run.ts")).printPlan(request, program, presentation);
+  await whenLoaded?.();
+  return program.run({ ...request, watch: flags.isOn("watch") ? {} : undefined }, presentation);
+}
+
+function presentationOf(flags: XrunFlags): Presentation {
+  const quiet = flags.isOn("quiet");
+  return {
+    output: flags.choice("output", OUTPUTS) ?? (quiet ? "raw" : undefined),
+    level: flags.isOn("verbose") ? "verbose" : quiet ? "quiet" : "normal",
+    timings: flags.isOn("timings"),
+    inline: flags.isOn("inline", true),
+    force: flags.isOn("force"),
+  };
+}

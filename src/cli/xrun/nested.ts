@@ -1,0 +1,57 @@
+// An xrun that a script calls.
+import path from "node:path";
+import type { Site } from "../../engine/scope.ts";
+import { selfCommand } from "../../host/mod.ts";
+import { linesReporter } from "../../output/lines.ts";
+import { hasCode, type Project } from "../../project/project.ts";
+import { statOf } from "../../project/text.ts";
+import { ALL_VARIABLES, type Registry } from "../../tasks/registry.ts";
+import { type Command, type EnvValues, type Step, within } from "../../tasks/steps.ts";
+import type { Doorway } from "../door.ts";
+import { type FlagName, parseXrunLine } from "./flags.ts";
+import { givenVariables, openProject, ownVariables, toRequest } from "./request.ts";
+import { selectSteps } from "./selection.ts";
+
+/** The options that mean the same inside another run. */
+const IN_PLACE: FlagName[] = [
+  ...["serial", "concurrent", "soe", "jobs", "race", "retry", "timeout", "kill-signal", "kill-timeout", "env"],
+  ...["env-file", "private", "npm", "nmbin", "if-present", "ignore-scripts", "script-shell", "quiet"],
+] as FlagName[];
+
+/** Steps of this run where that changes nothing, and otherwise a second process of this same program. */
+export async function nestedXrun(argv: string[], doorway: Doorway, site: Site): Promise<Step> {
+  return await inPlace(argv, doorway, site).catch(() => undefined) ?? selfStep(argv, doorway);
+}
+
+export function selfStep(argv: string[], { host }: Doorway): Command {
+  return { kind: "command", text: "xrun", argv: selfCommand(host), args: argv, silent: true };
+}
+
+async function inPlace(argv: string[], doorway: Doorway, site: Site): Promise<Step | undefined> {
+  const line = parseXrunLine(argv);
+  const { flags } = line;
+  const project = await openProject(flags, doorway);
+  if (line.words.length === 0 || [...flags.values.keys()].some((name) => !IN_PLACE.includes(name))) return undefined;
+  const given = givenVariables(flags, doorway);
+  const env = { ...given, ...ownVariables(flags, project.root, { ...doorway.env, ...given }) };
+  if (hasCode(project)) {
+    if (!wouldLoadTheSame(project, site.registry, { ...doorway.env, ...env })) return undefined;
+    project.registry.adoptCode(site.registry);
+  }
+  project.finish();
+
+  const { registry } = project;
+  const request = await toRequest(await selectSteps(line, registry), registry, flags, registry.settings.stopOnError);
+  const labels = flags.isOn("quiet") ? "never" : "beside";
+  const step = within({ cwd: project.root }, { ...request, env, present: (screen) => linesReporter(screen, labels) });
+  // A function may exit, change the folder or count on fresh module state, and all of that must stay its process's own.
+  return hasCode(project) && await site.callsFunctions(step) ? undefined : step;
+}
+
+function wouldLoadTheSame({ root, modules }: Project, loaded: Registry, env: EnvValues): boolean {
+  const unchanged = (file: string) => (statOf(file)?.ctimeMs ?? Infinity) < performance.timeOrigin;
+  return loaded.root === root && modules.length > 0 &&
+    modules.every((file) => loaded.sources.has(path.resolve(root, file))) &&
+    [...loaded.sources].every(unchanged) &&
+    [...loaded.envReads].every(([name, value]) => name !== ALL_VARIABLES && env[name] === value);
+}

@@ -1,0 +1,96 @@
+// From xrun's command line to a run. The top of the program, a nested xrun and each workspace all come through here.
+import path from "node:path";
+import { selfCommand } from "../../host/mod.ts";
+import { binFolders, prependPath } from "../../process/search-path.ts";
+import { discover } from "../../project/discover.ts";
+import { readEnvFile } from "../../project/env-file.ts";
+import { type Project, readPackageConfig, readProject } from "../../project/project.ts";
+import { statOf } from "../../project/text.ts";
+import { UserError } from "../../tasks/errors.ts";
+import type { Registry } from "../../tasks/registry.ts";
+import type { EnvValues, Runner, Step, StopOnError } from "../../tasks/steps.ts";
+import type { Doorway } from "../door.ts";
+import { addPackageOptions, STOP_MODES, type XrunFlags } from "./flags.ts";
+
+export type Request = Runner & { registry: Registry };
+
+export function workingFolder(flags: XrunFlags, { cwd }: Doorway): string {
+  return existingFolder(cwd, flags, "cwd");
+}
+
+/** Reads all of the project but its code, and adds its package.json's options to the flags. */
+export async function openProject(flags: XrunFlags, doorway: Doorway, prefix?: string): Promise<Project> {
+  const { host, env } = doorway;
+  const cwd = workingFolder(flags, doorway);
+  const dirGiven = flags.has("dir");
+  let layout = discover(existingFolder(cwd, flags, "dir"), flags.has("cwd"));
+  addPackageOptions(flags, await readPackageConfig(layout.packageFolder), env);
+  if (!dirGiven && flags.has("dir")) layout = discover(existingFolder(layout.packageFolder!, flags, "dir"), true);
+
+  const shell = flags.text("script-shell");
+  const required = flags.all("require").map((name) => statOf(path.resolve(cwd, name)) ? path.resolve(cwd, name) : name);
+  return readProject(layout, {
+    host,
+    prefix,
+    initCwd: doorway.cwd,
+    self: selfCommand(host).at(-1)!,
+    npm: flags.isOn("npm", true),
+    require: required.length > 0 ? required : undefined,
+    flags: {
+      ...(shell && { script_shell: shell }),
+      ...(flags.has("ignore-scripts") && { ignore_scripts: flags.isOn("ignore-scripts") ? "true" : "" }),
+    },
+  });
+}
+
+/** What the command line sets, which beats `configure({ env })`. */
+export function givenVariables(flags: XrunFlags, doorway: Doorway): EnvValues {
+  const files = flags.all("env-file").map((file) => readEnvFile(path.resolve(workingFolder(flags, doorway), file)));
+  const assigned = flags.all("env").map((text) => {
+    const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+    if (name === undefined) throw new UserError(`The option --env takes NAME=value, not "${text}".`);
+    return { [name]: value };
+  });
+  return Object.assign({}, ...files, ...assigned);
+}
+
+/** What xrun itself sets for all that it runs. */
+export function ownVariables(flags: XrunFlags, root: string, env: EnvValues): EnvValues {
+  return {
+    XRUN_ID: String((Number(env.XRUN_ID) || 0) + 1),
+    ...(flags.isOn("nmbin", true) && { PATH: prependPath(env, binFolders(root)) }),
+    ...(flags.isOn("quiet") && { XRUN_QUIET: "1" }),
+    ...(flags.has("color") && flags.isOn("color") && { FORCE_COLOR: env.FORCE_COLOR ?? "1", NO_COLOR: undefined }),
+    ...(!flags.isOn("color", true) && { NO_COLOR: "1", FORCE_COLOR: undefined }),
+  };
+}
+
+export async function toRequest(
+  step: Step,
+  registry: Registry,
+  flags: XrunFlags,
+  stopOnError?: StopOnError,
+): Promise<Request> {
+  const mode = flags.text("soe");
+  return {
+    kind: "runner",
+    step,
+    registry,
+    stopOnError: mode === "" || mode === "true"
+      ? "full"
+      : mode === "false"
+      ? "no"
+      : flags.choice("soe", STOP_MODES) ?? stopOnError,
+    jobs: await flags.jobs("jobs"),
+    killSignal: flags.signal("kill-signal"),
+    killTimeout: flags.duration("kill-timeout"),
+    silent: flags.isOn("quiet") || undefined,
+  };
+}
+
+function existingFolder(from: string, flags: XrunFlags, option: "cwd" | "dir"): string {
+  const given = flags.text(option);
+  if (given === undefined) return from;
+  if (statOf(path.resolve(from, given))?.isDirectory()) return path.resolve(from, given);
+  throw new UserError(`The option --${option} names ${given}, which is not a folder.`);
+}

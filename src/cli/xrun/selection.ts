@@ -1,0 +1,125 @@
+// From the words after xrun's options to the steps that they ask for.
+import { type ArrayText, parseArrayText, splitWords } from "../../tasks/array-text.ts";
+import { UserError } from "../../tasks/errors.ts";
+import type { Display } from "../../tasks/events.ts";
+import { findEntries } from "../../tasks/lookup.ts";
+import { groupKindOf, toCall } from "../../tasks/normalize.ts";
+import { isOption, type OptionRules, takesValue } from "../../tasks/options.ts";
+import { type Registry, shortName } from "../../tasks/registry.ts";
+import { commandFromText, isShellText } from "../../tasks/shell-forms.ts";
+import { type Call, type Command, type Group, type Step, within } from "../../tasks/steps.ts";
+import type { XrunLine } from "./flags.ts";
+
+/** runp's switches, alone or combined: `:p`, `:k=false`, `:pfn=10`. */
+const SWITCHES = /^:(?:[ps]|[kf](?:=true|=false)?|n=\d+)+$/;
+
+interface Selecting {
+  registry: Registry;
+  line: XrunLine;
+  display: Display;
+  /** The task or command that arguments would go to. */
+  last?: Call | Command;
+}
+
+export async function selectSteps(line: XrunLine, registry: Registry): Promise<Step> {
+  const { flags, rest } = line;
+  const display = { keepOutput: flags.isOn("keep-output") || undefined, outputLength: flags.integer("output-length") };
+  const selecting: Selecting = { registry, line, display };
+  const words = [...line.words];
+  const marked = groupKindOf(words[0]) && groupKindOf(words.shift());
+  const blocks: Group[] = [{ kind: marked ?? (flags.isOn("serial") ? "series" : "parallel"), steps: [] }];
+
+  for (let word; (word = words.shift()) !== undefined;) {
+    const { steps, kind } = blocks.at(-1)!;
+    if (SWITCHES.test(word)) applySwitches(word, blocks, selecting);
+    else if (/^~?\[/.test(word)) {
+      const array = parseArrayText(takeArray([word.replace(/^~/, "")], words));
+      // An array that is the whole line is the list of tasks itself, so `--serial` is about its members.
+      if (steps.length === 0 && words.length === 0) {
+        blocks[blocks.length - 1] = await arrayGroup(array, kind, selecting);
+      } else steps.push(await arrayGroup(array, "parallel", selecting));
+    } else steps.push(await memberStep([word], selecting, words));
+  }
+
+  if (rest?.length) {
+    if (!selecting.last) throw new UserError('There is no task before "--" to give its arguments to.');
+    if (selecting.last.kind === "call") selecting.last.rest = rest;
+    else selecting.last.args!.push(...rest);
+  }
+  for (const block of blocks) if (flags.isOn("race") && block.kind === "parallel") block.endsOn = "any";
+  const used = blocks.filter((block) => block.steps.length > 0);
+  return used.length === 1 ? used[0] : { kind: "series", steps: used };
+}
+
+/** Moves words over until the brackets balance. */
+function takeArray(taken: string[], words: string[]): string[] {
+  const opened = (word: string) => word.split("[").length - word.split("]").length;
+  for (let depth = opened(taken[0]); depth > 0 && words.length > 0; depth += opened(taken.at(-1)!)) {
+    taken.push(words.shift()!);
+  }
+  return taken;
+}
+
+async function arrayGroup(array: ArrayText, kind: Group["kind"], selecting: Selecting): Promise<Group> {
+  const [first] = array;
+  const marked = first && !Array.isArray(first) && first.words.length === 1 ? groupKindOf(first.words[0]) : undefined;
+  const steps: Step[] = [];
+  for (const member of array.slice(marked ? 1 : 0)) {
+    steps.push(
+      await (Array.isArray(member)
+        ? arrayGroup(member, "parallel", selecting)
+        : memberStep(member.words, selecting, [])),
+    );
+  }
+  return { kind: marked ?? kind, steps };
+}
+
+/** Takes the task's own options from the front of `ahead`. */
+async function memberStep([word, ...args]: string[], selecting: Selecting, ahead: string[]): Promise<Step> {
+  const { registry, line: { flags } } = selecting;
+  const takeOptions = (rules: OptionRules) => {
+    const taken: string[] = [];
+    while (/^-./.test(ahead[0] ?? "")) {
+      taken.push(ahead.shift()!);
+      if (isOption(taken.at(-1)!) && takesValue(rules, taken.at(-1)!, ahead[0])) taken.push(ahead.shift()!);
+    }
+    return taken;
+  };
+  const tries = flags.integer("retry");
+  const fields = defined({
+    retry: tries === undefined ? undefined : { tries, delay: 0 },
+    timeout: flags.duration("timeout"),
+    display: defined(selecting.display),
+  });
+  if (isShellText(word)) {
+    return within(fields, selecting.last = { ...commandFromText([word, ...args].join(" ")), args: takeOptions({}) });
+  }
+
+  const whole = /\s/.test(word) && (await findEntries(registry, word)).length > 0;
+  const call = toCall([...whole ? [word] : splitWords(word), ...args]);
+  const [entry] = await findEntries(registry, call.name);
+  if (entry?.private && !flags.isOn("private")) {
+    throw new UserError(
+      `Task "${shortName(entry)}" is private: only other tasks call it. Add --private to run it anyway.`,
+    );
+  }
+  const optionBefore = selecting.last?.args?.at(-1);
+  call.args.push(...takeOptions(entry && ahead.length > 0 ? entry.task() : {}));
+  call.optional ||= flags.isOn("if-present");
+  if (!entry && optionBefore && isOption(optionBefore) && !optionBefore.includes("=")) {
+    call.hint = `If it is the value of ${optionBefore}, write ${optionBefore}=${word}.`;
+  }
+  return selecting.last = { ...call, named: true, fields };
+}
+
+function applySwitches(word: string, blocks: Group[], selecting: Selecting): void {
+  for (const [, letter, value] of word.matchAll(/([pskfn])(?:=(true|false|\d+))?/g)) {
+    if (letter === "p" || letter === "s") blocks.push({ kind: letter === "p" ? "parallel" : "series", steps: [] });
+    else if (letter === "n") selecting.display.outputLength = Number(value);
+    else selecting.display[letter === "k" ? "keepOutput" : "forever"] = value !== "false";
+  }
+}
+
+function defined<T extends object>(fields: T): T {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as T;
+}

@@ -1,0 +1,104 @@
+// `--workspace` and `--workspaces`: the same tasks in each member, after the members that it depends on.
+import { isInside } from "../../project/glob.ts";
+import { hasCode } from "../../project/project.ts";
+import { findWorkspace, type Member, orderMembers, selectMembers } from "../../project/workspaces.ts";
+import { UserError } from "../../tasks/errors.ts";
+import { Registry } from "../../tasks/registry.ts";
+import type { Step } from "../../tasks/steps.ts";
+import type { Doorway } from "../door.ts";
+import { cpuCount, Flags } from "../flags.ts";
+import type { FlagName, XrunFlags, XrunLine } from "./flags.ts";
+import { selfStep } from "./nested.ts";
+import { givenVariables, openProject, ownVariables, type Request, toRequest, workingFolder } from "./request.ts";
+import { selectSteps } from "./selection.ts";
+
+/** The options that are about each member's own run. */
+const FOR_MEMBERS = [
+  ...[
+    "serial",
+    "concurrent",
+    "soe",
+    "race",
+    "retry",
+    "timeout",
+    "kill-signal",
+    "kill-timeout",
+    "private",
+    "npm",
+    "nmbin",
+  ],
+  ...[
+    "if-present",
+    "ignore-scripts",
+    "script-shell",
+    "quiet",
+    "verbose",
+    "force",
+    "inline",
+    "keep-output",
+    "output-length",
+  ],
+] as FlagName[];
+
+export async function workspacesRequest(line: XrunLine, doorway: Doorway): Promise<Request> {
+  const { flags } = line;
+  const cwd = workingFolder(flags, doorway);
+  const workspace = await findWorkspace(cwd);
+  // As under npm, a member's own folder selects that member.
+  const here = workspace.members.findLast(({ folder }) => isInside(folder, cwd));
+  const selected = flags.has("workspace")
+    ? selectMembers(workspace, flags.all("workspace"), cwd)
+    : here
+    ? [here]
+    : workspace.members;
+  if (selected.length === 0) {
+    throw new UserError(`The workspace patterns in ${workspace.root.folder} match no package.`);
+  }
+  const members = flags.isOn("include-workspace-root") ? [workspace.root, ...selected] : selected;
+  const waitsFor = orderMembers(workspace, members);
+
+  const steps: Step[] = [];
+  const given = givenVariables(flags, doorway);
+  for (const member of members) {
+    const body = await memberStep(
+      member,
+      line,
+      { ...doorway, env: { ...doorway.env, ...given } as Doorway["env"] },
+      workspace.root,
+      given,
+    );
+    steps.push({
+      kind: "task",
+      task: { name: member.name, cwd: member.folder, display: { pinnedLabel: member.name }, body },
+    });
+  }
+  const jobs = await flags.jobs("jobs") ?? await cpuCount();
+  const request = await toRequest(
+    { kind: "parallel", steps, waitsFor, jobs },
+    new Registry(workspace.root.folder),
+    flags,
+  );
+  return { ...request, jobs: undefined };
+}
+
+async function memberStep(
+  member: Member,
+  line: XrunLine,
+  doorway: Doorway,
+  root: Member,
+  given: Request["env"],
+): Promise<Step> {
+  const flags: XrunFlags = new Flags();
+  for (const name of FOR_MEMBERS) for (const value of line.flags.all(name)) flags.add(name, value);
+  flags.add("cwd", member.folder);
+  const argv = [...flags.values].flatMap(([name, values]) => values.map((value) => `--${name}=${value}`));
+  const project = await openProject(flags, doorway, root.folder);
+  // Each task file gets a process of its own: they all load into the one library.
+  if (hasCode(project)) {
+    const own = ["--workspaces=false", ...argv, ...line.words, ...line.rest ? ["--", ...line.rest] : []];
+    return { ...selfStep(own, doorway), cwd: doorway.cwd };
+  }
+  project.finish();
+  const request = await toRequest(await selectSteps({ ...line, flags }, project.registry), project.registry, flags);
+  return { ...request, env: { ...given, ...ownVariables(flags, member.folder, doorway.env) } };
+}

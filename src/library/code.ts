@@ -1,0 +1,18 @@
+// Loads a project's code into the shared instance.
+import type { Project } from "../project/project.ts";
+import { loadCode } from "../project/task-files.ts";
+import { INTERNALS } from "./internals.ts";
+import type { Instance } from "./internals.ts";
+
+/** While the code loads, and with `keep` from then on, the instance's tasks are the project's. */
+export async function loadInto(instance: Instance, project: Project, keep: boolean): Promise<void> {
+  const internals = instance[INTERNALS];
+  const before = internals.registry;
+  const exports = Object.fromEntries(Object.entries(instance).filter(([, value]) => typeof value === "function"));
+  internals.registry = project.registry;
+  try {
+    await loadCode(project, { instance, exports: { ...exports, stopOnError: Reflect.get(instance, "stopOnError") } });
+  } finally {
+    if (!keep) internals.registry = before;
+  }
+}

@@ -1,0 +1,20 @@
+import type { EventEmitter } from "node:events";
+import type { Registry } from "../tasks/registry.ts";
+
+/** The key of what xrun's own code needs from an instance of the library, and users do not. */
+export const INTERNALS: unique symbol = Symbol("xrun.internals");
+
+export interface PendingRun {
+  ended?: Promise<void>;
+  fail?(error: Error): void;
+}
+
+export interface Internals {
+  registry: Registry;
+  runs: Set<PendingRun>;
+}
+
+export interface Instance extends EventEmitter {
+  readonly [INTERNALS]: Internals;
+  failed: Error | null;
+}

@@ -1,0 +1,55 @@
+// `run` and `asyncRun`: the tasks that a program has loaded.
+import type { Runnable } from "../api.d.ts";
+import { createInliner } from "../cli/inliner.ts";
+import { Program } from "../cli/program.ts";
+import { currentContext } from "../engine/functions/ambient.ts";
+import { errorOf } from "../engine/guard.ts";
+import { Run } from "../engine/run.ts";
+import { loadHost } from "../host/mod.ts";
+import { linesReporter } from "../output/lines.ts";
+import { Tails } from "../output/tails.ts";
+import { listenForSignals } from "../process/interrupts.ts";
+import { dieBy, STOP_SIGNALS } from "../process/signals.ts";
+import { toStep } from "../tasks/normalize.ts";
+import { type Instance, INTERNALS, type PendingRun } from "./internals.ts";
+import { xarcEvents } from "./xarc-events.ts";
+
+export async function runLoaded(
+  instance: Instance,
+  tasks: Runnable,
+  exitsOnFailure: boolean,
+  pending: PendingRun,
+): Promise<void> {
+  const { registry, runs } = instance[INTERNALS];
+  // Called from a task of the same instance, it is part of that task's run.
+  const context = runs.size > 1 ? currentContext() : undefined;
+  if (context) return await context.run(tasks);
+
+  const step = toStep(tasks);
+  const program = new Program(await loadHost());
+  const { terminal, host } = program;
+  const tails = new Tails();
+  const run = new Run(host, {
+    screen: terminal,
+    drained: () => terminal.drained(),
+    reporter: linesReporter(terminal, "beside", { level: process.env.XRUN_QUIET === "1" ? "quiet" : "normal" }),
+    observers: [tails.observe, xarcEvents(instance)],
+    cwd: process.cwd(),
+    inline: createInliner(host),
+  });
+  pending.fail = (error) => run.fail(error);
+  instance.failed = null;
+
+  // A program with listeners of its own decides for itself whether a signal ends it.
+  const endsBySignal = STOP_SIGNALS.every((signal) => process.listenerCount(signal) === 0);
+  const unlisten = listenForSignals(run.supervisor, (signal) => run.stop(program.signal ??= signal));
+  const outcome = await run.start({ kind: "runner", step, registry, stopOnError: registry.settings.stopOnError });
+  await terminal.drained();
+  unlisten();
+
+  if (program.signal && endsBySignal) await dieBy(program.signal);
+  instance.failed = outcome.status === "failed" ? errorOf(outcome.failures) : null;
+  if (outcome.status === "ok") return;
+  if (!exitsOnFailure) throw instance.failed ?? new DOMException("The run was stopped.", "AbortError");
+  if (outcome.status === "failed") await program.exit(await program.complain(outcome.failures, tails));
+}

@@ -1,0 +1,166 @@
+// `start()`: a run for a program, with a project's scripts and tasks, that never ends the process.
+import path from "node:path";
+import type { CommandHandle, Runnable, RunResult, StartOptions } from "../api.d.ts";
+import { createInliner } from "../cli/inliner.ts";
+import { onAbort } from "../engine/abort.ts";
+import { Environment } from "../engine/environment.ts";
+import { inAmbient } from "../engine/functions/ambient.ts";
+import { errorOf } from "../engine/guard.ts";
+import { Run } from "../engine/run.ts";
+import { type Host, loadHost, processEnv, selfCommand } from "../host/mod.ts";
+import { createReporter } from "../output/mod.ts";
+import { eventReporter, wallClock } from "../output/public-events.ts";
+import { Terminal } from "../output/terminal.ts";
+import { binFolders, prependPath } from "../process/search-path.ts";
+import { exitCodeOf, parseSignal } from "../process/signals.ts";
+import { discover } from "../project/discover.ts";
+import { hasCode, readProject } from "../project/project.ts";
+import { statOf } from "../project/text.ts";
+import { UserError } from "../tasks/errors.ts";
+import type { Activity, Outcome, Reporter, RunEvent, Screen } from "../tasks/events.ts";
+import { readFields } from "../tasks/fields.ts";
+import { isGroup, toStep } from "../tasks/normalize.ts";
+import type { Registry } from "../tasks/registry.ts";
+import { toStopMode } from "../tasks/settings.ts";
+import { type Step, type Task, within } from "../tasks/steps.ts";
+import { loadInto } from "./code.ts";
+import type { Control } from "./handle.ts";
+import { type Instance, INTERNALS } from "./internals.ts";
+
+/** A module runs only once, so what each project's code defined is kept. Projects load one at a time. */
+const loadedProjects = new Map<string, Promise<Registry>>();
+
+export async function runForProgram(
+  instance: Instance,
+  tasks: Runnable,
+  options: StartOptions,
+  control: Control,
+): Promise<Omit<RunResult, "commands" | "duration">> {
+  const host = await loadHost();
+  const cwd = path.resolve(options.cwd ?? ".");
+  if (!statOf(cwd)?.isDirectory()) throw new UserError(`The folder ${cwd} does not exist.`);
+  const { env, retry, timeout } = readFields({ env: options.env, retry: options.retry, timeout: options.timeout });
+  const killSignal = options.killSignal && parseSignal(options.killSignal);
+  if (options.killSignal && !killSignal) {
+    throw new UserError(`"killSignal" must be a signal, not "${options.killSignal}".`);
+  }
+  const killTimeout = readFields({ timeout: options.killTimeout }).timeout;
+  const step = toMembers(
+    toStep(Array.isArray(tasks) ? tasks : [tasks], undefined, options.serial ? "series" : "parallel"),
+    { retry, timeout },
+    options,
+  );
+  const registry = await readTasks(instance, cwd, host);
+
+  const terminal = new Terminal(host);
+  const exitCode = (outcome: Outcome) =>
+    outcome.status === "stopped"
+      ? exitCodeOf(run.signal.reason?.signal ?? "SIGTERM")
+      : outcome.status === "ok"
+      ? 0
+      : outcome.failures[0].code;
+  const publish: Control["publish"] = (event) => inAmbient(undefined, () => control.publish(event));
+  const addCommand = (event: RunEvent) =>
+    event.type === "spawn" && control.commands.push(commandHandle(event.activity));
+  const reporter = eventReporter(publish, exitCode, await shownReporter(options.output, terminal));
+  const run: Run = new Run(host, {
+    screen: terminal,
+    drained: () => terminal.drained(),
+    // The handle is there by the time that a listener hears of its process.
+    reporter: { ...reporter, handle: (event) => (addCommand(event), reporter.handle(event)) },
+    cwd,
+    env: Environment.process.isolated().with({ PATH: prependPath({ ...processEnv, ...env }, binFolders(cwd)) }),
+    inline: options.inline === false ? undefined : createInliner(host),
+    alwaysSpawn: true,
+    force: options.force,
+  });
+  control.stop = (signal) => run.stop(signal);
+  if (control.stopRequest) run.stop(control.stopRequest.signal);
+  const unlink = options.signal && onAbort(options.signal, () => run.signal.aborted || run.stop());
+
+  const { PATH: _, ...variables } = env ?? {};
+  const stopOnError = toStopMode(options.stopOnError) ?? registry.settings.stopOnError;
+  const outcome = await run.start(
+    {
+      kind: "runner",
+      step,
+      registry,
+      env: variables,
+      stdin: "pipe",
+      jobs: options.jobs,
+      killSignal,
+      killTimeout,
+      stopOnError,
+    },
+  );
+  unlink?.();
+  await terminal.drained();
+  const error = outcome.status === "failed" ? errorOf(outcome.failures) : undefined;
+  return { ok: outcome.status === "ok", exitCode: exitCode(outcome), error };
+}
+
+function toMembers(step: Step, { retry, timeout }: Pick<Task, "retry" | "timeout">, { race }: StartOptions): Step {
+  if (!isGroup(step)) return step;
+  const fields = { ...(retry && { retry }), ...(timeout && { timeout }) };
+  const steps = step.steps.map((member) =>
+    member.kind === "call" ? { ...member, fields, named: true } : within(fields, member)
+  );
+  return { ...step, steps, endsOn: race ? "any" : undefined };
+}
+
+async function readTasks(instance: Instance, cwd: string, host: Host): Promise<Registry> {
+  const own = instance[INTERNALS].registry;
+  const open = () =>
+    readProject(discover(cwd, false), { host, initCwd: cwd, flags: {}, self: selfCommand(host).at(-1)! });
+  const project = await open();
+  // A task file that calls `start()` itself is loaded already.
+  if (hasCode(project) && !project.modules.some((file) => own.sources.has(file) || file === process.argv[1])) {
+    if (!loadedProjects.has(project.root)) {
+      const loading = Promise.allSettled(loadedProjects.values()).then(open);
+      loadedProjects.set(
+        project.root,
+        loading.then((fresh) => loadInto(instance, fresh, false).then(() => fresh.registry)),
+      );
+    }
+    project.registry.adoptCode(await loadedProjects.get(project.root)!);
+  }
+  await Promise.allSettled(loadedProjects.values());
+  project.registry.adoptCode(instance[INTERNALS].registry);
+  project.finish();
+  return project.registry;
+}
+
+async function shownReporter(output: StartOptions["output"] = "prefix", screen: Screen): Promise<Reporter | undefined> {
+  if (output === "none") return undefined;
+  const reporter = await createReporter(output, screen, { level: "quiet" }, () => 0);
+  const untouched = { color: screen.hasColor("stdout"), write: screen.write.bind(screen), close() {} };
+  return { ...reporter, open: (activity) => reporter.open(activity) ?? untouched };
+}
+
+function commandHandle(activity: Activity): CommandHandle {
+  const { pid, write, closeInput, kill } = activity.process!;
+  return {
+    id: activity.id,
+    name: activity.label,
+    command: activity.command!,
+    pid,
+    startedAt: wallClock(activity.startedAt),
+    get state() {
+      return activity.status;
+    },
+    get exitCode() {
+      return activity.exitCode;
+    },
+    get signal() {
+      return activity.signal;
+    },
+    get duration() {
+      return (activity.endedAt ?? performance.now()) - activity.startedAt;
+    },
+    input: {
+      write: (data) => write(typeof data === "string" ? new TextEncoder().encode(data) : data),
+      end: closeInput,
+    },
+    kill,
+  };
+}

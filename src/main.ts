@@ -1,0 +1,30 @@
+// Picks a front door by the name that the program was called by.
+import path from "node:path";
+import { doorNamed } from "./cli/doors/mod.ts";
+import { Program } from "./cli/program.ts";
+import { xrunDoor } from "./cli/xrun/mod.ts";
+import { calledAs, loadHost, processEnv } from "./host/mod.ts";
+import { messageOf } from "./tasks/errors.ts";
+import { Registry } from "./tasks/registry.ts";
+
+async function enter(name: string, argv: string[], program: Program): Promise<number> {
+  const doorway = { host: program.host, cwd: process.cwd(), env: { ...processEnv } as Record<string, string> };
+  const door = doorNamed(name);
+  if (!door) return xrunDoor(name === "qrun" ? ["--quiet", ...argv] : argv, doorway, program);
+
+  program.heading = name.startsWith("conc") ? `${name}:` : "ERROR:";
+  const answer = await door(argv, doorway);
+  if (typeof answer === "string") return program.answer(answer);
+  const request = { ...answer, registry: new Registry(doorway.cwd) };
+  return program.run(request, { output: "raw", level: "normal", inline: true, mistakesOnly: true });
+}
+
+async function main(): Promise<void> {
+  const program = new Program(await loadHost());
+  const name = path.basename(calledAs(program.host)).replace(/\.\w+$/, "");
+  const code = await enter(name, process.argv.slice(2), program)
+    .catch((error) => program.complain([{ message: messageOf(error), code: 1, error }]));
+  await program.exit(code);
+}
+
+main();
