@@ -1,0 +1,42 @@
+// Builds dist/xrun, and the npm package's files in dist/node.
+import { chmodSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import manifest from "../package.json" with { type: "json" };
+import * as library from "../src/mod.ts";
+import { bundleForNode, compileWithBun, ROOT } from "./bundle.ts";
+
+const dist = path.join(ROOT, "dist");
+const staging = path.join(dist, `.build-${process.pid}`);
+const binary = process.platform === "win32" ? "xrun.exe" : "xrun";
+
+function write(name: string, text: string): void {
+  writeFileSync(path.join(staging, "node", name), text);
+}
+
+function buildPackage(): void {
+  bundleForNode("src/main.ts", path.join(staging, "node", "cli.cjs"));
+  bundleForNode("src/mod.ts", path.join(staging, "node", "library.cjs"));
+  // A file for each name, since on Windows a shim hides the name that it was called by.
+  for (const name of Object.keys(manifest.bin)) {
+    write(`bin/${name}.cjs`, '#!/usr/bin/env node\nrequire("../cli.cjs");\n');
+    chmodSync(path.join(staging, "node", "bin", `${name}.cjs`), 0o755);
+  }
+  const names = Object.keys(library).filter((name) => name !== "default").join(", ");
+  write("index.cjs", 'module.exports = require("./library.cjs").default;\n');
+  write("index.mjs", `import xrun from "./index.cjs";\nexport const { ${names} } = xrun;\nexport default xrun;\n`);
+  const types = readFileSync(path.join(ROOT, "src", "api.d.ts"), "utf8");
+  write("index.d.mts", types);
+  write("index.d.cts", types);
+}
+
+// Built aside and then moved, so that a running xrun can build its successor.
+mkdirSync(path.join(staging, "node", "bin"), { recursive: true });
+try {
+  compileWithBun(path.join(staging, binary));
+  buildPackage();
+  renameSync(path.join(staging, binary), path.join(dist, binary));
+  rmSync(path.join(dist, "node"), { recursive: true, force: true });
+  renameSync(path.join(staging, "node"), path.join(dist, "node"));
+} finally {
+  rmSync(staging, { recursive: true, force: true });
+}

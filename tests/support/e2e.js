@@ -1,0 +1,168 @@
+// Files and arguments in; status and both streams out.
+import fs from "node:fs";
+import { homedir, tmpdir } from "node:os";
+import path from "node:path";
+import { Running } from "./running.js";
+import { commandFor, ROOT, RUNTIMES, WINDOWS } from "./runtimes.js";
+
+export { default as assert } from "node:assert/strict";
+export { until } from "./running.js";
+
+/** Whatever started the tests must not show through, and neither must this checkout's own tools. */
+const INHERITED = /^(npm_|xrun_|xclap_|concurrently_|init_cwd$|node$|ci$|github_|(no|force)_color$|colorterm$|path$)/i;
+
+export class Project {
+  #started = [];
+
+  /** A value in `files` is text, bytes, or an object to save as JSON. Text that starts with `#!` can be run. */
+  constructor(runtime, files = {}, folder = "project") {
+    this.runtime = runtime;
+    this.scratch = fs.realpathSync(fs.mkdtempSync(path.join(tmpdir(), "xrun-test-")));
+    this.root = path.join(this.scratch, folder);
+    fs.mkdirSync(this.root, { recursive: true });
+    this.env = {
+      ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !INHERITED.test(name))),
+      PATH: process.env.PATH.split(path.delimiter).filter((each) => !each.includes("node_modules/.bin")).join(
+        path.delimiter,
+      ),
+      DENO_DIR: process.env.DENO_DIR ?? path.join(homedir(), ".cache", "deno"),
+      DENO_NO_UPDATE_CHECK: "1",
+      HOME: this.scratch,
+      npm_config_update_notifier: "false",
+    };
+    this.write(files);
+  }
+
+  path(...parts) {
+    return path.resolve(this.root, ...parts);
+  }
+
+  write(files) {
+    for (const [name, content] of Object.entries(files)) {
+      const data = typeof content === "string" || content instanceof Uint8Array
+        ? content
+        : JSON.stringify(content, null, 2);
+      fs.mkdirSync(path.dirname(this.path(name)), { recursive: true });
+      fs.writeFileSync(this.path(name), data, {
+        mode: typeof data === "string" && data.startsWith("#!") ? 0o755 : 0o644,
+      });
+    }
+  }
+
+  exists(name) {
+    return fs.existsSync(this.path(name));
+  }
+
+  read(name) {
+    return fs.readFileSync(this.path(name), "utf8");
+  }
+
+  /** The lines of a log that commands append to. None where it does not exist. */
+  lines(name) {
+    return this.exists(name) ? this.read(name).split(/\r?\n/).slice(0, -1) : [];
+  }
+
+  /** Makes packages of this checkout importable from the project. */
+  link(...packages) {
+    for (const name of packages) {
+      fs.mkdirSync(path.dirname(this.path("node_modules", name)), { recursive: true });
+      fs.symlinkSync(path.join(ROOT, "node_modules", name), this.path("node_modules", name), "junction");
+    }
+  }
+
+  /** The command line of xrun under one of its names. */
+  command(name = "xrun") {
+    return commandFor(this.runtime, name, this.scratch);
+  }
+
+  /** Puts xrun on PATH under these names, for shell text that calls it. */
+  install(...names) {
+    for (const name of names) {
+      const line = this.command(name).map((word) => `"${word}"`).join(" ");
+      this.write(
+        WINDOWS
+          ? { [`../bin/${name}.cmd`]: `@${line} %*\r\n` }
+          : { [path.join(this.scratch, "bin", name)]: `#!/bin/sh\nexec ${line} "$@"\n` },
+      );
+    }
+    this.env.PATH = path.join(this.scratch, "bin") + path.delimiter + this.env.PATH;
+  }
+
+  /** Starts any program here. Options: `cwd` (inside the project), `env` (undefined removes), `read`. */
+  spawn(argv, { cwd = ".", env, read } = {}) {
+    const variables = Object.entries({ ...this.env, ...env }).filter(([, value]) => value !== undefined);
+    const running = new Running(argv, { cwd: this.path(cwd), env: Object.fromEntries(variables), read });
+    this.#started.push(running);
+    return running;
+  }
+
+  /** Runs any program to its end. Also takes `input`. */
+  exec(argv, options = {}) {
+    const running = this.spawn(argv, options);
+    running.child.stdin.end(options.input ?? "");
+    return running.ended();
+  }
+
+  /** Starts xrun. `args` is a list, or text to split at spaces. Also takes `as`, the name to call it by. */
+  start(args, options = {}) {
+    return this.spawn([...this.command(options.as), ...toList(args)], options);
+  }
+
+  /** Runs xrun to its end. */
+  run(args, options = {}) {
+    return this.exec([...this.command(options.as), ...toList(args)], options);
+  }
+
+  async dispose() {
+    for (const running of this.#started) running.kill("SIGKILL");
+    await Promise.allSettled(this.#started.map((running) => running.exited));
+    for (const { child } of this.#started) {
+      [child.stdin, child.stdout, child.stderr].forEach((stream) => stream.destroy());
+    }
+    fs.rmSync(this.scratch, { recursive: true, force: true, maxRetries: 5 });
+  }
+}
+
+function toList(args) {
+  return typeof args === "string" ? args.split(" ").filter(Boolean) : args;
+}
+
+/**
+ * One test, against each form of xrun at once. Options: `runtimes` narrows those, `ignore` skips the test, `folder` names
+ * the project's folder, and `windows: true` says that the test needs no POSIX shell.
+ */
+export function e2e(name, files, test, { runtimes = RUNTIMES, ignore = false, folder, windows = false } = {}) {
+  const wanted = runtimes.filter((runtime) => RUNTIMES.includes(runtime));
+  const lax = { sanitizeOps: false, sanitizeResources: false, sanitizeExit: false };
+  Deno.test({ name, ignore: ignore || wanted.length === 0 || (WINDOWS && !windows), ...lax }, async (t) => {
+    await Promise.all(wanted.map((runtime) =>
+      t.step({
+        name: runtime,
+        ...lax,
+        async fn() {
+          const project = new Project(runtime, files, folder);
+          try {
+            await test(project);
+          } finally {
+            await project.dispose();
+          }
+        },
+      })
+    ));
+  });
+}
+
+/** The files of a project that has only these scripts. */
+export function scripts(entries, more = {}) {
+  return { "package.json": { name: "fixture", version: "1.0.0", scripts: entries, ...more } };
+}
+
+/** A zombie counts as gone. */
+export function isAlive(pid) {
+  try {
+    process.kill(pid, 0);
+    return process.platform !== "linux" || !/\) [ZX] /.test(fs.readFileSync(`/proc/${pid}/stat`, "latin1"));
+  } catch {
+    return false;
+  }
+}
