@@ -20,6 +20,7 @@ interface PluginBuilder {
 /** The part of Bun's API that xrun uses. Its own types do not sit beside Deno's. */
 export interface BunApi {
   main: string;
+  unsafe: { setJITPolicy?(scale: number): void };
   resolveSync(specifier: string, folder: string): string;
   spawn(argv: string[], options: Record<string, unknown>): Subprocess;
   plugin(plugin: { name: string; setup(builder: PluginBuilder): void }): void;
@@ -58,6 +59,11 @@ export function isTerminal(fd: number): boolean {
   return (process as unknown as { binding(name: string): { isTTY(fd: number): boolean } }).binding("tty_wrap").isTTY(
     fd,
   );
+}
+
+/** The binary starts with its compiler held back, which saves a short run more than it would gain. */
+export function warmUp(): void {
+  Bun.unsafe.setJITPolicy?.(1);
 }
 
 export function isCompiled(): boolean {

@@ -1,5 +1,6 @@
 // All that differs between Bun, Deno and Node is reached through this folder.
 import path from "node:path";
+import * as bun from "./bun.ts";
 import type { Spawn } from "./types.ts";
 
 export type { Child, Exit, Reader, SpawnRequest } from "./types.ts";
@@ -9,6 +10,8 @@ export interface Host {
   isTerminal(fd: number): boolean;
   /** Whether this is the standalone binary. */
   isCompiled(): boolean;
+  /** Tells the runtime that start-up is over. */
+  warmUp?(): void;
 }
 
 export const runtime: "bun" | "deno" | "node" = "Bun" in globalThis ? "bun" : "Deno" in globalThis ? "deno" : "node";
@@ -22,7 +25,7 @@ let host: Promise<Host> | undefined;
 
 export function loadHost(): Promise<Host> {
   return host ??= runtime === "bun"
-    ? import("./bun.ts")
+    ? Promise.resolve(bun)
     : runtime === "deno"
     ? import("./deno.ts")
     : import("./node.ts");
