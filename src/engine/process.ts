@@ -21,7 +21,6 @@ const SHORTAGES = ["EMFILE", "ENFILE", "EAGAIN"];
 export async function runProcess(command: Command, env: Env, scope: Scope, activity: Activity): Promise<Outcome> {
   const outlet = openOutlet(scope, activity, command.tty);
   if (outlet?.color && !env.NO_COLOR && !command.plainOutput) env.FORCE_COLOR ??= colorLevel(env);
-  if (!command.cleanEnv) env.PWD = scope.cwd;
   // What xrun has queued must appear before what the command writes by itself.
   if (!outlet) await unlessAborted(scope.signal, scope.run.options.drained() ?? Promise.resolve());
 

@@ -1,4 +1,5 @@
 // Decides which program to start for a command.
+import { realpathSync } from "node:fs";
 import { isWindows, type SpawnRequest } from "../host/mod.ts";
 import type { Command } from "../tasks/steps.ts";
 import { quoteForCmd, quoteForPowerShell, quoteForSh } from "./quote.ts";
@@ -11,11 +12,11 @@ type Env = Record<string, string>;
 /** The ways to start a command, in the order to try them. The shell is last, since its messages are the contract. */
 export function launchesFor(command: Command, env: Env, cwd: string, windows: boolean = isWindows): Launch[] {
   const { text, args = [], argv, shell } = command;
-  if (argv) return [{ argv: [...argv, ...args], env }];
+  if (argv) return [{ argv: [...argv, ...args], env: { ...env, PWD: shellPwd(env, cwd) } }];
   const viaShell = shellLaunch(command, env, cwd, windows);
   const plain = windows || shell ? undefined : readPlain(text);
   if (plain?.length !== 1 || !needsNoShell(plain[0]) || env.PATH === undefined) return [viaShell];
-  return [{ argv: [...plain[0].words, ...args], env: { ...env, ...plain[0].env } }, viaShell];
+  return [{ argv: [...plain[0].words, ...args], env: { ...env, PWD: shellPwd(env, cwd), ...plain[0].env } }, viaShell];
 }
 
 /** Quotes arguments for the shell that will run this text. */
@@ -32,6 +33,15 @@ export function quoterFor(
   const name = first[1] ?? first[2];
   const batchFile = /\.(cmd|bat)$/i.test(findProgram(name, env, cwd, windows) ?? name);
   return (value) => quoteForCmd(value, batchFile);
+}
+
+/** A shell keeps the PWD that it inherits where that is another name of the same folder. */
+function shellPwd({ PWD }: Env, cwd: string): string {
+  try {
+    return PWD !== cwd && PWD?.startsWith("/") && realpathSync(PWD) === realpathSync(cwd) ? PWD : cwd;
+  } catch {
+    return cwd;
+  }
 }
 
 function shellLaunch(command: Command, env: Env, cwd: string, windows: boolean): Launch {
