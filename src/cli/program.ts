@@ -1,5 +1,5 @@
 // The program as a process: its terminal, its signals, and how it ends.
-import { onAbort, sleep, unlessAborted } from "../engine/abort.ts";
+import { onAbort } from "../engine/abort.ts";
 import { KILL_TIMEOUT, Run } from "../engine/run.ts";
 import type { RunOptions } from "../engine/scope.ts";
 import type { Host } from "../host/mod.ts";
@@ -14,6 +14,9 @@ import { UserError } from "../tasks/errors.ts";
 import type { Activity, Failure, Outcome, RunEvent } from "../tasks/events.ts";
 import { createInliner } from "./inliner.ts";
 import type { Request } from "./xrun/request.ts";
+
+/** Milliseconds in which a reader that is keeping up takes a write. */
+const MOMENT = 200;
 
 export interface Presentation extends Pick<RunOptions, "force" | "observers"> {
   output?: OutputMode;
@@ -35,7 +38,6 @@ export class Program {
   cancel: AbortSignal | undefined;
   #current: Run | undefined;
   #outputLost = false;
-  readonly #interrupted = new AbortController();
 
   constructor(host: Host) {
     this.host = host;
@@ -73,7 +75,6 @@ export class Program {
     const { terminal } = this;
     return new Run(this.host, {
       screen: terminal,
-      drained: () => terminal.drained(),
       reporter: await createReporter(presentation.output, terminal, voice, (outcome) => this.#exitCodeOf(outcome)),
       observers,
       cwd: request.registry.root,
@@ -95,7 +96,7 @@ export class Program {
     const observers = [tails.observe, ...presentation.timings ? [record] : [], ...presentation.observers ?? []];
     const run = this.#current = await this.createRun(request, presentation, voice, observers);
 
-    const unlisten = [this.#listen(run), this.#catchStrayErrors(run)];
+    const unlisten = [this.#listen(run, request.killTimeout), this.#catchStrayErrors(run)];
     if (this.cancel) unlisten.push(onAbort(this.cancel, () => run.signal.aborted || run.stop()));
     const outcome = await run.start(request);
     const failures = failuresOf(outcome).filter(({ error }) => error !== undefined || !presentation.mistakesOnly);
@@ -111,7 +112,7 @@ export class Program {
       );
     }
     if (failures.length > 0 && this.signal !== "SIGPIPE") await this.complain(failures, tails, withOutput);
-    await this.#drain(request.killTimeout);
+    await terminal.drained();
     unlisten.forEach((each) => each());
     return this.#exitCodeOf(outcome);
   }
@@ -140,20 +141,14 @@ export class Program {
       summarize(failures, tails, { color: this.terminal.hasColor("stderr"), heading: this.heading, withOutput });
   }
 
-  /** Every byte is delivered, however slow the reader, unless xrun has been told to stop. */
-  async #drain(grace = KILL_TIMEOUT): Promise<void> {
-    const drained = this.terminal.drained();
-    if (!drained) return;
-    await unlessAborted(this.#interrupted.signal, drained);
-    if (this.#interrupted.signal.aborted) await Promise.race([drained, sleep(grace, this.#current!.force)]);
-  }
-
-  #listen(run: Run): () => void {
+  #listen(run: Run, grace = KILL_TIMEOUT): () => void {
+    let interrupted = false;
     return listenForSignals(run.supervisor, (signal) => {
       // The first signal only stops, even where the run is stopping already for a reason of its own.
-      if (this.#interrupted.signal.aborted || !run.signal.aborted) run.stop(signal);
-      if (!this.#interrupted.signal.aborted) this.signal = signal;
-      this.#interrupted.abort();
+      if (interrupted || !run.signal.aborted) run.stop(signal);
+      if (!interrupted) this.signal = signal;
+      this.terminal.giveUpAfter(interrupted ? MOMENT : Math.min(Math.max(grace, MOMENT), KILL_TIMEOUT));
+      interrupted = true;
     });
   }
 

@@ -60,7 +60,8 @@ export function openOutlet(scope: Scope, activity: Activity, wantsTerminal = fal
   const { screen, reporter } = scope.run.options;
   const { hidden } = activity.display;
   const shown = hidden || (wantsTerminal && !reporter.takesOver) ? undefined : openInChannel(scope.channel, activity);
-  if (!shown && !hidden && !scope.taps) return undefined;
+  // Given a pipe that no one reads any more, a command that cleans up would die at its first word.
+  if (!shown && !hidden && !scope.taps && !screen.isClosed && !scope.run.brokePipe) return undefined;
   return {
     color: shown?.color ?? (!hidden && screen.hasColor("stdout")),
     write(stream, bytes) {

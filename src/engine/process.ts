@@ -22,7 +22,7 @@ export async function runProcess(command: Command, env: Env, scope: Scope, activ
   const outlet = openOutlet(scope, activity, command.tty);
   if (outlet?.color && !env.NO_COLOR && !command.plainOutput) env.FORCE_COLOR ??= colorLevel(env);
   // What xrun has queued must appear before what the command writes by itself.
-  if (!outlet) await unlessAborted(scope.signal, scope.run.options.drained() ?? Promise.resolve());
+  if (!outlet) await unlessAborted(scope.signal, scope.run.options.screen.handOver() ?? Promise.resolve());
 
   const pumps: Pump[] = [];
   try {
@@ -36,6 +36,9 @@ export async function runProcess(command: Command, env: Env, scope: Scope, activ
     }
     const life = supervise(started, scope, activity).then(async (outcome) => {
       await unlessAborted(scope.run.force, Promise.all(pumps.map((pump) => pump.drain())));
+      if (!outlet && outcome.status === "failed" && outcome.failures[0].code === exitCodeOf("SIGPIPE")) {
+        scope.run.brokePipe = true;
+      }
       scope.run.live.delete(life);
       return outcome;
     });

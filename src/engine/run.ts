@@ -27,6 +27,7 @@ export class Run implements RunState {
   activities = 0;
   spawned = 0;
   ranFunctions = false;
+  brokePipe = false;
   stoppedItself = false;
   readonly #controller = new AbortController();
   readonly #failures: Failure[] = [];

@@ -59,10 +59,12 @@ export interface Site extends Pick<Place, "cwd" | "env"> {
 }
 
 export interface RunOptions {
-  screen: Screen;
+  screen: Screen & {
+    /** Resolves when it has written all that it was given, so that something else can write after that. */
+    handOver(): Pressure;
+    readonly isClosed: boolean;
+  };
   reporter: Reporter;
-  /** Resolves when the screen has written all that it was given. */
-  drained(): Pressure;
   observers?: ((event: RunEvent) => void)[];
   cwd: string;
   env?: Environment;
@@ -91,6 +93,8 @@ export interface RunState {
   activities: number;
   spawned: number;
   ranFunctions: boolean;
+  /** A command has died of writing to xrun's own output. */
+  brokePipe: boolean;
   /** A `stop()` step has ended a runner. */
   stoppedItself: boolean;
   execute(step: Step, scope: Scope): Promise<Outcome>;

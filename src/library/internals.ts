@@ -12,6 +12,8 @@ export interface PendingRun {
 export interface Internals {
   registry: Registry;
   runs: Set<PendingRun>;
+  /** What followed xrun's own options. */
+  line?: { words: string[]; rest?: string[] };
 }
 
 export interface Instance extends EventEmitter {

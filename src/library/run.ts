@@ -31,7 +31,6 @@ export async function runLoaded(
   const tails = new Tails();
   const run = new Run(host, {
     screen: terminal,
-    drained: () => terminal.drained(),
     reporter: linesReporter(terminal, "beside", { level: process.env.XRUN_QUIET === "1" ? "quiet" : "normal" }),
     observers: [tails.observe, xarcEvents(instance)],
     cwd: process.cwd(),

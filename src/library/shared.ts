@@ -2,7 +2,7 @@ import type { Project } from "../project/project.ts";
 import type { RunEvent } from "../tasks/events.ts";
 import { loadInto } from "./code.ts";
 import { xrun } from "./instance.ts";
-import { INTERNALS } from "./internals.ts";
+import { INTERNALS, type Internals, type PendingRun } from "./internals.ts";
 import { xarcEvents } from "./xarc-events.ts";
 
 /**
@@ -12,8 +12,9 @@ import { xarcEvents } from "./xarc-events.ts";
 export async function loadForCommandLine(
   project: Project,
   keepsStdout: boolean,
-  fail?: (error: Error) => void,
+  { fail, line }: Pick<PendingRun, "fail"> & Pick<Internals, "line"> = {},
 ): Promise<(event: RunEvent) => void> {
+  xrun[INTERNALS].line = line;
   if (keepsStdout) {
     process.stdout.write = process.stderr.write.bind(process.stderr);
     console.log = console.info = console.debug = console.error;

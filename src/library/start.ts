@@ -65,7 +65,6 @@ export async function runForProgram(
   const reporter = eventReporter(publish, exitCode, await shownReporter(options.output, terminal));
   const run: Run = new Run(host, {
     screen: terminal,
-    drained: () => terminal.drained(),
     // The handle is there by the time that a listener hears of its process.
     reporter: { ...reporter, handle: (event) => (addCommand(event), reporter.handle(event)) },
     cwd,

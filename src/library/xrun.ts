@@ -80,6 +80,10 @@ export class XRun extends EventEmitter implements Api.XRun {
   };
 
   readonly countTasks = (): number => this[INTERNALS].registry.entries.filter((entry) => !entry.unlisted).length;
+  readonly getCliContext = (): { getTasks(): string[]; getRemainingArgs(): string[] } => ({
+    getTasks: () => this[INTERNALS].line?.words.filter((word) => !word.startsWith("-")) ?? [],
+    getRemainingArgs: () => this[INTERNALS].line?.rest ?? [],
+  });
   readonly getNamespaces = (): string[] => [...this[INTERNALS].registry.namespaces];
 
   readonly task = (definition: unknown): Api.Task =>

@@ -6,7 +6,7 @@ import type { Pressure, Screen, Stream } from "../tasks/events.ts";
 const FD = { stdout: 1, stderr: 2 } as const;
 /** Writers are asked to wait while this much is queued. */
 const HIGH_WATER = 256 * 1024;
-/** A pipe takes this much without blocking, which spares xrun's first few messages the cost of starting a thread. */
+/** A pipe that no one else has written takes this much without blocking, which spares a short run a thread. */
 const UNBLOCKING_BYTES = 2048;
 
 /**
@@ -22,7 +22,10 @@ export class Terminal implements Screen {
   readonly #isTerminal: Partial<Record<Stream, boolean>> = {};
   readonly #isPipe: Partial<Record<Stream, boolean>> = {};
   #queued = 0;
-  #written = 0;
+  #room = UNBLOCKING_BYTES;
+  /** How long a write may take before its stream is given up. */
+  #patience: number | undefined;
+  #startWaiting: (() => void) | undefined;
   #flushing: Pressure;
   #relief: { promise: Promise<void>; resolve(): void } | undefined;
 
@@ -42,8 +45,8 @@ export class Terminal implements Screen {
 
   write(stream: Stream, bytes: Uint8Array): Pressure {
     if (this.#closed.has(stream)) return undefined;
-    this.#written += bytes.length;
-    if (!this.#flushing && (this.#written <= UNBLOCKING_BYTES || !this.#mayBlock(stream))) {
+    this.#room -= bytes.length;
+    if (!this.#flushing && (this.#room >= 0 || !this.#mayBlock(stream))) {
       try {
         bytes = bytes.subarray(writeSync(FD[stream], bytes));
       } catch (error) {
@@ -67,6 +70,22 @@ export class Terminal implements Screen {
     return this.#flushing;
   }
 
+  /** For before a command or a function writes to the same streams by itself. */
+  handOver(): Pressure {
+    this.#room = -1;
+    return this.#flushing;
+  }
+
+  get isClosed(): boolean {
+    return this.#closed.size > 0;
+  }
+
+  /** Once xrun has been told to stop, a reader that has stalled must not hold it for ever. */
+  giveUpAfter(ms: number): void {
+    this.#patience = ms;
+    this.#startWaiting?.();
+  }
+
   #mayBlock(stream: Stream): boolean {
     if (this.#isPipe[stream] === undefined) {
       const stats = fstatSync(FD[stream]);
@@ -81,7 +100,7 @@ export class Terminal implements Screen {
       const other = this.#queue.findIndex((item) => item.stream !== stream);
       const batch = this.#queue.splice(0, other < 0 ? this.#queue.length : other).map((item) => item.bytes);
       const bytes = batch.length === 1 ? batch[0] : concat(batch);
-      await this.#writeAll(stream, bytes);
+      await this.#withPatience(stream, this.#writeAll(stream, bytes));
       this.#queued -= bytes.length;
       if (this.#queued < HIGH_WATER) {
         this.#relief?.resolve();
@@ -89,6 +108,20 @@ export class Terminal implements Screen {
       }
     } while (this.#queue.length > 0);
     this.#flushing = undefined;
+  }
+
+  async #withPatience(stream: Stream, writing: Promise<void>): Promise<void> {
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    await new Promise<void>((resolve) => {
+      writing.then(resolve);
+      this.#startWaiting = () => {
+        clearTimeout(timer);
+        timer = setTimeout(() => resolve(void this.#closed.add(stream)), this.#patience);
+      };
+      if (this.#patience !== undefined) this.#startWaiting();
+    });
+    this.#startWaiting = undefined;
+    clearTimeout(timer);
   }
 
   async #writeAll(stream: Stream, bytes: Uint8Array): Promise<void> {

@@ -4,6 +4,8 @@ import type { Supervisor } from "./supervisor.ts";
 
 /** A parent that passes a signal on does so within this many milliseconds of the terminal. */
 const ECHO_TIME = 500;
+/** Milliseconds that commands get to prepare for Ctrl-Z. */
+const SUSPEND_TIME = 100;
 const FORWARDING_PARENT = /^(\S*\/)?(node\S* +\S*\b)?(npm|npx|pnpm|yarn|bun)\b|\bdeno(\.exe)? task\b/;
 
 /** Calls back for each request to stop. Returns a function that takes the listeners off again. */
@@ -26,11 +28,20 @@ export function listenForSignals(supervisor: Supervisor, onStop: (signal: string
   };
   const listeners = new Map<string, () => void>(STOP_SIGNALS.map((signal) => [signal, () => void onSignal(signal)]));
   if (!isWindows) {
-    listeners.set("SIGTSTP", () => {
+    let suspending: ReturnType<typeof setTimeout> | undefined;
+    const suspend = () => {
       supervisor.signalGroups("SIGSTOP");
       sendSignal(process.pid, "SIGSTOP");
+    };
+    listeners.set("SIGTSTP", () => {
+      // The system drops this for a command in another session, unless that listens for it, as a nested xrun does.
+      const anyHeard = supervisor.signalGroups("SIGTSTP");
+      suspending = setTimeout(suspend, anyHeard && !supervisor.isNested ? SUSPEND_TIME : 0);
     });
-    listeners.set("SIGCONT", () => supervisor.signalGroups("SIGCONT"));
+    listeners.set("SIGCONT", () => {
+      clearTimeout(suspending);
+      supervisor.signalGroups("SIGCONT");
+    });
   }
   for (const [signal, listener] of listeners) process.on(signal, listener);
   return () => listeners.forEach((listener, signal) => process.off(signal, listener));

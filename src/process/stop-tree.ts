@@ -55,6 +55,8 @@ export async function stopTree(tree: Tree, request: StopRequest): Promise<boolea
       // Children first: a nested xrun asks one of its children whether the whole group was signalled.
       else send(atHome.toReversed(), signal, signalled);
     }
+    // A suspended process takes no signal until it is woken.
+    for (const row of members) if (row.suspended) sendSignal(row.pid, "SIGCONT");
     // An empty table means that the system would not tell, and only the group can be asked.
     if (table.size > 0 ? members.length === 0 : !(tree.group && sendSignal(-tree.group, 0))) return false;
     if (force.aborted || performance.now() >= deadline) return await killTree(tree, noted);

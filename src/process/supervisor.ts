@@ -92,8 +92,8 @@ export class Supervisor {
     processEnv[TREE_VARIABLE] = `${this.#inherited}${this.#prefix}${STRAYS};`;
     this.#startWatchdog();
     this.#watchdog?.add(STRAYS);
-    this.#hasTerminal ??= hasTerminal(this.#host);
-    if (this.#hasTerminal) this.#startWitness();
+    // A function that has ended by then has left nothing to signal twice.
+    setTimeout(() => this.#watchdog && this.#startWitness(), 1).unref();
     process.on("exit", (code) => code === 0 && this.#watchdog?.remove(STRAYS));
   }
 
@@ -105,9 +105,13 @@ export class Supervisor {
     await this.stop({ roots, marker: `${this.#prefix}${STRAYS};` }, options);
   }
 
-  /** For Ctrl-Z, which does not reach other sessions. */
-  signalGroups(signal: string): void {
-    for (const group of this.#groups) sendSignal(-group, signal);
+  get isNested(): boolean {
+    return this.#inherited !== "";
+  }
+
+  /** For Ctrl-Z, which does not reach other sessions. Says whether there are any. */
+  signalGroups(signal: string): boolean {
+    return [...this.#groups].filter((group) => sendSignal(-group, signal)).length > 0;
   }
 
   close(): void {

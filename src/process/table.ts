@@ -5,6 +5,7 @@ export interface ProcessRow {
   pid: number;
   parent: number;
   group: number;
+  suspended?: boolean;
   /** Bit n - 1 is set where it ignores signal n. Linux only, as is `started`. */
   ignored: number;
   started: number;
@@ -31,13 +32,20 @@ function readProc(): ProcessRow[] {
     // A zombie that no one reaps would otherwise be waited for without end.
     if (stat === "" || (/[ZX]/.test(fields[0]) && fields[17] === "1")) return [];
     const [parent, group, started, ignored] = [1, 2, 19, 30].map((index) => Number(fields[index]));
-    return { pid: Number(name), parent, group, started, ignored };
+    return { pid: Number(name), parent, group, started, ignored, suspended: fields[0] === "T" };
   });
 }
 
 export function parsePs(text: string): ProcessRow[] {
-  return [...text.matchAll(/^ *(\d+) +(\d+) +(\d+) +[^Z\s]/gm)].map(([, pid, parent, group]) => (
-    { pid: Number(pid), parent: Number(parent), group: Number(group), ignored: 0, started: 0 }
+  return [...text.matchAll(/^ *(\d+) +(\d+) +(\d+) +([^Z\s])/gm)].map(([, pid, parent, group, state]) => (
+    {
+      pid: Number(pid),
+      parent: Number(parent),
+      group: Number(group),
+      ignored: 0,
+      started: 0,
+      ...(state === "T" && { suspended: true }),
+    }
   ));
 }
 

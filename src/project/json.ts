@@ -3,7 +3,18 @@ import { errorAt, readText, refuseBadBytes, showPath } from "./text.ts";
 
 export type Json = Record<string, unknown>;
 
-const USED_KEYS = ["scripts", "tasks", "config", "workspaces", "workspace", "xrun", "@xarc/run", "xclap"];
+const USED_KEYS = [
+  "name",
+  "version",
+  "scripts",
+  "tasks",
+  "config",
+  "workspaces",
+  "workspace",
+  "xrun",
+  "@xarc/run",
+  "xclap",
+];
 const PROBLEMS: Record<string, string> = {
   InvalidSymbol: "Unexpected text. Names and strings need double quotes.",
   PropertyNameExpected: "Expected a name in double quotes. A comma may not come last.",

@@ -73,7 +73,12 @@ export class Running {
   }
 
   kill(signal) {
-    this.child.kill(signal);
+    // Deno's own `kill` works only once.
+    try {
+      if (this.child.exitCode === null && this.child.signalCode === null) process.kill(this.pid, signal);
+    } catch (error) {
+      if (error.code !== "ESRCH") throw error;
+    }
   }
 
   /** Signals its whole group, as a terminal does. */

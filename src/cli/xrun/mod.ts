@@ -55,7 +55,7 @@ async function runProject(
         await (await import("../../library/shared.ts")).loadForCommandLine(
           project,
           keepsStdout,
-          (error) => program.fail(error),
+          { fail: (error) => program.fail(error), line },
         ),
       ];
     }

@@ -2,7 +2,7 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { Buffer } from "node:buffer";
 import type { Context } from "../../api.d.ts";
-import { processEnv } from "../../host/mod.ts";
+import { isWindows, processEnv } from "../../host/mod.ts";
 import type { Outlet, Stream } from "../../tasks/events.ts";
 import { Environment } from "../environment.ts";
 
@@ -14,12 +14,23 @@ export interface Ambient {
 
 const storage = new AsyncLocalStorage<Ambient | undefined>();
 let envRouted = false;
+let pipeBroke: boolean | undefined;
 let outputRouted: Promise<void> | undefined;
 
 /** Each global is replaced only once some task needs it to be. */
 export async function prepareAmbient({ env, outlet }: Ambient): Promise<void> {
   if (env !== Environment.process && !envRouted) routeEnv();
   if (outlet) await (outputRouted ??= routeOutput());
+}
+
+/** Bun's and Deno's consoles ignore a closed pipe. After a SIGPIPE they write through streams, which do not. */
+export function hearOfClosedPipes(): void {
+  if (pipeBroke !== undefined || isWindows) return;
+  pipeBroke = false;
+  process.on("SIGPIPE", () => {
+    pipeBroke = true;
+    outputRouted ??= routeOutput();
+  });
 }
 
 /** With no ambient, the work leaves the task that called it, as the engine's own must. */
@@ -73,7 +84,9 @@ async function routeOutput(): Promise<void> {
   for (const name of names) {
     const original = methods[name];
     methods[name] = (...values) =>
-      storage.getStore()?.outlet ? Reflect.get(routed, name).apply(routed, values) : original.apply(console, values);
+      storage.getStore()?.outlet || pipeBroke
+        ? Reflect.get(routed, name).apply(routed, values)
+        : original.apply(console, values);
   }
 }
 

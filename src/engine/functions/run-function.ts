@@ -8,7 +8,7 @@ import { fail, failWith, mayStart, worst } from "../guard.ts";
 import { outline } from "../outline.ts";
 import { stopOptions } from "../process.ts";
 import type { Scope } from "../scope.ts";
-import { type Ambient, inAmbient, prepareAmbient } from "./ambient.ts";
+import { type Ambient, hearOfClosedPipes, inAmbient, prepareAmbient } from "./ambient.ts";
 import { callFunction, ChildFailure, takesCallback, unreadPipes } from "./calling.ts";
 import { createContext } from "./context.ts";
 import type { Session } from "./session.ts";
@@ -17,7 +17,10 @@ import type { Session } from "./session.ts";
 export async function runFunction(step: FunctionStep, scope: Scope): Promise<Outcome> {
   const { run } = scope;
   run.ranFunctions = true;
-  if (run.options.ownsProcess) run.supervisor.markStrays();
+  if (run.options.ownsProcess) {
+    run.supervisor.markStrays();
+    hearOfClosedPipes();
+  }
   const giveSlot = await scope.slots?.take(scope.signal);
   const later: Session["later"] = [];
   const outcomes = [
@@ -61,7 +64,7 @@ async function callInSession(
     }
   };
   await prepareAmbient(ambient);
-  if (!ambient.outlet) await scope.run.options.drained();
+  if (!ambient.outlet) await scope.run.options.screen.handOver();
 
   let abandon!: (error: unknown) => void;
   const called = new Promise((resolve, reject) => {
