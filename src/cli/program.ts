@@ -18,7 +18,7 @@ import type { Request } from "./xrun/request.ts";
 /** Milliseconds in which a reader that is keeping up takes a write. */
 const MOMENT = 200;
 
-export interface Presentation extends Pick<RunOptions, "force" | "observers"> {
+export interface Presentation extends Pick<RunOptions, "force" | "observers" | "followsProcess"> {
   output?: OutputMode;
   level: Voice["level"];
   inline: boolean;
@@ -80,6 +80,7 @@ export class Program {
       cwd: request.registry.root,
       inline: presentation.inline ? createInliner(this.host) : undefined,
       force: presentation.force,
+      followsProcess: presentation.followsProcess,
       ownsProcess: true,
     });
   }

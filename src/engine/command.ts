@@ -22,12 +22,16 @@ export async function runCommand(step: Command, outer: Scope): Promise<Outcome> 
     command: showCommand(command.text, command.args),
     silent: command.silent || outer.runner.silent,
   };
-  return asActivity({ ...outer, cwd, env: outer.env.with(command.env) }, fields, async (scope, activity) => {
-    if (command.warning) notify(scope, "warn", command.warning);
-    if (command.cleanEnv) return runProcess(command, { ...command.env } as Record<string, string>, scope, activity);
-    const env = Object.assign(scope.env.all(), callerVariables(scope.frame), failureVariables(scope));
-    return await runInPlace(command, env, scope, activity) ?? runProcess(command, env, scope, activity);
-  });
+  return asActivity(
+    { ...outer, cwd, followsProcess: false, env: outer.env.with(command.env) },
+    fields,
+    async (scope, activity) => {
+      if (command.warning) notify(scope, "warn", command.warning);
+      if (command.cleanEnv) return runProcess(command, { ...command.env } as Record<string, string>, scope, activity);
+      const env = Object.assign(scope.env.all(), callerVariables(scope.frame), failureVariables(scope));
+      return await runInPlace(command, env, scope, activity) ?? runProcess(command, env, scope, activity);
+    },
+  );
 }
 
 /** How @xarc/run tells a command in `finally` what went wrong. */

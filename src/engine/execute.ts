@@ -14,7 +14,8 @@ export async function execute(step: Step, scope: Scope): Promise<Outcome> {
   if (!mayStart(scope)) return STOPPED;
   try {
     emit(scope, { type: "step", step, activity: scope.activity });
-    return await dispatch(step, scope);
+    const moves = scope.followsProcess && ["command", "function", "files"].includes(step.kind);
+    return await dispatch(step, moves ? { ...scope, cwd: process.cwd() } : scope);
   } catch (error) {
     return failWith(scope, error);
   }

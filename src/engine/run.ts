@@ -82,7 +82,7 @@ export class Run implements RunState {
   }
 
   #rootScope({ registry, killSignal = "SIGTERM", killTimeout = KILL_TIMEOUT }: Runner & { registry: Registry }): Scope {
-    const { cwd, reporter, env = Environment.process } = this.options;
+    const { cwd, followsProcess, reporter, env = Environment.process } = this.options;
     const runner = { registry, killSignal, killTimeout, stdin: "inherit", silent: false } as RunnerState;
     return runner.base = {
       run: this,
@@ -91,6 +91,7 @@ export class Run implements RunState {
       signal: this.signal,
       env,
       cwd,
+      followsProcess,
       display: {},
       channel: { reporter },
       frame: inheritedFrames((name) => env.get(name)),

@@ -24,6 +24,8 @@ export interface Scope {
   signal: AbortSignal;
   env: Environment;
   cwd: string;
+  /** No step has set a folder, so `process.chdir()` in the user's code moves it. */
+  followsProcess?: boolean;
   beside?: Beside;
   activity?: Activity;
   display: Display;
@@ -67,6 +69,7 @@ export interface RunOptions {
   reporter: Reporter;
   observers?: ((event: RunEvent) => void)[];
   cwd: string;
+  followsProcess?: boolean;
   env?: Environment;
   inline?: Inliner;
   /** Even `exit 0` gets a process, for the sake of its handle. */

@@ -29,7 +29,8 @@ export function quoterFor(
   const program = shellProgram(shell, env, windows);
   if (/(^|[\\/])(pwsh|powershell)(\.exe)?$/i.test(program)) return quoteForPowerShell;
   if (!isCmd(program)) return quoteForSh;
-  const first = /^\s*(?:"([^"]*)"|(\S*))/.exec(text.split(/&&|\|\|?/).at(-1)!)!;
+  const lastCommand = text.match(/(?:"[^"]*"?|\^.|>&|[^&|])+/gs)?.at(-1) ?? "";
+  const first = /^\s*(?:"([^"]*)"|(\S*))/.exec(lastCommand)!;
   const name = first[1] ?? first[2];
   const batchFile = /\.(cmd|bat)$/i.test(findProgram(name, env, cwd, windows) ?? name);
   return (value) => quoteForCmd(value, batchFile);

@@ -42,7 +42,7 @@ export function findProgram(name: string, env: Env, cwd: string, windows: boolea
   if (windows && endings.includes(path.extname(name).toLowerCase())) endings.unshift("");
   for (const folder of windows ? ["", ...folders] : folders) {
     for (const ending of endings) {
-      const file = path.resolve(cwd, folder, name + ending);
+      const file = path.resolve(cwd, windows ? folder.replaceAll('"', "") : folder, name + ending);
       if (isProgram(file, windows)) return file;
     }
   }

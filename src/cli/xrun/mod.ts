@@ -51,6 +51,7 @@ async function runProject(
     if (project.root !== doorway.cwd) process.chdir(project.root);
     if (hasCode(project)) {
       const keepsStdout = presentation.output === "json" || flags.has("list") || flags.has("ns");
+      presentation.followsProcess = true;
       presentation.observers = [
         await (await import("../../library/shared.ts")).loadForCommandLine(
           project,

@@ -22,13 +22,15 @@ export function workingFolder(flags: XrunFlags, { cwd }: Doorway): string {
 export async function openProject(flags: XrunFlags, doorway: Doorway, prefix?: string): Promise<Project> {
   const { host, env } = doorway;
   const cwd = workingFolder(flags, doorway);
-  const dirGiven = flags.has("dir");
+  const [dirGiven, requireGiven] = [flags.has("dir"), flags.has("require")];
   let layout = discover(existingFolder(cwd, flags, "dir"), flags.has("cwd"));
   addPackageOptions(flags, await readPackageConfig(layout.packageFolder), env);
   if (!dirGiven && flags.has("dir")) layout = discover(existingFolder(layout.packageFolder!, flags, "dir"), true);
 
   const shell = flags.text("script-shell");
-  const required = flags.all("require").map((name) => statOf(path.resolve(cwd, name)) ? path.resolve(cwd, name) : name);
+  const from = requireGiven ? cwd : layout.packageFolder ?? cwd;
+  const isPath = (name: string) => /^\.\.?[\\/]/.test(name) || statOf(path.resolve(from, name));
+  const required = flags.all("require").map((name) => isPath(name) ? path.resolve(from, name) : name);
   return readProject(layout, {
     host,
     prefix,

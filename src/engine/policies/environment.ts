@@ -11,7 +11,8 @@ import type { Scope, Work } from "../scope.ts";
 type Surroundings = Pick<Scope, "cwd" | "env">;
 
 export async function withEnvironment(task: Task, scope: Scope, next: Work): Promise<Outcome> {
-  return await next({ ...scope, ...surroundingsOf(task, scope, scope.runner.registry) });
+  const followsProcess = scope.followsProcess && task.cwd === undefined;
+  return await next({ ...scope, followsProcess, ...surroundingsOf(task, scope, scope.runner.registry) });
 }
 
 /** `env` beats `envGroups`, which beat `envFile`, which beats all that the task inherits. */
