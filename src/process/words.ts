@@ -28,7 +28,7 @@ const SHELL_VARIABLES = /^(PWD|OLDPWD|IFS|OPTIND|PPID|LINENO|RANDOM|SECONDS|SHLV
 const BARE = String.raw`[\w@+=:,./*?\-\u0080-\uffff]`;
 const WORD: Record<Dialect, RegExp> = {
   sh: new RegExp(String.raw`(?:${BARE}|%|'[^'\0]*'|"(?:[^"\\$\x60\0]|\\[^\n\0])*")+`, "y"),
-  cmd: new RegExp(String.raw`(?:${BARE}|"[^"\\%!^\n\r\0]*")+`, "y"),
+  cmd: new RegExp(String.raw`(?:${BARE}|"[^"\\%!^\n\r\0]*"(?!"))+`, "y"),
 };
 
 /** The commands of `a && b && c`, where each is only words and quotes. */

@@ -45,5 +45,5 @@ export function homeOf(env: Env): string {
 function unquote(value: string): string {
   if (/^'.*'$/.test(value)) return value.slice(1, -1);
   if (/^".*"$/.test(value)) return value.slice(1, -1).replace(/\\(["\\])/g, "$1");
-  return value.replace(/\s*(?<!\\)[;#].*/, "").replace(/\\([;#\\])/g, "$1");
+  return /^(?:\\[^]|[^;#])*/.exec(value)![0].trimEnd().replace(/\\([;#\\])/g, "$1");
 }
