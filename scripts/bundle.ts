@@ -64,6 +64,8 @@ function recordProfiles(folder: string): string[] {
 export function bundleForNode(entry: string, outfile: string): void {
   runTool(BUN, [
     ...["build", entry, "--target=node", "--format=cjs", "--minify", "--external=jiti", `--outfile=${outfile}`],
+    // The default entry of jsonc-parser hides its imports from bundlers.
+    `--tsconfig-override=${path.join(ROOT, "scripts", "bundle-paths.json")}`,
     // Bundlers would write the build machine's path in its place.
     ...["--define", "import.meta.filename=XRUN_FILE", "--banner=var XRUN_FILE = __filename;"],
   ]);

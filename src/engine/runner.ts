@@ -1,7 +1,7 @@
 // One run of a runner: the whole run, a workspace, or a runner that a script calls.
 import { OK, type Outcome } from "../tasks/events.ts";
 import type { Runner } from "../tasks/steps.ts";
-import { withController } from "./abort.ts";
+import { onAbort, withController } from "./abort.ts";
 import { nestedScreen } from "./activity.ts";
 import { contain, report } from "./guard.ts";
 import { outlineRunner, serviceDependents } from "./outline.ts";
@@ -17,8 +17,19 @@ export async function runRunner(step: Runner, outer: Scope, services?: Map<strin
   const channel = reporter ? { reporter, outer: outer.channel, owner: outer.activity } : outer.channel;
   const beside = reporter && outer.beside ? "outer" : outer.beside;
 
+  // Stopped from outside, it passes on the signal that its process would have been sent, and not its own.
+  const stopper = new AbortController();
+  const unlink = onAbort(
+    outer.signal,
+    () => stopper.abort({ signal: outer.signal.reason?.signal ?? outer.runner.killSignal }),
+  );
   const work: Work = (scope) => runSteps(step, enterRunner(step, scope, services));
-  const outcome = await contain({ ...outer, channel, beside }, work, step.stopOnError ?? "full");
+  const outcome = await contain(
+    { ...outer, signal: stopper.signal, channel, beside },
+    work,
+    step.stopOnError ?? "full",
+  );
+  unlink();
   await reporter?.finish?.(outcome);
   screen?.close();
   if (outcome.status !== "failed" || step.failureCode === undefined) return report(outer.guard, outcome);

@@ -42,11 +42,12 @@ export class HeldScreen implements Screen {
 
   write(stream: Stream, bytes: Uint8Array): Pressure {
     if (this.#released) return this.#screen.write(stream, bytes);
-    if (!this.#file && inMemory + bytes.length <= MAX_HELD_BYTES) {
+    if (inMemory + bytes.length > MAX_HELD_BYTES) this.#file ??= openTemporary();
+    const file = this.#file;
+    if (!file) {
       inMemory += bytes.length + OVERHEAD;
       this.#chunks.push({ stream, bytes });
     } else {
-      const file = this.#file ??= { fd: openTemporary(), size: 0 };
       const header = Buffer.alloc(HEADER, STREAMS.indexOf(stream));
       header.writeUInt32LE(bytes.length, 1);
       for (const part of [header, bytes]) {
@@ -86,10 +87,14 @@ export class HeldScreen implements Screen {
   }
 }
 
-/** It loses its name at once, so that nothing is left behind however xrun ends. */
-function openTemporary(): number {
+/** It loses its name at once, so that nothing is left behind. Where there can be no such file, memory has to do. */
+function openTemporary(): { fd: number; size: number } | undefined {
   const file = path.join(tmpdir(), `xrun-${process.pid}-${Math.random().toString(36).slice(2)}`);
-  const fd = openSync(file, "wx+", 0o600);
-  rmSync(file, { force: true });
-  return fd;
+  try {
+    const fd = openSync(file, "wx+", 0o600);
+    rmSync(file, { force: true });
+    return { fd, size: 0 };
+  } catch {
+    return undefined;
+  }
 }

@@ -25,8 +25,12 @@ export class Tail {
 export class Tails {
   readonly #tails = new Map<Activity, Tail>();
   readonly #lastCommand = new WeakMap<Activity, Activity>();
-  /** The labels of the commands that xrun stopped. */
-  readonly stopped: Set<string> = new Set();
+  #stopped: Activity[] = [];
+
+  /** The labels of the commands that xrun stopped, in the order in which they started. */
+  get stopped(): Set<string> {
+    return new Set(this.#stopped.toSorted((a, b) => a.id - b.id).map(({ label }) => label));
+  }
 
   readonly observe = (event: RunEvent): void => {
     if (event.type === "output") {
@@ -34,13 +38,13 @@ export class Tails {
       this.#tails.get(event.activity)!.add(event.bytes);
     } else if (event.type === "end" && event.activity.kind !== "task") {
       const { activity } = event;
-      if (activity.status === "stopped") this.stopped.add(activity.label);
+      if (activity.status === "stopped") this.#stopped.push(activity);
       if (activity.kind === "command" && activity.parent) this.#lastCommand.set(activity.parent, activity);
       if (this.#tails.size > MOST_KEPT) {
         const ended = [...this.#tails.keys()].filter(({ endedAt }) => endedAt !== undefined);
         this.#tails.delete(ended.find(({ status }) => status === "ok") ?? ended[0]);
       }
-    } else if (event.type === "idle") queueMicrotask(() => this.stopped.clear());
+    } else if (event.type === "idle") queueMicrotask(() => this.#stopped = []);
   };
 
   commandOf(activity: Activity): string | undefined {

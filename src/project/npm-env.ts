@@ -2,7 +2,7 @@
 import { realpathSync } from "node:fs";
 import path from "node:path";
 import { isWindows } from "../host/mod.ts";
-import { binFolders, findProgram, prependPath } from "../process/search-path.ts";
+import { binFolders, findProgram, keyOf, prependPath } from "../process/search-path.ts";
 import { isRecord } from "../tasks/errors.ts";
 import type { EnvValues } from "../tasks/steps.ts";
 import type { Json } from "./json.ts";
@@ -34,7 +34,7 @@ interface Tools {
   globalPrefix?: string;
 }
 
-const toolsByPath = new Map<string | undefined, Tools>();
+const toolsByPath = new Map<string, Tools>();
 
 export function npmSettings(call: Pick<NpmCall, "folder" | "prefix" | "flags">, env: Env): NpmConfig {
   const given = { ...configFromEnv(env), ...call.flags };
@@ -90,10 +90,12 @@ export function otherManager(env: Env): string | undefined {
 
 /** Finds Node and npm without starting either. */
 function findTools(env: Env, cwd: string): Tools {
-  const searched = env.PATH ?? env.Path;
+  // They are the user's own, not a package's, and so the same for every script.
+  const searched = (env[keyOf(env, "PATH")] ?? "").split(path.delimiter)
+    .filter((folder) => !folder.includes("node_modules")).join(path.delimiter);
   let tools = toolsByPath.get(searched);
   if (tools) return tools;
-  const [node, command] = ["node", "npm"].map((name) => findProgram(name, env, cwd)).map((file) =>
+  const [node, command] = ["node", "npm"].map((name) => findProgram(name, { PATH: searched }, cwd)).map((file) =>
     file && realpathSync(file)
   );
   const globalPrefix = node && (isWindows ? path.dirname(node) : path.dirname(path.dirname(node)));

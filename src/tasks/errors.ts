@@ -11,7 +11,8 @@ export class UserError extends Error {
 
 export function messageOf(error: unknown): string {
   const message = isRecord(error) ? error.message : undefined;
-  return typeof message === "string" && message !== "" ? message : String(error);
+  if (typeof message === "string" && message !== "") return message;
+  return isRecord(error) && !(error instanceof Error) ? describeValue(error) : String(error);
 }
 
 /** The system's name for an error, such as "ENOENT". */
