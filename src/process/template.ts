@@ -1,26 +1,79 @@
-import { quoteForSh } from "./quote.ts";
+// Puts values into shell text so that they stay text, also where they stand inside the text's own quotes.
+import { UserError } from "../tasks/errors.ts";
+import { escapeInCmdQuotes, quoteForPowerShell, quoteForSh, singleQuote } from "./quote.ts";
+
+type Quoter = (word: string) => string;
+
+/** Joins the parts of a template around its values. Each value is a list of words. */
+export function fillTemplate(parts: string[], values: string[][], quote: Quoter): string {
+  const append = quote === quoteForSh ? appendForSh : quote === quoteForPowerShell ? appendForPowerShell : appendForCmd;
+  return values.reduce((line, words, i) => append(line, words, parts[i + 1], quote) + parts[i + 1], parts[0]);
+}
+
+function appendForCmd(line: string, words: string[], next: string, quote: Quoter): string {
+  const inQuotes = line.replace(/\^.|"[^"]*"/gs, "").includes('"');
+  return line + (inQuotes ? escapeInCmdQuotes(words.join(" "), next) : words.map(quote).join(" "));
+}
+
+function appendForPowerShell(line: string, words: string[]): string {
+  const open = [...line.matchAll(/`.|'[^']*'|"(?:`.|[^"`])*"|(['"]).*/gs)].at(-1)?.[1];
+  if (open === "'") return line + quoteForPowerShell(words.join(" ")).slice(1, -1);
+  if (open === '"') return line + words.join(" ").replace(/[`$"\u201c-\u201e]/g, "`$&");
+  return line + words.map(quoteForPowerShell).join(" ");
+}
+
+function appendForSh(line: string, words: string[], next: string): string {
+  const { open, rest } = readSh(line);
+  const inner = open.at(-1);
+  const start = line.slice(0, line.length - rest.length);
+  if (inner === "#") return line;
+  if (inner === "<<") throw new UserError("A value cannot stand in a here-document. Pass it in a variable.");
+  if (inner === "`") {
+    // The shell takes one layer of backslashes off this text, and then reads it afresh.
+    const special = open.at(-2) === '"' ? /[\\`$"]/g : /[\\`$]/g;
+    const command = rest.replace(new RegExp(String.raw`\\(${special.source})`, "g"), "$1");
+    return start + appendForSh(command, words, next).replace(special, "\\$&");
+  }
+  // A last `\` or `$` is quoted too, or it would act on what follows it.
+  if (inner === "'" || inner === '"') return start + inner + singleQuote(rest + words.join(" ")) + inner;
+  // A bare word would become part of a `$NAME` before it, or the descriptor of a `>` after it.
+  const quote = /\$\w+$/.test(line) || /^[<>]/.test(next) ? singleQuote : quoteForSh;
+  return start + (rest && singleQuote(rest)) + words.map(quote).join(" ");
+}
+
+const SH_TOKEN =
+  /\\.?|`(?:\\.|[^`])*?(?:(`)|$)|\$\(\(?|\$\$?|(?<![^\s;&|(])#|<<<|<<-?[ \t]*(?=['"\\]?(\w+))|[\n'"()]/gs;
 
 /**
- * Joins the parts of a template around its values, so that the shell reads each word as text.
- * A value may stand inside the template's own quotes, which are closed around it.
+ * `open` is what the text leaves open, innermost last: quotes, brackets, a comment or a here-document.
+ * `rest` is its unfinished end: a lone `\` or `$`, or what follows an open backtick.
  */
-export function fillTemplate(parts: string[], values: string[][], quote: (word: string) => string): string {
-  if (quote !== quoteForSh) return parts.reduce((line, part, i) => line + values[i - 1].map(quote).join(" ") + part);
-  // The open quotes and command substitutions, innermost last.
+function readSh(text: string): { open: string[]; rest: string } {
   const open: string[] = [];
-  return parts.map((part, index) => {
-    for (const [token] of part.matchAll(/\\(?!')[^]|\\'|\$\(|['"()]/g)) {
-      const inner = open.at(-1);
-      if (inner === "'") {
-        if (token.endsWith("'")) open.pop();
-      } else if (token === (inner === '"' ? '"' : ")")) open.pop();
-      else if (token === "$(" || (inner !== '"' && "'\"(".includes(token))) open.push(token);
-    }
-    if (index === values.length) return part;
+  const delimiters: string[] = [];
+  let at = 0;
+  const skipTo = (end: number, opening: string) => {
+    if (end < 0) open.push(opening);
+    at = end < 0 ? text.length : end;
+  };
+  for (let match; (SH_TOKEN.lastIndex = at, match = SH_TOKEN.exec(text));) {
+    const [token, closingBacktick, delimiter] = match;
     const inner = open.at(-1);
-    const always = (word: string) => `'${word.replaceAll("'", String.raw`'\''`)}'`;
-    if (inner === "'" || inner === '"') return part + inner + always(values[index].join(" ")) + inner;
-    // After `$NAME`, a bare word would become part of the name.
-    return part + values[index].map(/\$\w*$/.test(part) ? always : quote).join(" ");
-  }).join("");
+    at = SH_TOKEN.lastIndex;
+    if ((token === "\\" || token === "$") && at === text.length) return { open, rest: token };
+    if (token.startsWith("`") && !closingBacktick) return { open: [...open, "`"], rest: token.slice(1) };
+    if (token === (inner === '"' ? '"' : ")")) open.pop();
+    else if (token === "$((") open.push("((", "((");
+    else if (token === "$(" || token === '"') open.push(token);
+    else if (inner === '"') continue;
+    else if (token === "(") open.push(inner === "((" ? inner : token);
+    else if (token === "'") skipTo(text.indexOf("'", at) + 1 || -1, token);
+    else if (token === "#") skipTo(text.indexOf("\n", at), token);
+    else if (delimiter && inner !== "((") delimiters.push(delimiter);
+    else if (token === "\n" && delimiters.length > 0) {
+      const end = new RegExp(`^\\t*${delimiters.shift()}\\n`, "m").exec(text.slice(at));
+      skipTo(end ? at + end.index + end[0].length - 1 : -1, "<<");
+    }
+  }
+  return { open, rest: "" };
 }
