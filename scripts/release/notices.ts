@@ -1,0 +1,46 @@
+// The licences of other people's code that a build carries.
+import fs from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import manifest from "../../package.json" with { type: "json" };
+import { BUN, ROOT, runTool } from "../bundle.ts";
+import type { Engine } from "./targets.ts";
+
+export const NOTICES_FILE = "THIRD-PARTY-NOTICES.txt";
+
+/** Bun's npm packages carry no licence file. */
+const BUN_NOTICE = `bun ${manifest.devDependencies.bun} (MIT)
+
+This binary contains the Bun runtime, which links JavaScriptCore (LGPL) and other libraries statically.
+Their licences, and how to relink, are in LICENSE.md of Bun's source: https://github.com/oven-sh/bun`;
+
+/** For a binary of that engine, or with none for the npm package. */
+export function licenceNotices(engine?: Engine): string {
+  const inDeno = [...Object.keys(manifest.dependencies), "deno"].map((name) => `node_modules/${name}`);
+  const notices = [...bundledPackages(), ...engine === "deno" ? inDeno : []].map(noticeOf);
+  if (engine === "bun") notices.push(BUN_NOTICE);
+  return `${["xrun contains the following software.", ...notices].join(`\n\n${"-".repeat(80)}\n\n`)}\n`;
+}
+
+/** The bundler is asked, since the dependency list holds tools too, and leaves out what the libraries bring. */
+function bundledPackages(): string[] {
+  const scratch = fs.mkdtempSync(path.join(tmpdir(), "xrun-notices-"));
+  try {
+    const metafile = path.join(scratch, "meta.json");
+    const flags = ["--target=node", "--external=jiti", `--outdir=${scratch}`, `--metafile=${metafile}`];
+    runTool(BUN, ["build", "src/main.ts", "src/mod.ts", ...flags]);
+    const folders = Object.keys(JSON.parse(fs.readFileSync(metafile, "utf8")).inputs)
+      .flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file.replaceAll("\\", "/")) ?? []);
+    return [...new Set(folders)].sort();
+  } finally {
+    fs.rmSync(scratch, { recursive: true, force: true });
+  }
+}
+
+function noticeOf(folder: string): string {
+  const read = (file: string) => fs.readFileSync(path.resolve(ROOT, folder, file), "utf8").trim();
+  const { name, version, license } = JSON.parse(read("package.json"));
+  const files = fs.readdirSync(path.resolve(ROOT, folder)).filter((file) => /^(licen[cs]e|notice|copying)/i.test(file));
+  if (files.length === 0) throw new Error(`${name} is bundled, but has no licence file to pass on.`);
+  return [`${name} ${version} (${license})`, ...files.sort().map(read)].join("\n\n");
+}
