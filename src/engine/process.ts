@@ -108,6 +108,8 @@ function supervise(started: Supervised, scope: Scope, activity: Activity): Promi
     activity.process = { pid: child.pid, write: child.write, closeInput: child.closeInput, kill };
     emit(scope, { type: "spawn", activity });
 
+    // Taken now: a second request to stop may have come by the time that the first is acted on.
+    const { force } = scope.run;
     let exit = await unlessAborted(signal, child.exited);
     // Ctrl-C can end the command before xrun has heard of it, and that is no failure.
     if (exit && exit.code !== 0 && started.sharesTerminal && await scope.run.supervisor.groupWasSignalled()) {
@@ -116,7 +118,7 @@ function supervise(started: Supervised, scope: Scope, activity: Activity): Promi
     const stopped = signal.aborted;
     const failure = !stopped && exit!.code !== 0 ? failureOf(exit!, scope) : undefined;
     if (stopped || failure) {
-      const options = { ...stopOptions(scope, stopped ? signal.reason : {}), spareDaemons: !stopped };
+      const options = { ...stopOptions(scope, stopped ? signal.reason : {}), force, spareDaemons: !stopped };
       if (await started.stop(options)) emit(scope, { type: "killed", activity });
       exit ??= await child.exited;
     }

@@ -6,7 +6,7 @@ export interface PlainCommand {
   /** Leading `NAME=value` words. */
   env: Record<string, string>;
   words: string[];
-  /** The words with an unquoted `*` or `?`, which the shell replaces where a file matches. */
+  /** The words with an unquoted `*`, `?` or `[`, which the shell replaces where a file matches. */
   globs: string[];
 }
 
@@ -27,7 +27,7 @@ const SHELL_VARIABLES = /^(PWD|OLDPWD|IFS|OPTIND|PPID|LINENO|RANDOM|SECONDS|SHLV
 
 const BARE = String.raw`[\w@+=:,./*?\-\u0080-\uffff]`;
 const WORD: Record<Dialect, RegExp> = {
-  sh: new RegExp(String.raw`(?:${BARE}|%|'[^'\0]*'|"(?:[^"\\$\x60\0]|\\[^\n\0])*")+`, "y"),
+  sh: new RegExp(String.raw`(?:${BARE}|[%[\]]|'[^'\0]*'|"(?:[^"\\$\x60\0]|\\[^\n\0])*")+`, "y"),
   cmd: new RegExp(String.raw`(?:${BARE}|"[^"\\%!^\n\r\0]*"(?!"))+`, "y"),
 };
 
@@ -69,7 +69,7 @@ export function constantExit(text: string): number | undefined {
 
 function addWord(command: PlainCommand, raw: string, dialect: Dialect): boolean {
   let globbed = false;
-  const word = raw.replace(/'([^']*)'|"((?:\\.|[^"])*)"|[*?]/gs, (match, single?: string, double?: string) => {
+  const word = raw.replace(/'([^']*)'|"((?:\\.|[^"])*)"|[*?[]/gs, (match, single?: string, double?: string) => {
     if (match.length === 1) globbed = dialect === "sh";
     return single ?? double?.replace(/\\(["\\$`])/g, "$1") ?? match;
   });
