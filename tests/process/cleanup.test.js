@@ -84,9 +84,9 @@ staged("finally still runs after a second Ctrl-C has killed the task", FILES, as
 staged("a further signal stops a finally that hangs", FILES, async (project, stage) => {
   const xrun = project.start("gated");
   await stage.started("b");
-  process.kill(xrun.pid, "SIGINT");
+  xrun.kill("SIGINT");
   await stage.started("cleanup");
-  process.kill(xrun.pid, "SIGINT");
+  xrun.kill("SIGINT");
   assert.equal((await xrun.ended()).signal, "SIGINT");
   assert.deepEqual(stage.events("cleanup"), []);
   stage.assertEmpty();
