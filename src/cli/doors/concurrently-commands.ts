@@ -37,7 +37,7 @@ async function expandWildcard({ name, command }: NamedCommand, cwd: string): Pro
   const [, start, end] = /^([^*]*)\*?(.*)$/.exec(omission ? pattern.replace(omission[0], "") : pattern)!;
 
   const deno = runner === "deno task"
-    ? await (await import("../../project/deno-tasks.ts")).readDenoConfig(cwd)
+    ? await (await import("../../project/deno-config.ts")).readDenoConfig(cwd)
     : undefined;
   const scripts = Object.keys(
     Object.assign({}, deno?.json.tasks, (await readJson(path.join(cwd, "package.json")))?.scripts),

@@ -13,7 +13,7 @@ export const CONCURRENTLY_GROUPS = {
       help: "Which must exit 0: all, first, last, command-NAME or !command-NAME",
     },
     "raw": { aliases: ["r"], help: "Show only the commands' own output, untouched" },
-    "color": { help: "" },
+    "color": { help: "Use colours, also in a pipe" },
     "no-color": { help: "Use no colours" },
     "hide": { value: "<a,b>", help: "Drop the output of these commands, by name or index" },
     "group": { aliases: ["g"], help: "Show the output as if the commands ran in series" },

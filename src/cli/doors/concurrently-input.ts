@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import type { ConcurrentMember } from "../../output/formats/concurrently.ts";
 import { print } from "../../output/terminal.ts";
 import type { Reporter, Screen } from "../../tasks/events.ts";
@@ -11,19 +12,20 @@ export function withInput(reporter: Reporter, screen: Screen, members: Concurren
 
   const route = (line: Uint8Array) => {
     const colon = line.indexOf(0x3a);
-    const named = colon > 0 ? find(new TextDecoder().decode(line.subarray(0, colon))) : undefined;
-    const [member, data] = named ? [named, line.subarray(colon + 1)] : [find(fallback), line];
+    const first = new TextDecoder().decode(line.subarray(0, Math.max(0, colon)));
+    const [id, data] = first && find(first) ? [first, line.subarray(colon + 1)] : [fallback, line];
+    const member = find(id);
     if (!member || member.activity?.endedAt !== undefined) {
       print(
         screen,
         "stdout",
-        `--> Unable to find command "${named?.name || named?.index || fallback}", or it has no stdin open\n`,
+        `--> Unable to find command "${id}", or it has no stdin open\n`,
       );
     } else if (member.activity?.process) member.activity.process.write(data);
     else early.set(member, [...early.get(member) ?? [], data]);
   };
   const onData = (chunk: Uint8Array) => {
-    unfinished = Uint8Array.from([...unfinished, ...chunk]);
+    unfinished = Buffer.concat([unfinished, chunk]);
     for (let end; (end = unfinished.indexOf(0x0a) + 1) > 0; unfinished = unfinished.subarray(end)) {
       route(unfinished.subarray(0, end));
     }

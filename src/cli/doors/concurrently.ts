@@ -3,6 +3,7 @@ import {
   type ConcurrentFormat,
   concurrentlyReporter,
   type ConcurrentMember,
+  type ConcurrentReporter,
 } from "../../output/formats/concurrently.ts";
 import { messageOf, UserError } from "../../tasks/errors.ts";
 import { type Group, type Retry, type Step, within } from "../../tasks/steps.ts";
@@ -54,16 +55,23 @@ export async function concurrentlyDoor(argv: string[], doorway: Doorway): Promis
     judge: judgeFor(flags.text("success") ?? "all", members),
   };
   const teardown = flags.all("teardown").map((command) => ({ command }));
-  const teardownSteps = teardown.map((tag): Step =>
-    within({ ignoreError: true, display: { tag } }, { kind: "command", text: tag.command })
-  );
+  let reporter: ConcurrentReporter | undefined;
+  const teardownSteps = teardown.map((tag): Step => ({
+    kind: "deferred",
+    // It writes straight to the terminal, so held output has to be out first.
+    async expand() {
+      await reporter?.conclude();
+      return within({ ignoreError: true, display: { tag } }, { kind: "command", text: tag.command });
+    },
+  }));
+  const lastly: Step = { kind: "runner", step: { kind: "series", steps: teardownSteps }, stdin: "inherit" };
   const timings = flags.isOn("timings");
   const format: ConcurrentFormat = {
     members: new Set(members),
     teardown: new Set(teardown),
     group,
     raw,
-    color: flags.isOn("color", true) && !flags.isOn("no-color"),
+    color: flags.isOn("no-color") ? false : flags.has("color") ? flags.isOn("color") : undefined,
     ordered: flags.isOn("group"),
     timings,
     restarts: retry.tries,
@@ -74,14 +82,14 @@ export async function concurrentlyDoor(argv: string[], doorway: Doorway): Promis
   };
   return {
     kind: "runner",
-    step: teardown.length > 0 ? within({ finally: { kind: "series", steps: teardownSteps } }, group) : group,
+    step: teardown.length > 0 ? within({ finally: lastly }, group) : group,
     failureCode: 1,
     silent: true,
     stdin: raw ? undefined : "pipe",
     killSignal: flags.signal("kill-signal") ?? "SIGTERM",
     killTimeout: flags.duration("kill-timeout") || undefined,
     present(screen) {
-      const reporter = concurrentlyReporter(screen, format);
+      reporter = concurrentlyReporter(screen, format);
       return handlesInput ? withInput(reporter, screen, members, flags.text("default-input-target") ?? "0") : reporter;
     },
   };
@@ -93,7 +101,8 @@ function addVariables(flags: ConcurrentlyFlags, env: Doorway["env"]): void {
     const name = findFlag(CONCURRENTLY_FLAGS, variable.slice(13).toLowerCase().replaceAll("_", "-")) as Parameters<
       typeof flags.has
     >[0];
-    if (name && name !== "version" && name !== "help" && !flags.has(name)) flags.add(name, env[variable]);
+    if (!name || name === "version" || name === "help" || flags.has(name) || env[variable] === "") continue;
+    flags.add(name, "value" in CONCURRENTLY_FLAGS[name] ? env[variable] : String(env[variable] === "true"));
   }
 }
 
@@ -139,6 +148,7 @@ function judgeFor(rule: string, members: ConcurrentMember[]): Group["judge"] {
     throw new UserError(`The option --success takes all, first, last, command-NAME or !command-NAME, not "${rule}".`);
   }
   return (ends) => {
+    if (members.length === 0) return true;
     const counted = ends.filter(({ index }) =>
       (members[index].name === id || index === Number(id)) !== Boolean(negated)
     );

@@ -1,7 +1,6 @@
 // The command line of run-s, run-p and npm-run-all. Its groups make the order of options matter.
 import { fillTemplate } from "../../process/template.ts";
 import { quoteForSh } from "../../process/quote.ts";
-import { configKey, type NpmConfig } from "../../project/npm-config.ts";
 import { UserError } from "../../tasks/errors.ts";
 import { suggest } from "../../tasks/suggest.ts";
 import { findFlag, Flags, spellings } from "../flags.ts";
@@ -24,12 +23,17 @@ export const RUN_ALL_FLAGS = {
 export interface RunAllLine {
   flags: Flags<keyof typeof RUN_ALL_FLAGS>;
   groups: { parallel: boolean; patterns: string[] }[];
-  config: NpmConfig;
+  /** For npm, as they were spelled. */
+  settings: Map<string, string>;
 }
 
 export function parseRunAll(name: string, argv: string[]): RunAllLine {
   const hasGroups = name.startsWith("npm-run-all");
-  const line: RunAllLine = { flags: new Flags(), groups: [{ parallel: name === "run-p", patterns: [] }], config: {} };
+  const line: RunAllLine = {
+    flags: new Flags(),
+    groups: [{ parallel: name === "run-p", patterns: [] }],
+    settings: new Map(),
+  };
   const ahead = [...argv];
   for (let word; (word = ahead.shift()) !== undefined && word !== "--";) {
     const key = /^(?:--([a-z-]{2,})|-(\w))$/.exec(word);
@@ -44,15 +48,22 @@ export function parseRunAll(name: string, argv: string[]): RunAllLine {
         flag === "max-parallel" || flag === "npm-path" ? ahead.shift() ?? "" : "true",
       );
     } else if (setting?.[1] === "max-parallel" || setting?.[1] === "npm-path") line.flags.add(setting[1], setting[2]);
-    else if (setting) line.config[configKey(setting[1] ?? setting[3])] = setting[2] ?? ahead.shift() ?? "";
+    else if (setting) line.settings.set(setting[1] ?? setting[3], setting[2] ?? ahead.shift() ?? "");
     else if (/^-[clnprs]{2,}$/.test(word)) ahead.unshift(...[...word.slice(1)].map((letter) => `-${letter}`));
     else if (word.startsWith("-")) {
       throw new UserError(`Invalid Option: ${word}${suggest(word, spellings(RUN_ALL_FLAGS)).replace(" ", ". ")}`);
     } else line.groups.at(-1)!.patterns.push(word);
   }
-  const needless = (["aggregate-output", "race", "max-parallel"] as const).find((flag) => line.flags.has(flag));
+  const limit = line.flags.text("max-parallel");
+  if (limit !== undefined && !(parseInt(limit) > 0)) throw new UserError(`Invalid Option: --max-parallel ${limit}`);
+  const needless = [
+    line.flags.has("aggregate-output") && "--aggregate-output",
+    line.flags.has("race") && (argv.includes("--race") ? "--race" : "-r"),
+    // With "=", the real tool takes it for a setting of npm's, and so lets it pass.
+    limit && argv.includes("--max-parallel") && "--max-parallel",
+  ].find(Boolean);
   if (needless && !line.groups.some(({ parallel }) => parallel)) {
-    throw new UserError(`Invalid Option: --${needless} (without parallel)`);
+    throw new UserError(`Invalid Option: ${needless} (without parallel)`);
   }
   for (const group of line.groups) group.patterns = fillPlaceholders(group.patterns, ahead);
   return line;

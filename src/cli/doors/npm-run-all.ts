@@ -2,7 +2,7 @@
 import path from "node:path";
 import { type RunAllMember, runAllReporter } from "../../output/formats/npm-run-all.ts";
 import { showCommand } from "../../process/quote.ts";
-import { isOn } from "../../project/npm-config.ts";
+import { configKey, isOn } from "../../project/npm-config.ts";
 import { otherManager } from "../../project/npm-env.ts";
 import { findPackageFolder, readScripts } from "../../project/scripts.ts";
 import { splitWords } from "../../tasks/array-text.ts";
@@ -31,14 +31,14 @@ export function runAllDoor(name: string, argv: string[], doorway: Doorway): Answ
   const line = parseRunAll(name, argv);
   const { flags } = line;
   const silent = flags.has("silent") || doorway.env.npm_config_loglevel === "silent";
-  if (silent) line.config.loglevel = "silent";
+  if (silent) line.flags.add("silent", "true");
   const format = {
     members: new Set<RunAllMember>(),
     printLabel: flags.has("print-label"),
     printName: flags.has("print-name"),
     silent,
   };
-  const jobs = flags.integer("max-parallel", 1);
+  const jobs = parseInt(flags.text("max-parallel") ?? "0");
 
   // Each group reads package.json when its turn comes, as the real tool does.
   const groups = line.groups.filter(({ patterns }) => patterns.length > 0).map(({ parallel, patterns }): Step => ({
@@ -107,17 +107,18 @@ async function matchScripts(patterns: string[], scripts: string[]): Promise<{ na
 }
 
 /** In place where npm would run the script. Yarn, pnpm and Bun have rules of their own, so they are really called. */
-async function scriptStep(words: string[], { flags, config }: RunAllLine, doorway: Doorway): Promise<Step> {
+async function scriptStep(words: string[], { flags, settings }: RunAllLine, doorway: Doorway): Promise<Step> {
   const manager = flags.text("npm-path") || otherManager(doorway.env)?.replace(/pnpx(?=[^\\/]*$)/, "pnpm");
-  const settings = Object.fromEntries(Object.entries(config).map(([key, value]) => [key, isOn(value) ? value : ""]));
-  const inPlace = manager ? undefined : await npmStep(["run", ...words], doorway, settings);
+  const config = Object.fromEntries([...settings].map(([key, value]) => [configKey(key), isOn(value) ? value : ""]));
+  if (flags.has("silent")) config.loglevel ??= "silent";
+  const inPlace = manager ? undefined : await npmStep(["run", ...words], doorway, config);
   if (inPlace) return inPlace;
 
-  const passed = Object.entries(config).filter(([key]) => key !== "loglevel" && !otherManager(doorway.env));
+  const passed = otherManager(doorway.env) ? [] : [...settings];
   const args = [
     "run",
-    ...config.loglevel === "silent" ? ["--silent"] : [],
-    ...passed.map(([key, value]) => `--${key.replaceAll("_", "-")}=${value}`),
+    ...flags.has("silent") ? ["--silent"] : [],
+    ...passed.map(([key, value]) => `--${key}=${value}`),
     ...words,
   ];
   const command: Command = {

@@ -23,7 +23,8 @@ export interface ConcurrentFormat {
   teardown: Set<{ command: string }>;
   group: Group;
   raw: boolean;
-  color: boolean;
+  /** By default, as the screen has it. */
+  color: boolean | undefined;
   /** In the order of the commands, as if they ran one after another. */
   ordered: boolean;
   timings: boolean;
@@ -34,9 +35,15 @@ export interface ConcurrentFormat {
   formatTime(date: Date): string;
 }
 
-export function concurrentlyReporter(screen: Screen, format: ConcurrentFormat): Reporter {
+export interface ConcurrentReporter extends Reporter {
+  /** Shows all that is still to be said about the members. */
+  conclude(): Promise<void>;
+}
+
+export function concurrentlyReporter(screen: Screen, format: ConcurrentFormat): ConcurrentReporter {
   const { members, raw, timings } = format;
-  const paint = painter(format.color && screen.hasColor("stdout"));
+  const color = format.color ?? screen.hasColor("stdout");
+  const paint = painter(color);
   const shared = new Labeller(screen);
   const held = format.ordered ? [...members].map(() => new Labeller(new HeldScreen(screen))) : [];
   const labellerOf = (member: ConcurrentMember) => held[member.index] ?? shared;
@@ -44,21 +51,26 @@ export function concurrentlyReporter(screen: Screen, format: ConcurrentFormat): 
   let released = 0;
   let turn: Promise<unknown> = Promise.resolve();
   let width = 0;
+  let concluded = false;
+  let flushed = false;
+  let forced = false;
 
   const prefixOf = (member: ConcurrentMember) => {
     const { text, bracketed } = prefixText(member, format);
     if (format.padPrefix) width = Math.max(width, text.length);
     const padded = bracketed ? `[${text.padEnd(width)}]` : text.padEnd(width);
-    return format.prefix === "none" || padded === "" ? "" : `${paint(member.color, padded)} `;
+    const style = paint(member.color, "-") === "-" ? "reset" : member.color;
+    return format.prefix === "none" || padded === "" ? "" : `${paint(style, padded)} `;
   };
-  const tell = (member: ConcurrentMember, text: string) => {
-    const lines = `${member.command} ${text}`.split("\n").map((line) => `${prefixOf(member)}${paint("reset", line)}\n`);
+  const say = (member: ConcurrentMember, text: string) => {
+    const lines = text.split("\n").map((line) => `${prefixOf(member)}${paint("reset", line)}\n`);
     if (!raw && !member.hidden) labellerOf(member).print("stdout", lines.join(""));
   };
+  const tell = (member: ConcurrentMember, text: string) => say(member, `${member.command} ${text}`);
   const announce = (text: string) => {
     const write = () => shared.print("stdout", `${paint("reset", "-->")} ${paint("reset", text)}\n`);
     if (raw) return;
-    if (format.ordered) turn = turn.then(write);
+    if (format.ordered && !flushed) turn = turn.then(write);
     else write();
   };
   const releaseUpTo = (last: number) => {
@@ -67,12 +79,13 @@ export function concurrentlyReporter(screen: Screen, format: ConcurrentFormat): 
       turn = turn.then(() => next.release());
     }
   };
-  let concluded = false;
-  const conclude = () => {
+  const conclude = async () => {
     if (concluded) return;
     concluded = true;
     releaseUpTo(Infinity);
-    if (timings) ["Timings:", ...timingTable([...members])].forEach(announce);
+    await turn;
+    flushed = true;
+    if (timings && members.size > 0) ["Timings:", ...timingTable([...members])].forEach(announce);
   };
 
   const onStart = (member: ConcurrentMember, activity: Activity) => {
@@ -81,6 +94,8 @@ export function concurrentlyReporter(screen: Screen, format: ConcurrentFormat): 
     if (timings) tell(member, `started at ${format.formatTime(new Date())}`);
   };
   const onEnd = (member: ConcurrentMember, activity: Activity) => {
+    // What a runner inside the command would have printed, had it been a process.
+    if (activity.failure?.error !== undefined) say(member, activity.failure.message);
     if (timings) {
       tell(member, `stopped at ${format.formatTime(new Date())} after ${durationOf(activity).toLocaleString()}ms`);
     }
@@ -95,26 +110,27 @@ export function concurrentlyReporter(screen: Screen, format: ConcurrentFormat): 
   return {
     open(activity) {
       const member = raw ? undefined : memberOf(members, activity);
-      return member &&
-        { ...labellerOf(member).outlet(() => prefixOf(member), "stdout"), color: paint("red", "-") !== "-" };
+      return member && { ...labellerOf(member).outlet(() => prefixOf(member), "stdout"), color };
     },
     handle(event) {
       if (event.type === "race" && event.group === format.group) {
         announce(`Sending ${event.signal} to other processes..`);
+      }
+      if (event.type === "killed" && !forced && memberOf(members, event.activity)) {
+        forced = true;
+        const left = [...members].filter(({ activity }) => activity?.status === "running");
+        announce(`Sending SIGKILL to ${left.length} processes..`);
       }
       if (event.type !== "start" && event.type !== "end") return;
       const member = memberAt(members, event.activity);
       if (member) return (event.type === "start" ? onStart : onEnd)(member, event.activity);
       const teardown = memberAt(format.teardown, event.activity);
       if (!teardown) return;
-      conclude();
       if (event.type === "start") announce(`Running teardown command "${teardown.command}"`);
       else announce(`Teardown command "${teardown.command}" exited with code ${codeOf(event.activity)}`);
     },
-    async finish() {
-      conclude();
-      await turn;
-    },
+    conclude,
+    finish: conclude,
   };
 }
 
