@@ -3,15 +3,15 @@ import path from "node:path";
 import { ancestors } from "../process/search-path.ts";
 import { isRecord, UserError } from "../tasks/errors.ts";
 import { suggest } from "../tasks/suggest.ts";
-import { readDenoConfig } from "./deno-tasks.ts";
-import { Globs, isInside } from "./glob.ts";
+import { readDenoConfig } from "./deno-config.ts";
+import { Globs } from "./glob.ts";
 import { type Json, readJson } from "./json.ts";
 import { errorAt, readText, refuseBadBytes, showPath, statOf } from "./text.ts";
 
 export interface Member {
   name: string;
   folder: string;
-  /** The names of the packages that it depends on. */
+  /** The packages that it depends on, by name or, where they are given as paths, by folder. */
   dependencies: string[];
 }
 
@@ -31,25 +31,26 @@ export async function findWorkspace(from: string): Promise<Workspace> {
       const member = found === folder ? undefined : await readMember(found);
       if (member) members.push(member);
     }
+    if ((await readJson(path.join(folder, "package.json")))?.workspaces) refuseSharedNames(members);
     return { root: await readMember(folder) ?? { name: path.basename(folder), folder, dependencies: [] }, members };
   }
   throw new UserError("No package.json, pnpm-workspace.yaml or deno.json here or above lists any workspaces.");
 }
 
 export function listsMember(root: string, manifest: Json, folder: string): boolean {
-  return globsOf(listOf(manifest.workspaces, "packages") ?? [], root).matches(folder);
+  return globsFor(listOf(manifest.workspaces, "packages") ?? [], root).some((globs) => globs.matches(folder));
 }
 
-/** As npm does: by name, by folder, or by a folder above. */
+/** As npm does: by name, by folder, or by the folder right above. Failing that, as a glob of folders. */
 export function selectMembers({ members }: Workspace, selectors: string[], cwd: string): Member[] {
   const chosen = new Set<Member>();
   for (const selector of selectors) {
     const folder = path.resolve(cwd, selector);
-    const exact = members.filter((member) => member.name === selector || member.folder === folder);
     const globs = globsOf([selector], cwd);
-    const matches = exact.length > 0
-      ? exact
-      : members.filter((member) => isInside(folder, member.folder) || globs.matches(member.folder));
+    const asNpm = members.filter((member) =>
+      member.name === selector || member.folder === folder || globs.matches(path.dirname(member.folder))
+    );
+    const matches = asNpm.length > 0 ? asNpm : members.filter((member) => globs.matches(member.folder));
     if (matches.length === 0) {
       throw new UserError(`No workspace matches "${selector}".${suggest(selector, members.map(({ name }) => name))}`);
     }
@@ -59,11 +60,14 @@ export function selectMembers({ members }: Workspace, selectors: string[], cwd: 
 }
 
 /** For each chosen member, the chosen ones that it depends on, directly or through one that was not chosen. */
-export function orderMembers({ members }: Workspace, chosen: Member[]): number[][] {
-  const byName = new Map(members.map((member) => [member.name, member]));
+export function orderMembers({ root, members }: Workspace, chosen: Member[]): number[][] {
+  const known = new Map<string, Member[]>();
+  for (const member of chosen.includes(root) ? [root, ...members] : members) {
+    for (const key of [member.name, member.folder]) known.set(key, [...known.get(key) ?? [], member]);
+  }
   const indexes = new Map(chosen.map((member, index) => [member, index]));
   const directly = (member: Member) =>
-    member.dependencies.flatMap((name) => byName.get(name) ?? []).filter((it) => it !== member);
+    member.dependencies.flatMap((key) => known.get(key) ?? []).filter((it) => it !== member);
   const waitsFor = chosen.map((member) => {
     const reached = new Set(directly(member));
     for (const other of reached) if (!indexes.has(other)) directly(other).forEach((each) => reached.add(each));
@@ -116,14 +120,45 @@ function globsOf(patterns: string[], root: string): Globs {
   return new Globs([...patterns, "!**/node_modules"], root, { find: "entries", dot: false });
 }
 
+/** One for each pattern that includes. As under npm, an exclusion is void where it matches a later pattern's text. */
+function globsFor(given: string[], root: string): Globs[] {
+  const patterns = given.map((pattern) => pattern.replaceAll("\\", "/").replace(/^(!?)\.?\/+/, "$1"));
+  const includes = (pattern: string) => !pattern.startsWith("!");
+  const exclusions = patterns.filter((pattern, index) =>
+    !includes(pattern) &&
+    !patterns.slice(index).filter(includes).some((later) => globsOf([pattern.slice(1)], root).matches(later))
+  );
+  return patterns.filter(includes).map((pattern) => globsOf([pattern, ...exclusions], root));
+}
+
 /** In the order of the patterns, as npm lists them. */
 function findFolders(patterns: string[], root: string): string[] {
-  const exclusions = patterns.filter((pattern) => pattern.startsWith("!"));
-  const found = patterns.filter((pattern) => !pattern.startsWith("!"))
-    .flatMap((pattern) => globsOf([pattern, ...exclusions], root).find());
+  const found = globsFor(patterns, root).flatMap((globs) => globs.find().sort(byLetters));
   return [...new Set(found)].map((folder) => path.resolve(root, folder)).filter((folder) =>
     statOf(folder)?.isDirectory()
   );
+}
+
+/** Close to the order of a dictionary, without the cost of loading a locale. */
+function byLetters(a: string, b: string): number {
+  const [left, right] = [a, b].map((text) => text.toLowerCase().replaceAll("_", " "));
+  return left < right ? -1 : Number(left > right);
+}
+
+function refuseSharedNames(members: Member[]): void {
+  const folders = new Map<string, string>();
+  for (const { name, folder } of members) {
+    const other = folders.get(name);
+    if (other) throw new UserError(`Two workspaces are named "${name}": ${showPath(other)} and ${showPath(folder)}.`);
+    folders.set(name, folder);
+  }
+}
+
+/** A dependency's value may name another package than its key does: "npm:real@1", "workspace:../real". */
+function targetsOf(name: string, spec: string, from: string): string[] {
+  const relative = /^(?:(?:workspace|file|link):)?(\.\.?\/.*)$/.exec(spec)?.[1];
+  if (relative) return [name, path.resolve(from, relative)];
+  return [/^(?:npm|jsr):\/?(@?[^@]+)|^workspace:(@?[^@]+)@/.exec(spec)?.slice(1).find(Boolean) ?? name];
 }
 
 async function readMember(folder: string): Promise<Member | undefined> {
@@ -131,9 +166,8 @@ async function readMember(folder: string): Promise<Member | undefined> {
   const deno = (await readDenoConfig(folder))?.json;
   if (!manifest && !deno) return undefined;
   const declared = Object.entries(Object.assign({}, deno?.imports, ...DEPENDENCY_KEYS.map((key) => manifest?.[key])));
-  // An alias names the real package in its value: "workspace:@scope/real@*", "jsr:@scope/real@^1".
-  const dependencies = declared.flatMap(([name, spec]) =>
-    [name, /^(?:workspace|npm|jsr):(@?[^@]+)/.exec(String(spec))?.[1] ?? []].flat()
-  );
-  return { name: String(manifest?.name ?? deno?.name ?? path.basename(folder)), folder, dependencies };
+  const dependencies = declared.flatMap(([name, spec]) => targetsOf(name, String(spec), folder));
+  const scope = path.basename(path.dirname(folder));
+  const byFolder = (scope.startsWith("@") ? `${scope}/` : "") + path.basename(folder);
+  return { name: String(manifest?.name || deno?.name || byFolder), folder, dependencies };
 }

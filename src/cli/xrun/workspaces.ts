@@ -2,7 +2,8 @@
 import { isInside } from "../../project/glob.ts";
 import { hasCode } from "../../project/project.ts";
 import { findWorkspace, type Member, orderMembers, selectMembers } from "../../project/workspaces.ts";
-import { UserError } from "../../tasks/errors.ts";
+import { codeOf, messageOf, UserError } from "../../tasks/errors.ts";
+import { expandPatterns, findEntries, notFound } from "../../tasks/lookup.ts";
 import { Registry } from "../../tasks/registry.ts";
 import type { Step } from "../../tasks/steps.ts";
 import type { Doorway } from "../door.ts";
@@ -14,30 +15,9 @@ import { selectSteps } from "./selection.ts";
 
 /** The options that are about each member's own run. */
 const FOR_MEMBERS = [
-  ...[
-    "serial",
-    "concurrent",
-    "soe",
-    "race",
-    "retry",
-    "timeout",
-    "kill-signal",
-    "kill-timeout",
-    "private",
-    "npm",
-    "nmbin",
-  ],
-  ...[
-    "if-present",
-    "ignore-scripts",
-    "script-shell",
-    "quiet",
-    "verbose",
-    "force",
-    "inline",
-    "keep-output",
-    "output-length",
-  ],
+  ...["serial", "concurrent", "soe", "race", "retry", "timeout", "kill-signal", "kill-timeout", "private", "npm"],
+  ...["nmbin", "if-present", "ignore-scripts", "script-shell", "quiet", "verbose", "force", "inline", "env"],
+  ...["keep-output", "output-length"],
 ] as FlagName[];
 
 export async function workspacesRequest(line: XrunLine, doorway: Doorway): Promise<Request> {
@@ -45,7 +25,8 @@ export async function workspacesRequest(line: XrunLine, doorway: Doorway): Promi
   const cwd = workingFolder(flags, doorway);
   const workspace = await findWorkspace(cwd);
   // As under npm, a member's own folder selects that member.
-  const here = workspace.members.findLast(({ folder }) => isInside(folder, cwd));
+  const [here] = workspace.members.filter(({ folder }) => isInside(folder, cwd))
+    .sort((a, b) => b.folder.length - a.folder.length);
   const selected = flags.has("workspace")
     ? selectMembers(workspace, flags.all("workspace"), cwd)
     : here
@@ -99,6 +80,20 @@ async function memberStep(
     return { ...selfStep(own, doorway), cwd: doorway.cwd };
   }
   project.finish();
-  const request = await toRequest(await selectSteps({ ...line, flags }, project.registry), project.registry, flags);
+  const step = await selectSteps({ ...line, flags }, project.registry);
+  await requireTasks(step, project.registry).catch((error) => {
+    if (codeOf(error) !== "TASK_NOT_FOUND") throw error;
+    throw new UserError(`In workspace "${member.name}": ${messageOf(error)} Add --if-present to skip it.`);
+  });
+  const request = await toRequest(step, project.registry, flags);
   return { ...request, env: { ...given, ...ownVariables(flags, member.folder, doorway.env) } };
+}
+
+/** The engine checks this too, but cannot say whose task is missing. */
+async function requireTasks(step: Step, registry: Registry): Promise<void> {
+  if (step.kind === "series" || step.kind === "parallel") {
+    for (const member of await expandPatterns(registry, step.steps)) await requireTasks(member, registry);
+  } else if (step.kind === "call" && !step.optional && (await findEntries(registry, step.name)).length === 0) {
+    throw notFound(registry, step);
+  }
 }
