@@ -4,6 +4,7 @@ import path from "node:path";
 import manifest from "../package.json" with { type: "json" };
 import * as library from "../src/mod.ts";
 import { bundleForNode, compileWithBun, ROOT } from "./bundle.ts";
+import { licenceNotices, NOTICES_FILE } from "./release/notices.ts";
 
 const dist = path.join(ROOT, "dist");
 const staging = path.join(dist, `.build-${process.pid}`);
@@ -25,6 +26,7 @@ function buildPackage(): void {
   write("index.cjs", 'module.exports = require("./library.cjs").default;\n');
   write("index.mjs", `import xrun from "./index.cjs";\nexport const { ${names} } = xrun;\nexport default xrun;\n`);
   const types = readFileSync(path.join(ROOT, "src", "api.d.ts"), "utf8");
+  write(NOTICES_FILE, licenceNotices());
   write("index.d.mts", types);
   write("index.d.cts", types);
 }

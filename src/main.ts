@@ -3,7 +3,7 @@ import path from "node:path";
 import { doorNamed } from "./cli/doors/mod.ts";
 import { Program } from "./cli/program.ts";
 import { xrunDoor } from "./cli/xrun/mod.ts";
-import { calledAs, loadHost, processEnv } from "./host/mod.ts";
+import { calledAs, loadHost, startEnv } from "./host/mod.ts";
 import { messageOf } from "./tasks/errors.ts";
 import { Registry } from "./tasks/registry.ts";
 
@@ -11,7 +11,7 @@ import { Registry } from "./tasks/registry.ts";
 const STARTUP_TIME = 25;
 
 async function enter(name: string, argv: string[], program: Program): Promise<number> {
-  const doorway = { host: program.host, cwd: process.cwd(), env: { ...processEnv } as Record<string, string> };
+  const doorway = { host: program.host, cwd: process.cwd(), env: startEnv };
   const door = doorNamed(name);
   if (!door) return xrunDoor(name === "qrun" ? ["--quiet", ...argv] : argv, doorway, program);
 

@@ -1,4 +1,4 @@
-import { processEnv } from "../host/mod.ts";
+import { processEnv, startEnv } from "../host/mod.ts";
 import { assignEnv, keyOf } from "../process/search-path.ts";
 import type { EnvValues } from "../tasks/steps.ts";
 
@@ -39,12 +39,17 @@ export class Environment {
 
   all(): Record<string, string> {
     const all = { ...processEnv };
-    assignEnv(all, this.overrides());
+    assignEnv(all, this.#overrides());
     return all as Record<string, string>;
   }
 
-  /** What tasks have set, as against what the process holds. */
-  overrides(): EnvValues {
+  /** All that has been set since xrun started, for one task or for the whole run. */
+  changes(): EnvValues {
+    const names = Object.keys({ ...startEnv, ...processEnv }).filter((name) => startEnv[name] !== processEnv[name]);
+    return { ...Object.fromEntries(names.map((name) => [name, processEnv[name]])), ...this.#overrides() };
+  }
+
+  #overrides(): EnvValues {
     return Object.assign({}, ...this.#layers().reverse().slice(1).map((layer) => layer.#values));
   }
 

@@ -45,6 +45,8 @@ export interface Scope {
   hold?: (lease: Lease) => void;
   /** In a service. */
   onReady?: () => void;
+  /** In a service: whether a task counts on it, so that even a clean exit is a failure. */
+  isNeeded?: () => boolean;
 }
 
 /** Runs a task's or a group's remaining work. A policy is a function that wraps one. */
@@ -166,6 +168,7 @@ export interface Service extends Shared {
   /** Resolves to OK once it is ready, or else with its end. */
   ready: Promise<Outcome>;
   isReady: boolean;
+  isNeeded: boolean;
   controller: AbortController;
   holders: number;
 }

@@ -28,6 +28,7 @@ export async function useService(key: string, name: string, call: Call, scope: S
     },
   };
   if (call.once && scope.hold) {
+    service.isNeeded = true;
     scope.hold(lease);
     return report(
       scope.guard,
@@ -60,6 +61,7 @@ function startService(key: string, name: string, call: Call, scope: Scope, start
     guard: { ...scope.guard, failures: new Set(), outer: undefined },
     beside: call.once ? "own" : scope.beside,
     onReady,
+    isNeeded: () => service.isNeeded,
   };
   const shared = createShared(name, scope, async (self) => {
     const outcome = await contain(inner, (guarded) => start(guarded, self));
@@ -69,7 +71,7 @@ function startService(key: string, name: string, call: Call, scope: Scope, start
     return outcome;
   });
   const ready = new Promise<Outcome>((resolve) => becomeReady = resolve);
-  const service: Service = Object.assign(shared, { ready, isReady: false, controller, holders: 0 });
+  const service: Service = Object.assign(shared, { ready, isReady: false, isNeeded: false, controller, holders: 0 });
   services.set(key, service);
   return service;
 }

@@ -18,11 +18,12 @@ interface Include {
   base: string;
   depth: number;
   matches(file: string): boolean;
+  excludes?(file: string): boolean;
   /** Folders that a leading wildcard does not enter. */
   skipped: string[];
 }
 
-/** A list of globs, in which `!glob` leaves matches out. Paths in and out are relative to `cwd`, with `/`. */
+/** A list of globs, in which `!glob` takes away from those before it. Paths in and out are relative to `cwd`, with `/`. */
 export class Globs {
   readonly cwd: string;
   readonly #options: GlobOptions;
@@ -32,13 +33,13 @@ export class Globs {
   constructor(patterns: string[], cwd: string, options: GlobOptions) {
     this.cwd = cwd;
     this.#options = options;
-    const excluded = patterns.filter(isExclusion).map((pattern) => this.#normalize(pattern.slice(1)));
-    this.#excludes = excluded.length > 0
-      ? picomatch(excluded.flatMap((each) => [each, `${each}/**`]), { dot: true })
-      : undefined;
-    this.#includes = patterns.filter((pattern) => !isExclusion(pattern)).map((each) =>
-      this.#compile(this.#normalize(each))
-    );
+    this.#excludes = this.#matcherOf(patterns.filter(isExclusion));
+    const first = patterns.findIndex((pattern) => !isExclusion(pattern));
+    this.#includes = patterns.flatMap((pattern, index) => {
+      if (isExclusion(pattern)) return [];
+      const exclusions = patterns.filter((other, at) => isExclusion(other) && (at > index || at < first));
+      return { ...this.#compile(this.#normalize(pattern)), excludes: this.#matcherOf(exclusions) };
+    });
   }
 
   /** The absolute paths under which all matches lie. */
@@ -52,11 +53,11 @@ export class Globs {
 
   matches(absolute: string): boolean {
     const file = this.relative(absolute);
-    return !this.#excludes?.(file) && this.#includes.some((include) => include.matches(file));
+    return this.#includes.some((include) => include.matches(file) && !include.excludes?.(file));
   }
 
   excludes(absolute: string): boolean {
-    return this.#excludes?.(this.relative(absolute)) ?? false;
+    return Boolean(this.#excludes?.(this.relative(absolute))) && !this.matches(absolute);
   }
 
   /** Sorted. */
@@ -68,7 +69,7 @@ export class Globs {
       const exists = this.#options.find === "files"
         ? isFolder === false
         : lstatSync(absolute, { throwIfNoEntry: false });
-      if (exists && include.matches(include.base) && !this.#excludes?.(include.base)) found.add(include.base);
+      if (exists && include.matches(include.base) && !include.excludes?.(include.base)) found.add(include.base);
       if (isFolder && include.depth > 0) this.#walk(include, include.base, include.depth, [], found);
     }
     return [...found].sort();
@@ -78,7 +79,7 @@ export class Globs {
     const onlyFiles = this.#options.find === "files";
     for (const entry of listFolder(path.resolve(this.cwd, folder))) {
       const file = folder ? `${folder}/${entry.name}` : entry.name;
-      if (this.#excludes?.(file)) continue;
+      if (include.excludes?.(file)) continue;
       const linked = onlyFiles && entry.isSymbolicLink();
       const kind = linked ? statOf(path.resolve(this.cwd, file)) : entry;
       if (kind?.isDirectory() && include.skipped.includes(entry.name)) continue;
@@ -89,6 +90,11 @@ export class Globs {
         this.#walk(include, file, depth - 1, target ? [...links, target] : links, found);
       }
     }
+  }
+
+  #matcherOf(exclusions: string[]): ((file: string) => boolean) | undefined {
+    const globs = exclusions.map((pattern) => this.#normalize(pattern.slice(1)));
+    return globs.length > 0 ? picomatch(globs.flatMap((glob) => [glob, `${glob}/**`]), { dot: true }) : undefined;
   }
 
   #normalize(pattern: string): string {
@@ -110,13 +116,20 @@ export class Globs {
       !glob.includes(name)
     );
 
+    // `packages/*/src` names folders as surely as `src` does.
+    const globs = find === "files" && /(^|\/)[^*/]+$/.test(glob) ? [glob, `${glob}/**`] : [glob];
     const prefix = base ? `${base}/` : "";
-    const rest = glob === "" ? () => false : dot && /^\*\*(\/\*)?$/.test(glob) ? () => true : picomatch(glob, { dot });
+    const rest = glob === "" ? () => false : dot && /^\*\*(\/\*)?$/.test(glob) ? () => true : picomatch(globs, { dot });
     const matches = (file: string) =>
       file === base
         ? fixed === parts.length
         : file.startsWith(prefix) && !file.startsWith("../", prefix.length) && rest(file.slice(prefix.length));
-    return { base, depth: glob === "" ? 0 : glob.includes("**") ? Infinity : glob.split("/").length, matches, skipped };
+    return {
+      base,
+      depth: glob === "" ? 0 : globs.at(-1)!.includes("**") ? Infinity : glob.split("/").length,
+      matches,
+      skipped,
+    };
   }
 }
 

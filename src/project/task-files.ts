@@ -1,11 +1,12 @@
 // Runs a project's own code to learn its tasks: the task file, `--require`, providers and `taskDir`.
 import path from "node:path";
-import { processEnv } from "../host/mod.ts";
+import { ownFolder, processEnv } from "../host/mod.ts";
 import { createLoader, type Library, loadedFiles, type Loader } from "../host/modules.ts";
 import { findProgram } from "../process/search-path.ts";
 import { describeValue, isRecord, UserError } from "../tasks/errors.ts";
 import { Namespace } from "../tasks/forms.ts";
 import { ALL_VARIABLES, FILE_NAMESPACE, type Registry } from "../tasks/registry.ts";
+import { withImports } from "./imports.ts";
 import { LoadError } from "./load-error.ts";
 import type { Project } from "./project.ts";
 import { addTaskFolder } from "./task-folder.ts";
@@ -57,6 +58,7 @@ async function withModule(
     refuseBadBytes(file, text, text.replace(/^\s*(\/\/|\/?\*).*/gm, ""));
   }
   registry.sources.add(file);
+  const before = new Set(loadedFiles(file));
   const real = process.env;
   const watched = process.env = noteReads(real, registry.envReads);
   try {
@@ -65,9 +67,11 @@ async function withModule(
     throw new LoadError(file, error);
   } finally {
     if (process.env === watched) process.env = real;
-    for (const loaded of loadedFiles(file)) {
-      if (loaded.startsWith(registry.root) && !loaded.includes("node_modules")) registry.sources.add(loaded);
-    }
+    // A program that calls `start()` has loaded files of its own, which are no part of the project.
+    const required = loadedFiles(file).filter((each) =>
+      !before.has(each) && !each.includes("node_modules") && !each.startsWith(ownFolder) && statOf(each)
+    );
+    for (const source of withImports([file, ...required], false)) registry.sources.add(source);
   }
 }
 

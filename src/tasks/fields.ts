@@ -2,7 +2,7 @@
 import { DURATION_FORMS, parseDuration } from "./duration.ts";
 import { describeValue, isRecord, UserError } from "./errors.ts";
 import type { Display } from "./events.ts";
-import { readOptionSpecs, readXarcSpecs } from "./option-specs.ts";
+import { readOptionSpecs, readXarcCommands, readXarcSpecs } from "./option-specs.ts";
 import { toEnvValues } from "./shell-forms.ts";
 import type { EnvValues, Readiness, Retry, Schema, Task } from "./steps.ts";
 import { closestTo, suggest } from "./suggest.ts";
@@ -105,7 +105,7 @@ const DISPLAY_FIELDS: Readers<Display> = {
 /** Checked here and used elsewhere. */
 const OTHER_FIELDS = { alias: texts, private: flag, continueOnError: flag };
 
-const FIELD_NAMES = [
+export const FIELD_NAMES = [
   ...Object.keys({ ...TASK_FIELDS, ...DISPLAY_FIELDS, ...OTHER_FIELDS }),
   ...["task", "dep", "finally", "needs", "before", "after", "onError", "options", "argOpts", "cliParser", "flags"],
 ];
@@ -128,6 +128,7 @@ export function readFields(fields: Record<string, unknown>): Partial<Task> {
   if (cliParser !== undefined) {
     if (!isRecord(cliParser)) wrong("cliParser", "an object", cliParser);
     task.options = { ...readXarcSpecs(cliParser.options ?? {}, "cliParser.options"), ...task.options };
+    task.commands = readXarcCommands(cliParser.commands);
     if (cliParser.allowUnknownOption === false) task.strict = true;
   }
   return task;

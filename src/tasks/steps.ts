@@ -1,5 +1,5 @@
 import type { Display, Reporter, Screen } from "./events.ts";
-import type { OptionSpecs } from "./options.ts";
+import type { OptionRules, OptionSpecs } from "./options.ts";
 import type { Registry } from "./registry.ts";
 
 /** Everything that can run. Each loose input form becomes one of these at the edge. */
@@ -174,6 +174,7 @@ export interface Task extends Hooks {
   timeout?: number;
   options?: OptionSpecs;
   strict?: boolean;
+  commands?: OptionRules["commands"];
   /** An undeclared option takes its value from the next word. */
   looseValues?: boolean;
   schema?: Schema;

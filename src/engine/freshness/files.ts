@@ -1,6 +1,7 @@
 // The contents of a set of files, as hashes.
 import { createHash } from "node:crypto";
 import { closeSync, openSync, readSync, type Stats } from "node:fs";
+import path from "node:path";
 import type { Globs } from "../../project/glob.ts";
 import { statOf } from "../../project/text.ts";
 
@@ -14,12 +15,21 @@ export function hashText(text: string): string {
   return createHash("sha256").update(text).digest("base64url");
 }
 
-export function readStates(globs: Globs, known: FileStates | undefined, except?: Globs): FileStates {
+/** By their paths from `cwd`. */
+export function findFiles(all: Globs[], cwd: string): string[] {
+  const found = all.map((globs) =>
+    globs.cwd === cwd
+      ? globs.find()
+      : globs.find().map((file) => path.relative(cwd, path.resolve(globs.cwd, file)).replaceAll(path.sep, "/"))
+  );
+  return found.length === 1 ? found[0] : [...new Set(found.flat())].sort();
+}
+
+export function readStates(files: string[], cwd: string, known: FileStates | undefined): FileStates {
   const states: FileStates = new Map();
-  const excepted = new Set(except?.find());
-  for (const file of globs.find()) {
-    const absolute = `${globs.cwd}/${file}`;
-    const stats = excepted.has(file) ? undefined : statOf(absolute);
+  for (const file of files) {
+    const absolute = `${cwd}/${file}`;
+    const stats = statOf(absolute);
     if (!stats?.isFile()) continue;
     // An edit can keep the size and put the modification time back, but it cannot put the change time back.
     const stamp = `${stats.size} ${stats.mtimeMs} ${stats.ctimeMs} ${stats.ino}`;

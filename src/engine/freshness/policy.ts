@@ -6,9 +6,10 @@ import { OK, type Outcome, STOPPED } from "../../tasks/events.ts";
 import { fullName, type Task } from "../../tasks/steps.ts";
 import { notify } from "../activity.ts";
 import { chainOf } from "../frames.ts";
+import { taskOf } from "../outline.ts";
 import type { Scope, Work } from "../scope.ts";
-import { findDifference, readStates } from "./files.ts";
-import { readRecipe, type Recipe } from "./recipe.ts";
+import { findDifference, findFiles, readStates } from "./files.ts";
+import { type Recipe, recipeOf, stepsOf } from "./recipe.ts";
 import { lock, openStore, readRecord, recordName, removeRecord, type RunRecord, writeRecord } from "./records.ts";
 
 export async function withFreshness(task: Task, scope: Scope, next: Work): Promise<Outcome> {
@@ -27,7 +28,8 @@ export async function withFreshness(task: Task, scope: Scope, next: Work): Promi
     return next(scope);
   }
   if (!unlock) return STOPPED;
-  const identity = [name, scope.input.args, path.relative(root, scope.cwd)];
+  // Only declared outputs can show that a run with other arguments has not undone this one.
+  const identity = [name, task.outputs ? scope.input.args : [], path.relative(root, scope.cwd)];
   try {
     return await runIfStale(task, scope, next, path.join(root, ".xrun", `${recordName(task.name, identity)}.json`));
   } finally {
@@ -41,14 +43,20 @@ export function fileGlobs(patterns: string[] | undefined, cwd: string): Globs {
 
 async function runIfStale(task: Task, scope: Scope, next: Work, file: string): Promise<Outcome> {
   const stored = readRecord(file);
-  const recipe = await readRecipe(task, scope).catch(() => undefined);
-  const read = (known: Partial<RunRecord>): RunRecord | string => {
+  const known = await stepsOf(task, scope)
+    .then((nodes) => ({ nodes, recipe: recipeOf(nodes, scope) }))
+    .catch(() => undefined);
+  // The files of the tasks that it calls count too, since those are skipped along with it.
+  const filesOf = (side: "inputs" | "outputs") => {
+    const declaring = known!.nodes.filter((node) => taskOf(node)?.[side]);
+    return findFiles(declaring.map((node) => fileGlobs(taskOf(node)![side], node.cwd)), scope.cwd);
+  };
+  const read = (earlier: Partial<RunRecord>): RunRecord | string => {
+    if (!known) return "its steps are not all known yet";
     try {
-      const outputs = fileGlobs(task.outputs, scope.cwd);
-      const inputs = readStates(fileGlobs(task.inputs, scope.cwd), known.inputs, outputs);
-      return recipe
-        ? { recipe, inputs, outputs: readStates(outputs, known.outputs) }
-        : "its steps are not all known yet";
+      const outputs = readStates(filesOf("outputs"), scope.cwd, earlier.outputs);
+      const inputs = readStates(filesOf("inputs").filter((file) => !outputs.has(file)), scope.cwd, earlier.inputs);
+      return { recipe: known.recipe, inputs, outputs };
     } catch (error) {
       return messageOf(error);
     }

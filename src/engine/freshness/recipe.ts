@@ -1,8 +1,10 @@
-// All that decides what a task does, apart from its input files. It holds no absolute path and no time.
+// All that decides what a task does, apart from the contents of its files. It holds no absolute path and no time.
+import { withImports } from "../../project/imports.ts";
 import { readText } from "../../project/text.ts";
+import type { Registry } from "../../tasks/registry.ts";
 import type { Task } from "../../tasks/steps.ts";
 import type { Environment } from "../environment.ts";
-import { nodesOf, type Outline, outline } from "../outline.ts";
+import { nodesOf, type Outline, outline, taskOf } from "../outline.ts";
 import { envFilesOf } from "../policies/environment.ts";
 import type { Scope } from "../scope.ts";
 import { hashText } from "./files.ts";
@@ -14,39 +16,56 @@ export interface Recipe {
   variables: string;
 }
 
-/** What a script is given by npm, and which describes the machine more than the task. */
-const MACHINE_VARIABLES = /^(path|init_cwd|node|xrun_.*|npm_(?!package_(name|version|config)).*)$/i;
+/** What xrun and npm set, which describes the machine more than the task. */
+const MACHINE_VARIABLES = /^(path|init_cwd|node|(no|force)_color|xrun_.*|npm_(?!package_(name|version|config)).*)$/i;
 
-export async function readRecipe(task: Task, scope: Scope): Promise<Recipe> {
+/** The task and all that it calls, without what runs before it is checked. */
+export async function stepsOf(task: Task, scope: Scope): Promise<Outline[]> {
+  const { body, before, after, around, inputs, outputs, inputEnv } = task;
+  const skippable = { name: "", body, before, after, around, finally: task.finally, inputs, outputs, inputEnv };
+  return [...nodesOf(await outline({ kind: "task", task: skippable }, scope, true))];
+}
+
+export function recipeOf(nodes: Outline[], scope: Scope): Recipe {
   const { registry } = scope.runner;
-  const { body, before, after, inputs, outputs } = task;
-  const nodes = [...nodesOf(await outline({ kind: "task", task: { name: "", body, before, after } }, scope, true))];
-  const describe = ({ step, cwd, env, role, children }: Outline): unknown[] => {
-    const shape = [step.kind, role, children.length, cwd, portable(env)];
-    if (step.kind === "command") return [...shape, step.text, step.args, step.shell, step.cleanEnv];
-    if (step.kind === "function") return [...shape, String(step.fn)];
-    if (step.kind === "files" || step.kind === "env") return [...shape, step];
-    if (step.kind === "task") {
-      return [...shape, step.task.name, step.args, envFilesOf(step.task, cwd, registry).map(readText)];
-    }
-    return shape;
-  };
-  // A function can use anything in its module, and in the modules that one imports.
-  const sources = nodes.some(({ step }) => step.kind === "function") ? [...registry.sources].sort().map(readText) : [];
+  const code = nodes.some(({ step }) => step.kind === "function") ? codeOf(registry) : [];
+  const rootOptions = code.some((text) => text?.includes("rootOptions")) ? scope.rootOptions : undefined;
+  const named = nodes.flatMap((node) => (taskOf(node)?.inputEnv ?? []).flatMap((name) => valuesOf(name, node.env)));
 
   const root = JSON.stringify(registry.root).slice(1, -1);
   const hash = (value: unknown) => hashText(JSON.stringify(value).replaceAll(root.length > 1 ? root : "\0", "."));
-  const env = scope.env.all();
-  const named = (task.inputEnv ?? []).flatMap((name) =>
-    name.endsWith("*") ? Object.keys(env).filter((each) => each.startsWith(name.slice(0, -1))).sort() : name
-  );
   return {
-    command: hash([nodes.map(describe), sources, inputs, outputs]),
-    arguments: hash([scope.input.args, scope.input.options]),
-    variables: hash([named.map((name) => [name, scope.env.get(name) ?? null]), portable(scope.env)]),
+    command: hash([nodes.map((node) => describe(node, registry)), code]),
+    arguments: hash([scope.input.args, scope.input.options, rootOptions]),
+    variables: hash([named, nodes.map(({ env }) => portable(env))]),
   };
 }
 
+function describe({ step, cwd, role, children }: Outline, registry: Registry): unknown[] {
+  const shape = [step.kind, role, children.length, cwd];
+  if (step.kind === "command") return [...shape, step.text, step.args, step.shell, step.cleanEnv];
+  if (step.kind === "function") return [...shape, String(step.fn)];
+  if (step.kind === "files" || step.kind === "env") return [...shape, step];
+  if (step.kind !== "task") return shape;
+  const { name, inputs, outputs } = step.task;
+  return [...shape, name, step.args, inputs, outputs, envFilesOf(step.task, cwd, registry).map(readText)];
+}
+
+/** A function can use anything in its module or in those that one imports, and can run any script. */
+function codeOf(registry: Registry): (string | undefined)[] {
+  const declared = registry.entries.filter((entry) => entry.script !== undefined || entry.namespace === "pkg");
+  return [
+    ...[...withImports(registry.sources, true)].map(readText).sort(),
+    ...declared.map((entry) => JSON.stringify([entry.name, entry.script ?? entry.task()])),
+  ];
+}
+
+/** A name that ends with `*` is a prefix. */
+function valuesOf(name: string, env: Environment): [string, string | undefined][] {
+  if (!name.endsWith("*")) return [[name, env.get(name)]];
+  return Object.entries(env.all()).filter(([each]) => each.startsWith(name.slice(0, -1))).sort();
+}
+
 function portable(env: Environment): [string, string | undefined][] {
-  return Object.entries(env.overrides()).filter(([name]) => !MACHINE_VARIABLES.test(name)).sort();
+  return Object.entries(env.changes()).filter(([name]) => !MACHINE_VARIABLES.test(name)).sort();
 }

@@ -52,7 +52,13 @@ export function createContext(session: Session): Context {
     },
   };
   // @xarc/run's parser objects, as far as task files read them.
-  const argp = { name: context.argv[0], opts: input.argOpts, args: input.positional, argList: input.positional };
+  const argp = {
+    name: context.argv[0],
+    opts: input.argOpts,
+    args: input.positional,
+    argList: input.positional,
+    subCommands: input.subCommands ?? {},
+  };
   return Object.assign(context, { argp, cliCmd: { ...argp, argv: context.argv, jsonMeta: argp } });
 }
 

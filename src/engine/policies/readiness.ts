@@ -59,7 +59,9 @@ export function withReadiness(task: Task, scope: Scope, next: Work): Promise<Out
       clearTimeout(timer);
       probing.abort();
     });
-    return failure ?? (outcome.status === "ok" && !isReady ? fail(scope, "ended before it was ready") : outcome);
+    if (failure || outcome.status !== "ok" || scope.signal.aborted) return failure ?? outcome;
+    if (!isReady) return fail(scope, "ended before it was ready");
+    return scope.isNeeded?.() ? fail(scope, "ended while it was still needed") : outcome;
   });
 }
 
