@@ -58,11 +58,16 @@ export class Styles {
   follow(text: string): void {
     if (!text.includes("\x1b")) return;
     for (const [, parameters] of text.matchAll(STYLE)) {
-      for (const parameter of parameters.match(/[345]8;(?:5;\d+|2;\d+;\d+;\d+)|[\d:]+/g) ?? ["0"]) {
+      // An empty parameter means 0.
+      const filled = parameters.replace(/(?<=^|;)(?=;|$)/g, "0");
+      for (const [parameter] of filled.matchAll(/[345]8;(?:5;\d+|2;\d+;\d+;\d+)|[\d:]+/g)) {
         const code = parseInt(parameter);
         const off = offCodeOf(code);
         if (code === 0) this.#active.clear();
         else if (off === undefined) this.#active.delete(code);
+        else if (parameter === "4:0") this.#active.delete(off);
+        // Bold and dim can hold together, though one code ends both.
+        else if (off === 22 && (this.#active.get(off) ?? parameter) !== parameter) this.#active.set(off, "1;2");
         else this.#active.set(off, parameter);
       }
     }

@@ -1,25 +1,16 @@
 // `--output blocks`: a live tree at the foot of the terminal. What has ended is written above it, for good.
-// No mode of the terminal is changed and the cursor stays visible, so there is nothing to restore, even after SIGKILL.
+// The cursor stays visible and wrapping stays on, so that even SIGKILL leaves a usable terminal.
+import { isWindows } from "../../host/mod.ts";
 import { type Activity, closest, type Reporter, type Screen } from "../../tasks/events.ts";
 import { HeldScreen } from "../held.ts";
 import { Labeller } from "../labeller.ts";
 import { messageFor, type Voice } from "../messages.ts";
 import { painter } from "../style.ts";
-import { Tail } from "../tails.ts";
 import { print } from "../terminal.ts";
-import { widthOf } from "../width.ts";
-import {
-  type Block,
-  FRAME_TIME,
-  gutterOf,
-  hasRow,
-  heading,
-  isRunning,
-  layOut,
-  outputLines,
-  type View,
-  visibleBlocks,
-} from "./tree.ts";
+import { rowsOf } from "../width.ts";
+import { muteKeyboard } from "./keyboard.ts";
+import { FRAME_TIME, gutterOf, heading, layOut, outputLines, type View } from "./layout.ts";
+import { addBlock, type Block, descendants, endBlock, hasRow, keepsOutput, visibleBlocks } from "./tree.ts";
 
 export function blocksReporter(screen: Screen, voice: Voice): Reporter {
   const paint = painter(screen.hasColor("stdout"));
@@ -34,13 +25,14 @@ export function blocksReporter(screen: Screen, voice: Voice): Reporter {
   /** A terminal that has been made narrower has wrapped the old lines. */
   const rewind = () => {
     const { columns } = view();
-    const height = drawn.reduce((sum, line) => sum + Math.max(1, Math.ceil(widthOf(line) / columns)), 0);
+    const height = drawn.reduce((sum, line) => sum + rowsOf(line, columns), 0);
     drawn = [];
     return height > 0 ? `\r\x1b[${height}A` : "\r";
   };
   const draw = () => {
+    if (writing > 0) return;
     const lines = layOut([...roots], view());
-    if (writing > 0 || lines.join("\n") === drawn.join("\n")) return;
+    if (lines.join("\n") === drawn.join("\n")) return;
     print(screen, "stdout", `${rewind()}${lines.map((line) => `\x1b[2K${line}\n`).join("")}\x1b[J`);
     drawn = lines;
   };
@@ -55,25 +47,28 @@ export function blocksReporter(screen: Screen, voice: Voice): Reporter {
   };
   const settle = async (root: Block) => {
     for (const block of visibleBlocks(root)) {
-      const { status, display } = block.activity;
-      const kept = status !== "failed" && display.keepOutput ? outputLines(block, Infinity, view()) : [];
+      const failed = block.activity.status === "failed";
+      const kept = !failed && keepsOutput(block) ? outputLines(block, Infinity, view()) : [];
       print(screen, "stdout", [heading(block, view()), ...kept].map((line) => `${line}\n`).join(""));
-      if (status === "failed") await block.full?.screen.release();
+      if (failed) await block.full?.screen.release();
     }
-    forget(root);
+    for (const block of descendants(root)) {
+      block.full?.screen.discard();
+      blocks.delete(block.activity);
+    }
   };
-  const forget = (block: Block) => {
-    block.full?.screen.discard();
-    blocks.delete(block.activity);
-    block.children.forEach(forget);
-  };
+  /** After Ctrl-Z the shell has written below the tree, which therefore starts afresh. */
+  const resume = () => drawn = [];
 
+  const unmute = muteKeyboard();
   const timer = setInterval(draw, FRAME_TIME).unref();
   process.stdout.on("resize", draw);
+  if (!isWindows) process.on("SIGCONT", resume);
   return {
     takesOver: true,
     open(activity) {
-      const block = blockOf(activity)!;
+      const block = blockOf(activity);
+      if (!block) return undefined;
       const outlet = (block.full ??= new Labeller(new HeldScreen(screen))).outlet(
         () => gutterOf(block, paint),
         "stdout",
@@ -92,20 +87,15 @@ export function blocksReporter(screen: Screen, voice: Voice): Reporter {
       if (event.type === "start") {
         if (!hasRow(event.activity)) return;
         const parent = blockOf(event.activity.parent);
-        const block = {
-          activity: event.activity,
-          depth: parent ? parent.depth + 1 : 0,
-          children: [],
-          tail: new Tail(),
-        };
+        const block = addBlock(event.activity, parent);
         blocks.set(event.activity, block);
-        if (parent) parent.children.push(block);
-        else roots.add(block);
+        if (!parent) roots.add(block);
       } else if (event.type === "end") {
         const block = blocks.get(event.activity);
-        if (block && event.activity.status === "ok") block.full?.screen.discard();
-        const root = blocks.get(closest(event.activity, (each) => roots.has(blocks.get(each)!))!);
-        if (root && !isRunning(root) && roots.delete(root)) above(() => settle(root));
+        if (!block) return;
+        if (event.activity.status === "ok") block.full?.screen.discard();
+        const root = endBlock(block);
+        if (root && roots.delete(root)) above(() => settle(root));
       } else if (event.type !== "ready" && event.type !== "output") {
         const message = messageFor(event, voice, paint);
         if (message) above(() => print(screen, "stderr", message));
@@ -114,8 +104,10 @@ export function blocksReporter(screen: Screen, voice: Voice): Reporter {
     async finish() {
       clearInterval(timer);
       process.stdout.off("resize", draw);
+      if (!isWindows) process.off("SIGCONT", resume);
       for (const root of roots) above(() => settle(root));
       await turn;
+      unmute();
     },
   };
 }

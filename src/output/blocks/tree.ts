@@ -1,32 +1,22 @@
-// The rows of `--output blocks`, and how they are laid out.
-import { formatDuration } from "../../tasks/duration.ts";
+// The rows of `--output blocks`. Tasks may nest thousands deep, so nothing here recurses.
 import type { Activity } from "../../tasks/events.ts";
-import { lastLines } from "../ansi.ts";
 import type { HeldScreen } from "../held.ts";
 import type { Labeller } from "../labeller.ts";
-import { oneLine, type Paint } from "../style.ts";
-import type { Tail } from "../tails.ts";
-import { truncate, widthOf } from "../width.ts";
+import { Tail } from "../tails.ts";
 
 export interface Block {
   activity: Activity;
+  parent?: Block;
   depth: number;
   children: Block[];
+  /** Itself until it ends, and each child that is not over. A service can outlive the task that started it. */
+  pending: number;
+  /** It or a block below it has something to show, so success does not fold it away. */
+  open: boolean;
   tail: Tail;
   /** All of its output, for if it fails. */
   full?: Labeller<HeldScreen>;
 }
-
-export interface View {
-  columns: number;
-  rows: number;
-  paint: Paint;
-}
-
-const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
-export const FRAME_TIME = 80;
-const OUTPUT_LENGTH = 10;
-const DEEPEST_INDENT = 8;
 
 /** A task has a row. A command or function has one only where its task's row would not tell which it is. */
 export function hasRow({ kind, parent, label }: Activity): boolean {
@@ -35,83 +25,44 @@ export function hasRow({ kind, parent, label }: Activity): boolean {
   return kind === "command" && (body === "series" || body === "parallel");
 }
 
-export function isRunning(block: Block): boolean {
-  return block.activity.endedAt === undefined || block.children.some(isRunning);
+export function addBlock(activity: Activity, parent: Block | undefined): Block {
+  const depth = parent ? parent.depth + 1 : 0;
+  const block = { activity, parent, depth, children: [], pending: 1, open: false, tail: new Tail() };
+  parent?.children.push(block);
+  for (let above = parent; above && above.pending++ === 0;) above = above.parent;
+  return block;
 }
 
-export function keepsOutput({ activity, children }: Block): boolean {
-  return activity.status === "failed" || Boolean(activity.display.keepOutput) || children.some(keepsOutput);
+/** Returns the root, where nothing in its tree is running any more. */
+export function endBlock(block: Block): Block | undefined {
+  if (block.activity.status === "failed" || block.activity.display.keepOutput) {
+    for (let each: Block | undefined = block; each && !each.open; each = each.parent) each.open = true;
+  }
+  for (let each = block; --each.pending === 0; each = each.parent) if (!each.parent) return each;
+}
+
+export function isRunning(block: Block): boolean {
+  return block.pending > 0;
+}
+
+/** What a timeout has stopped is all that there is to show for its task's failure. */
+export function keepsOutput({ activity: { status, display }, parent }: Block): boolean {
+  const timedOut = status === "stopped" && parent?.activity.status === "failed" &&
+    parent.activity.failure?.activity === parent.activity;
+  return status === "failed" || Boolean(display.keepOutput) || timedOut;
 }
 
 /** The block and its descendants, less those that success has folded away. */
-export function visibleBlocks(block: Block): Block[] {
-  const folded = !isRunning(block) && block.activity.status !== "stopped" && !keepsOutput(block);
-  return folded ? [block] : [block, ...block.children.flatMap(visibleBlocks)];
+export function visibleBlocks(root: Block): Block[] {
+  return descendants(root, (block) => isRunning(block) || block.open || block.activity.status === "stopped");
 }
 
-export function indentOf({ depth }: Block): string {
-  return "  ".repeat(Math.min(depth, DEEPEST_INDENT));
-}
-
-export function heading(block: Block, { columns, paint }: View): string {
-  const { kind, name, label, command, display, status, startedAt, endedAt, exitCode, signal, parent } = block.activity;
-  const title = kind === "task"
-    ? display.label ?? name
-    : label !== parent?.label && display.label
-    ? label
-    : command ?? label;
-  const notes: Partial<Record<typeof status, string>> = {
-    failed: signal ?? `exit ${exitCode}`,
-    fresh: "fresh",
-    stopped: "stopped",
-  };
-  const elapsed = (endedAt ?? performance.now()) - startedAt;
-  const time = endedAt === undefined ? formatDuration(Math.floor(elapsed / 100) * 100) : formatDuration(elapsed);
-  const note = [isSteady(block) ? block.activity.ready && "ready" : time, notes[status]].filter(Boolean).join(" ");
-  const start = `${indentOf(block)}${markOf(block, paint)} `;
-  const room = Math.max(4, columns - 2 - widthOf(start) - note.length);
-  return truncate(
-    `${start}${paint(display.color ?? "", truncate(oneLine(title), room))} ${paint("dim", note)}`,
-    columns - 1,
-  );
-}
-
-export function outputLines(block: Block, most: number, { columns, paint }: View): string[] {
-  const count = Math.min(most, block.activity.display.outputLength ?? OUTPUT_LENGTH);
-  return lastLines(block.tail.text, count).map((line) => truncate(`${gutterOf(block, paint)}${line}`, columns - 1));
-}
-
-export function gutterOf(block: Block, paint: Paint): string {
-  return `${indentOf(block)}  ${paint("dim", "│")} `;
-}
-
-/** What is still running, in no more lines than the terminal has: output gives way first, then finished rows. */
-export function layOut(roots: Block[], view: View): string[] {
-  const room = Math.max(1, view.rows - 1);
-  const blocks = roots.flatMap(visibleBlocks);
-  if (blocks.length > room) {
-    const unfinished = blocks.filter((block) => isRunning(block) || block.activity.status === "failed");
-    const shown = unfinished.slice(0, room - 1);
-    const [waiting, done] = [unfinished.length - shown.length, blocks.length - unfinished.length];
-    const rest = [waiting > 0 && `${waiting} more running`, done > 0 && `${done} done`].filter(Boolean).join(", ");
-    return [...shown.map((block) => heading(block, view)), view.paint("dim", truncate(`… ${rest}`, view.columns - 1))];
+/** The block and all below it, parents first. */
+export function descendants(root: Block, enters: (block: Block) => boolean = () => true): Block[] {
+  const found: Block[] = [];
+  for (let stack = [root], block; (block = stack.pop());) {
+    found.push(block);
+    if (enters(block)) { for (const child of block.children.toReversed()) stack.push(child); }
   }
-  const talks = (block: Block) =>
-    (block.activity.endedAt === undefined || keepsOutput(block)) && block.tail.text !== "";
-  const talking = new Set(blocks.filter(talks));
-  const share = Math.floor((room - blocks.length) / Math.max(1, talking.size));
-  return blocks.flatMap((
-    block,
-  ) => [heading(block, view), ...talking.has(block) ? outputLines(block, share, view) : []]);
-}
-
-function isSteady({ activity }: Block): boolean {
-  return activity.endedAt === undefined && Boolean(activity.ready || activity.display.forever);
-}
-
-function markOf(block: Block, paint: Paint): string {
-  const { status, endedAt } = block.activity;
-  if (isSteady(block)) return paint("cyan", "▸");
-  if (endedAt === undefined) return paint("cyan", SPINNER[Math.floor(performance.now() / FRAME_TIME) % SPINNER.length]);
-  return status === "failed" ? paint("red", "✗") : status === "stopped" ? paint("dim", "■") : paint("green", "✓");
+  return found;
 }
