@@ -1,9 +1,10 @@
 // What was thrown, as a user should see it: their own line, and none of xrun's.
+import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { ownFolder } from "../host/mod.ts";
 import { LoadError } from "../project/load-error.ts";
 import { excerpt, readText, showPath } from "../project/text.ts";
-import { messageOf, UserError } from "../tasks/errors.ts";
+import { describeValue, isRecord, messageOf, UserError } from "../tasks/errors.ts";
 
 interface Location {
   file: string;
@@ -12,28 +13,79 @@ interface Location {
 }
 
 const MOST_FRAMES = 8;
+const MOST_CAUSES = 5;
 
 /** The first line is the message. Any others show where it came from. */
 export function describeError(error: unknown): string {
   const loading = error instanceof LoadError ? error : undefined;
-  let cause = loading ? loading.cause : error;
+  let thrown = loading ? loading.cause : error;
   // Bun reports all of a file's syntax errors at once.
-  if (loading && Array.isArray(Object(cause).errors)) cause = Object(cause).errors[0];
-  if (!loading && cause instanceof UserError) return cause.message;
+  if (loading && Object(thrown).errors?.[0]?.position) thrown = Object(thrown).errors[0];
+  if (!loading && thrown instanceof UserError) return thrown.message;
 
-  const kind = cause instanceof Error && /^\w+Error$/.test(cause.name) && cause.name !== "UserError"
-    ? `${cause.name}: `
-    : "";
-  const syntax = syntaxLocation(cause);
-  const message = kind + messageOf(cause).replace(syntax ? /\s*\n[^]*/ : /\nRequire stack:[^]*/, "");
-  const frames = [...syntax ? [syntax] : [], ...userFrames(cause)];
+  const syntax = syntaxLocation(thrown);
+  const message = headline(thrown).replace(syntax ? /\s*\n[^]*/ : /\nRequire stack:[^]*| imported from .*/, "");
+  const frames = [syntax ?? [], userFrames(thrown), loading ? importLocation(thrown, loading.file) : []].flat();
   const own = frames.find(({ file }) => !file.includes("node_modules")) ?? frames[0];
-  if (!own) return loading ? `${showPath(loading.file)}: ${message}` : withStackIfBug(cause, message);
+  if (!own) {
+    const file = loading && showPath(loading.file);
+    const text = !file ? withStackIfBug(thrown, message) : message.startsWith(file) ? message : `${file}: ${message}`;
+    return [text, ...causesOf(thrown)].join("\n");
+  }
 
   const place = ({ file, line, column }: Location) => `${showPath(file)}:${line}${column ? `:${column}` : ""}`;
-  const source = excerpt(readText(own.file) ?? "", own.line, own.column);
-  const callers = frames.filter((frame) => frame !== own).slice(0, MOST_FRAMES).map((frame) => `  at ${place(frame)}`);
-  return [loading ? `${place(own)}: ${message}` : `${message}\n  at ${place(own)}`, source, ...callers].join("\n");
+  const source = sourceOf(own.file);
+  const callers = frames.filter((frame) => frame.file !== own.file || frame.line !== own.line).slice(0, MOST_FRAMES);
+  return [
+    loading ? `${place(own)}: ${message}` : `${message}\nat ${place(own)}`,
+    ...source ? [excerpt(source, own.line, own.column)] : [],
+    ...callers.map((frame) => `${loading ? "  " : ""}at ${place(frame)}`),
+    ...causesOf(thrown),
+  ].join("\n");
+}
+
+function headline(thrown: unknown): string {
+  if (thrown instanceof Error) {
+    const named = /^\w+Error$/.test(thrown.name) && thrown.name !== "UserError" && thrown.message !== "";
+    return (named ? `${thrown.name}: ` : "") + messageOf(thrown);
+  }
+  try {
+    return isRecord(thrown) && !thrown.message ? JSON.stringify(thrown) : messageOf(thrown);
+  } catch {
+    return describeValue(thrown);
+  }
+}
+
+/** "fetch failed" says little without what lies behind it. */
+function causesOf(thrown: unknown): string[] {
+  const behind = (error: unknown) => error instanceof AggregateError ? error.errors : [Object(error).cause];
+  const causes = new Set([thrown]);
+  for (const error of causes) {
+    for (const cause of behind(error)) if (cause && causes.size <= MOST_CAUSES) causes.add(cause);
+  }
+  return [...causes].slice(1).map((cause) => `caused by: ${headline(cause).split("\n")[0]}`);
+}
+
+/** A frame may name a file that is gone, or a bundle past the limit on size. */
+function sourceOf(file: string): string | undefined {
+  try {
+    return readText(file);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Bun names the module or the export that it cannot find, but gives no frame. */
+function importLocation(thrown: unknown, loaded: string): Location[] {
+  const { specifier, referrer } = Object(thrown);
+  const name = specifier ?? /^Export named '(.+?)' not found/.exec(messageOf(thrown))?.[1];
+  if (typeof name !== "string" || userFrames(thrown).length > 0) return [];
+  const file = typeof referrer === "string" && referrer !== "" ? referrer : loaded;
+  const needles = specifier ? [`"${name}"`, `'${name}'`] : [name];
+  return (sourceOf(file) ?? "").split(/\r\n?|\n/).flatMap((text, index) => {
+    const needle = needles.find((each) => text.includes(each));
+    return needle && !/^\s*(\/\/|\/?\*)/.test(text) ? { file, line: index + 1, column: text.indexOf(needle) + 1 } : [];
+  }).slice(0, 1);
 }
 
 /** A mistake in the language with no frame of the user's is xrun's own, and its stack is what a report needs. */
@@ -46,8 +98,8 @@ function syntaxLocation(error: unknown): Location | undefined {
   if (position?.file) return { file: position.file, line: position.line, column: position.column };
   const parsed = /ParseError[^]*\n\s*(.+):(\d+):(\d+)\s*$/.exec(String(message));
   if (parsed) return { file: parsed[1], line: Number(parsed[2]), column: Number(parsed[3]) + 1 };
-  const compiled = error instanceof SyntaxError && /^(.+):(\d+)\n/.exec(String(stack));
-  return compiled ? { file: compiled[1], line: Number(compiled[2]) } : undefined;
+  const compiled = error instanceof SyntaxError && /^(.+):(\d+)\n(?:.*\n([ \t]*\^))?/.exec(String(stack));
+  return compiled ? { file: compiled[1], line: Number(compiled[2]), column: compiled[3]?.length } : undefined;
 }
 
 function userFrames(error: unknown): Location[] {
@@ -60,5 +112,5 @@ function userFrames(error: unknown): Location[] {
       line: Number(line),
       column: column ? Number(column) : undefined,
     }))
-    .filter(({ file }) => !file.startsWith(ownFolder) && !/\$bunfs|~BUN|node_modules[\\/]jiti/.test(file));
+    .filter(({ file }) => !file.startsWith(ownFolder + path.sep) && !/\$bunfs|~BUN|node_modules[\\/]jiti/.test(file));
 }
