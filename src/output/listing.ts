@@ -7,6 +7,11 @@ import { oneLine, painter } from "./style.ts";
 
 const WIDEST_NAME = 32;
 
+/** A user's text at the start of a line, where GitHub Actions would take "::" for a command. */
+export function lineStart(text: string): string {
+  return oneLine(text).replace(/^(\s*):(?=:)/, "$1: ");
+}
+
 /** A step in a few words. */
 export function describeStep(step: Step): string {
   switch (step.kind) {
@@ -37,7 +42,7 @@ export function describeStep(step: Step): string {
 /** Its description, or else what it runs. A broken task says why. */
 export function summaryOf(entry: Entry): string {
   const task = tryTask(entry);
-  if (typeof task === "string") return oneLine(task);
+  if (typeof task === "string") return oneLine(`(broken) ${task.replace(/^Task ".*?": /, "")}`);
   return oneLine(
     task.desc ?? ((entry.script ?? describeStep(task.body)) || (task.needs ? `needs ${describeStep(task.needs)}` : "")),
   );
@@ -62,22 +67,30 @@ export function listAsJson(entries: Entry[]): string {
   return `${JSON.stringify(rows, undefined, 2)}\n`;
 }
 
+/** Given by the caller, since the tables of character widths are slow to load. */
+interface Measure {
+  fit(line: string): string;
+  widthOf(text: string): number;
+}
+
 export function listByNamespace(
   registry: Registry,
   entries: Entry[],
   color: boolean,
-  fit = (line: string) => line,
+  { fit, widthOf }: Measure = { fit: (line) => line, widthOf: (text) => text.length },
 ): string {
   const paint = painter(color);
-  const titleOf = ({ name, aliases }: Entry) => oneLine([name, ...aliases].join(", ")).replace(/^::/, ": :");
-  const width = Math.min(WIDEST_NAME, Math.max(0, ...entries.map((entry) => titleOf(entry).length)));
+  const titleOf = ({ name, aliases }: Entry) => lineStart([name, ...aliases].join(", "));
+  const width = entries.map((entry) => widthOf(titleOf(entry))).filter((each) => each <= WIDEST_NAME)
+    .reduce((widest, each) => Math.max(widest, each), 0);
+  const padded = (title: string) => paint("cyan", title) + " ".repeat(Math.max(0, width - widthOf(title)));
   return registry.namespaces.flatMap((namespace) => {
     const rows = entries.filter((entry) => entry.namespace === namespace)
-      .map((entry) => fit(`  ${paint("cyan", titleOf(entry).padEnd(width))}  ${summaryOf(entry)}`).trimEnd());
+      .map((entry) => fit(`  ${padded(titleOf(entry))}  ${summaryOf(entry)}`).trimEnd());
     if (rows.length === 0 && registry.find(namespace)!.fill) {
       rows.push(paint("dim", `  xrun --list ${oneLine(namespace)}`));
     }
-    return rows.length > 0 ? `${[paint("bold", oneLine(namespace)), ...rows].join("\n")}\n` : [];
+    return rows.length > 0 ? `${[paint("bold", lineStart(namespace)), ...rows].join("\n")}\n` : [];
   }).join("\n");
 }
 

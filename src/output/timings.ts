@@ -1,8 +1,9 @@
 // `--timings`: when each task ran, as bars.
 import { formatDuration } from "../tasks/duration.ts";
 import type { Activity } from "../tasks/events.ts";
+import { lineStart } from "./listing.ts";
 import { titleOf } from "./messages.ts";
-import { oneLine, type Paint } from "./style.ts";
+import type { Paint } from "./style.ts";
 import { columnsOf, padEnd, truncate, widthOf } from "./width.ts";
 
 const STYLES: Record<Activity["status"], string> = {
@@ -16,7 +17,10 @@ const WIDEST_BAR = 60;
 
 export function drawTimings(activities: Activity[], paint: Paint): string {
   const children = new Map<Activity | undefined, Activity[]>();
-  for (const activity of activities) children.set(activity.parent, [...children.get(activity.parent) ?? [], activity]);
+  for (const activity of activities) {
+    if (children.has(activity.parent)) children.get(activity.parent)!.push(activity);
+    else children.set(activity.parent, [activity]);
+  }
   const rows: { activity: Activity; name: string; note: string }[] = [];
   const stack = (children.get(undefined) ?? []).map((activity) => ({ activity, depth: 0 })).reverse();
   for (let next; (next = stack.pop());) {
@@ -28,7 +32,7 @@ export function drawTimings(activities: Activity[], paint: Paint): string {
     if (shown) {
       rows.push({
         activity,
-        name: "  ".repeat(Math.min(depth, 8)) + oneLine(titleOf(activity)).replace(/^::/, ": :"),
+        name: "  ".repeat(Math.min(depth, 8)) + lineStart(titleOf(activity)),
         note,
       });
     }
@@ -51,5 +55,7 @@ export function drawTimings(activities: Activity[], paint: Paint): string {
       paint("dim", "·".repeat(barWidth - to));
     return `${padEnd(truncate(name, nameWidth), nameWidth)} ${bar} ${note}\n`;
   });
-  return `${lines.join("")}${paint("dim", `${padEnd("total", nameWidth + barWidth + 1)} ${formatDuration(total)}`)}\n`;
+  return `\n${lines.join("")}${
+    paint("dim", `${padEnd("total", nameWidth + barWidth + 1)} ${formatDuration(total)}`)
+  }\n`;
 }

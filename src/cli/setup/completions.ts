@@ -20,7 +20,7 @@ _xrun() {
   local line=@{COMP_LINE:0:COMP_POINT} word rest
   # bash replaces only what follows the last ":" or "=" of a word.
   local typed=@{line##* } kept=
-  [[ $typed == *[:=]* && $COMP_WORDBREAKS == *:* ]] && kept=@{typed%"@{typed##*[:=]}"}
+  [[ $typed == [^\"\']*[:=]* && $COMP_WORDBREAKS == *:* ]] && kept=@{typed%"@{typed##*[:=]}"}
   COMPREPLY=()
   while IFS=$'\t' read -r word rest; do
     printf -v word %q "@{word#"$kept"}"
@@ -66,8 +66,9 @@ export function completionScript(shell: keyof typeof SCRIPTS): string {
 }
 
 export async function complete(line: string, doorway: Doorway): Promise<string> {
+  // The mark keeps an empty last word. That word may also have a quote that is not closed yet.
   const words = splitWords(`${line}\0`).slice(1);
-  const current = (words.pop() ?? "").replace("\0", "").replaceAll("\\", "");
+  const current = (words.pop() ?? "").replace(/^["']|[\0\\]/g, "");
   const candidates = await candidatesFor(words, current, doorway).catch((): Candidate[] => []);
   const unique = new Map(
     candidates.filter(([word]) => word.startsWith(current)).reverse().map(([word, text]) => [word, text]),
@@ -97,7 +98,10 @@ async function candidatesFor(before: string[], current: string, doorway: Doorway
   }
 
   const project = await openProject(flags, doorway);
-  if (hasCode(project)) await (await import("../../library/shared.ts")).loadForCommandLine(project, true);
+  // A task file that is broken, as it often is while it is being edited, leaves the other tasks to offer.
+  if (hasCode(project)) {
+    await (await import("../../library/shared.ts")).loadForCommandLine(project, true).catch(() => {});
+  }
   const { registry } = project;
   if (awaited === "list" && words.length === 0) return registry.namespaces.map((name) => [name]);
   return current.startsWith("-") ? optionsOfLastTask(words, registry) : taskNames(current, registry);

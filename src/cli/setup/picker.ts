@@ -16,7 +16,7 @@ export async function pickTask(entries: Entry[], registry: Registry): Promise<st
     const [first] = await findEntries(registry, shortName(entry));
     return first === entry ? shortName(entry) : fullName(entry);
   }));
-  const width = Math.min(30, Math.max(...names.map(widthOf)));
+  const width = Math.min(30, names.reduce((widest, name) => Math.max(widest, widthOf(name)), 0));
   const texts = new Map(
     entries.map((entry, index) => [names[index], `${padEnd(oneLine(names[index]), width)}  ${summaryOf(entry)}`]),
   );

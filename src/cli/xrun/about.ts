@@ -1,6 +1,6 @@
 // What xrun answers without running a task.
 import { listAsJson, listByNamespace, listNames } from "../../output/listing.ts";
-import { columnsOf, truncate } from "../../output/width.ts";
+import { columnsOf, truncate, widthOf } from "../../output/width.ts";
 import type { Project } from "../../project/project.ts";
 import { UserError } from "../../tasks/errors.ts";
 import { selfCommand } from "../../host/mod.ts";
@@ -11,31 +11,33 @@ import { suggest } from "../../tasks/suggest.ts";
 import type { Doorway } from "../door.ts";
 import { npmStep } from "../doors/npm.ts";
 import { spellings } from "../flags.ts";
-import { describeFlags } from "../help.ts";
+import { columns, describeFlags, paragraph } from "../help.ts";
 import type { Program } from "../program.ts";
 import { VERSION } from "../version.ts";
 import { FLAG_GROUPS, LANGUAGES, SHELLS, XRUN_FLAGS, type XrunFlags, type XrunLine } from "./flags.ts";
 import { workingFolder } from "./request.ts";
 import { describeTask } from "./task-help.ts";
 
-const USAGE = `Usage: xrun [options] task [its options] task ... [-- arguments for the last task]
-
-  xrun lint test                     side by side
-  xrun -s clean build                in series
-  xrun -s [clean, [lint, test]]      in series, with a part side by side
-  xrun clean :p "build:*" :s pack    by pattern, with switches
-`;
+const USAGE = "Usage: xrun [options] task [its options] task ... [-- arguments for the last task]";
+const EXAMPLES: [string, string][] = [
+  ["xrun lint test", "side by side"],
+  ["xrun -s clean build", "in series"],
+  ['xrun -s "[clean, [lint, test]]"', "in series, with a part side by side"],
+  ['xrun clean :p "build:*" :s pack', "by pattern, with switches"],
+];
 
 export async function answerAlone(flags: XrunFlags, doorway: Doorway, program: Program): Promise<number> {
   if (flags.has("version")) return program.answer(`${VERSION}\n`);
-  if (flags.has("help")) return program.answer(USAGE + describeFlags(FLAG_GROUPS));
+  if (flags.has("help")) {
+    return program.answer(`${paragraph(USAGE)}\n${columns(EXAMPLES)}${describeFlags(FLAG_GROUPS)}`);
+  }
   if (flags.has("options")) {
     return program.answer(`${spellings(XRUN_FLAGS).filter((each) => each !== "--complete").join("\n")}\n`);
   }
   if (flags.has("init")) {
     const language = flags.text("init") === "" ? undefined : flags.choice("init", LANGUAGES);
     return program.answer(
-      await (await import("../setup/init.ts")).writeStarter(workingFolder(flags, doorway), language),
+      (await import("../setup/init.ts")).writeStarter(workingFolder(flags, doorway), language),
     );
   }
   const { completionScript, complete } = await import("../setup/completions.ts");
@@ -73,13 +75,14 @@ export async function answerAboutTasks(
   if (entries.length === 0 && !registry.settings.taskDir) {
     throw new UserError(`There are no tasks in ${project.root}. Add scripts to package.json, or run "xrun --init".`);
   }
-  if (entries.length > 0 && program.host.isTerminal(0) && terminal.isTerminal("stdout") && !process.env.CI) {
+  const attended = !process.env.CI && process.env.TERM !== "dumb";
+  if (entries.length > 0 && attended && program.host.isTerminal(0) && terminal.isTerminal("stdout")) {
     const name = await (await import("../setup/picker.ts")).pickTask(entries, registry);
     if (name === undefined) program.signal = "SIGINT";
     return name === undefined ? 1 : [name];
   }
   const fit = (line: string) => terminal.isTerminal("stdout") ? truncate(line, columnsOf("stdout") - 1) : line;
-  return program.answer(listByNamespace(registry, entries, terminal.hasColor("stdout"), fit));
+  return program.answer(listByNamespace(registry, entries, terminal.hasColor("stdout"), { fit, widthOf }));
 }
 
 /** With no npm installed, `npm_execpath` is xrun, and tools call it as `$npm_execpath run name`. */

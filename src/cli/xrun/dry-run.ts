@@ -1,6 +1,6 @@
 // `--dry-run`: the tree of steps, in order.
 import { type Outline, taskOf } from "../../engine/outline.ts";
-import { describeStep } from "../../output/listing.ts";
+import { describeStep, lineStart } from "../../output/listing.ts";
 import { oneLine, type Paint, painter } from "../../output/style.ts";
 import { showCommand } from "../../process/quote.ts";
 import { formatDuration } from "../../tasks/duration.ts";
@@ -10,6 +10,8 @@ import type { Request } from "./request.ts";
 
 interface Row {
   text: string;
+  /** A row of either kind joins the row above it where it is that row's only child. */
+  kind?: "action" | "group";
   children: Row[];
 }
 
@@ -40,28 +42,30 @@ function rowsOf(node: Outline, paint: Paint, depth: number): Row[] {
   const note = (text: string) => paint("dim", text);
   let rows = children;
   if (task?.name) {
-    const title = oneLine(showCommand(task.display?.label ?? shortName(task), step.kind === "task" ? step.args : []))
-      .replace(/^::/, ": :");
-    rows = [{
-      text: [paint("cyan", title), note(notesOf(node).join(", ").replace(/.+/, "($&)"))].filter(Boolean).join(" "),
-      children,
-    }];
+    const title = lineStart(showCommand(task.display?.label ?? shortName(task), step.kind === "task" ? step.args : []));
+    const text = [paint("cyan", title), note(notesOf(node).join(", ").replace(/.+/, "($&)"))].filter(Boolean).join(" ");
+    const only = children.length === 1 && children[0].kind === "action" ? children[0] : undefined;
+    rows = [only ? { text: `${text}  ${only.text}`, children: only.children } : { text, children }];
   } else if (step.kind === "parallel" && node.children.length > 1) {
     const members = branches.map((each) => each.length === 1 ? each[0] : { text: note("in series"), children: each });
     const after = (index: number) =>
       step.waitsFor?.[index].map((other) => taskOf(node.children[other])?.name).join(", ");
     members.forEach((member, index) => member.text += after(index) ? note(oneLine(` (after ${after(index)})`)) : "");
-    rows = [{ text: note("side by side"), children: members }];
+    rows = [{ text: note("side by side"), kind: "group", children: members }];
   } else if (step.kind === "command") {
     // A part of a script that xrun leaves to a real process would only repeat the script.
     const text = `$ ${oneLine(describeStep(step))}`;
-    rows = [{ text, children: children.length === 1 && children[0].text === text ? children[0].children : children }];
+    const repeats = children.length === 1 && children[0].text === text;
+    rows = [{ text, kind: "action", children: repeats ? children[0].children : children }];
   } else if (step.kind === "call") {
-    rows = [{ text: `${oneLine(describeStep(step))} ${note("(not found)")}`, children: [] }];
+    rows = [{ text: `${lineStart(describeStep(step))} ${note("(not found)")}`, children: [] }];
   } else if (["function", "files", "env", "stop"].includes(step.kind)) {
-    rows = [{ text: oneLine(describeStep(step)), children: [] }];
+    rows = [{ text: oneLine(describeStep(step)), kind: "action", children: [] }];
   }
-  return role ? [{ text: note(role), children: rows }] : rows;
+  if (!role) return rows;
+  if (rows.length !== 1 || !rows[0].kind) return [{ text: note(role), children: rows }];
+  const text = rows[0].kind === "group" ? note(`${role}, side by side`) : `${note(role)}  ${rows[0].text}`;
+  return [{ text, children: rows[0].children }];
 }
 
 function notesOf(node: Outline): string[] {

@@ -1,9 +1,9 @@
-import { describeStep } from "../../output/listing.ts";
+import { describeStep, lineStart } from "../../output/listing.ts";
 import { oneLine } from "../../output/style.ts";
 import { findEntries, notFound } from "../../tasks/lookup.ts";
 import { type OptionSpec, spell } from "../../tasks/options.ts";
 import { type Registry, shortName } from "../../tasks/registry.ts";
-import { columns } from "../help.ts";
+import { columns, paragraph } from "../help.ts";
 
 /** `--help TASK`. */
 export async function describeTask(name: string, registry: Registry): Promise<string> {
@@ -20,7 +20,7 @@ export async function describeTask(name: string, registry: Registry): Promise<st
   }).filter(([, text]) => text).map(([title, text]) => `${title}: ${oneLine(text!)}\n`);
   return [
     `Usage: xrun ${oneLine(shortName(task))}${options.length > 0 || task.schema ? " [options]" : ""} [-- arguments]\n`,
-    task.desc && `${task.desc}\n`,
+    task.desc && paragraph(task.desc).replace(/.+/g, lineStart),
     facts.join(""),
     options.length > 0 && `Options:\n${columns(options)}`,
   ].filter(Boolean).join("\n");
