@@ -1,0 +1,21 @@
+// Named pipes that let a test decide when a command goes on. The command waits with `read _ < name`.
+import { closeSync, constants, openSync, writeSync } from "node:fs";
+import { until } from "./e2e.js";
+
+export async function makeGates(project, ...names) {
+  await project.exec(["mkfifo", ...names]);
+}
+
+/** Waits until a command stands at the gate, and lets it pass. */
+export function openGate(project, name) {
+  return until(() => {
+    try {
+      const fd = openSync(project.path(name), constants.O_WRONLY | constants.O_NONBLOCK);
+      writeSync(fd, "\n");
+      closeSync(fd);
+      return true;
+    } catch (error) {
+      if (error.code !== "ENXIO" && !/os error 6/.test(error.message)) throw error;
+    }
+  }, `a command to reach ${name}`);
+}
