@@ -16,9 +16,10 @@ import { exitCodeOf, parseSignal } from "../process/signals.ts";
 import { discover } from "../project/discover.ts";
 import { hasCode, readProject } from "../project/project.ts";
 import { statOf } from "../project/text.ts";
-import { UserError } from "../tasks/errors.ts";
+import { DURATION_FORMS, parseDuration } from "../tasks/duration.ts";
+import { describeValue, UserError } from "../tasks/errors.ts";
 import type { Activity, Outcome, Reporter, RunEvent, Screen } from "../tasks/events.ts";
-import { readFields } from "../tasks/fields.ts";
+import { readFields, record } from "../tasks/fields.ts";
 import { isGroup, toStep } from "../tasks/normalize.ts";
 import type { Registry } from "../tasks/registry.ts";
 import { toStopMode } from "../tasks/settings.ts";
@@ -26,6 +27,12 @@ import { type Step, type Task, within } from "../tasks/steps.ts";
 import { loadInto } from "./code.ts";
 import type { Control } from "./handle.ts";
 import { type Instance, INTERNALS } from "./internals.ts";
+
+const OUTPUTS = ["prefix", "group", "raw", "none"];
+const OPTION_NAMES = [
+  ...["cwd", "env", "serial", "jobs", "race", "retry", "timeout", "stopOnError", "killSignal", "killTimeout"],
+  ...["force", "inline", "output", "signal"],
+];
 
 /** A module runs only once, so what each project's code defined is kept. Projects load one at a time. */
 const loadedProjects = new Map<string, Promise<Registry>>();
@@ -36,15 +43,10 @@ export async function runForProgram(
   options: StartOptions,
   control: Control,
 ): Promise<Omit<RunResult, "commands" | "duration">> {
+  const { env, retry, timeout, killSignal, killTimeout } = checkOptions(options);
   const host = await loadHost();
   const cwd = path.resolve(options.cwd ?? ".");
   if (!statOf(cwd)?.isDirectory()) throw new UserError(`The folder ${cwd} does not exist.`);
-  const { env, retry, timeout } = readFields({ env: options.env, retry: options.retry, timeout: options.timeout });
-  const killSignal = options.killSignal && parseSignal(options.killSignal);
-  if (options.killSignal && !killSignal) {
-    throw new UserError(`"killSignal" must be a signal, not "${options.killSignal}".`);
-  }
-  const killTimeout = readFields({ timeout: options.killTimeout }).timeout;
   const step = toMembers(
     toStep(Array.isArray(tasks) ? tasks : [tasks], undefined, options.serial ? "series" : "parallel"),
     { retry, timeout },
@@ -96,6 +98,25 @@ export async function runForProgram(
   await terminal.drained();
   const error = outcome.status === "failed" ? errorOf(outcome.failures) : undefined;
   return { ok: outcome.status === "ok", exitCode: exitCode(outcome), error };
+}
+
+/** Refuses what a program without types may get wrong, and gives the values that have several forms in one. */
+function checkOptions(options: StartOptions) {
+  const { jobs, output, killSignal, killTimeout } = record(options, "options", OPTION_NAMES);
+  const refuse = (name: keyof StartOptions, expected: string): never => {
+    throw new UserError(`"${name}" must be ${expected}, not ${describeValue(options[name])}.`);
+  };
+  if (jobs !== undefined && jobs !== Infinity && !(Number.isInteger(jobs) && Number(jobs) > 0)) {
+    refuse("jobs", "a whole number from 1 up");
+  }
+  if (output !== undefined && !OUTPUTS.includes(String(output))) refuse("output", `one of ${OUTPUTS.join(", ")}`);
+  return {
+    ...readFields({ env: options.env, retry: options.retry, timeout: options.timeout }),
+    killSignal: killSignal ? parseSignal(String(killSignal)) ?? refuse("killSignal", "a signal") : undefined,
+    killTimeout: killTimeout === undefined
+      ? undefined
+      : parseDuration(killTimeout) ?? refuse("killTimeout", DURATION_FORMS),
+  };
 }
 
 function toMembers(step: Step, { retry, timeout }: Pick<Task, "retry" | "timeout">, { race }: StartOptions): Step {
