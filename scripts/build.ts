@@ -10,6 +10,11 @@ const dist = path.join(ROOT, "dist");
 const staging = path.join(dist, `.build-${process.pid}`);
 const binary = process.platform === "win32" ? "xrun.exe" : "xrun";
 
+/** `require` gives the instance itself, which has these beside the named exports. */
+const INSTANCE_TYPES = `export let stopOnError: XRun["stopOnError"];
+export const failed: XRun["failed"], fail: XRun["fail"], on: XRun["on"], once: XRun["once"], off: XRun["off"];
+`;
+
 function write(name: string, text: string): void {
   writeFileSync(path.join(staging, "node", name), text);
 }
@@ -28,7 +33,7 @@ function buildPackage(): void {
   const types = readFileSync(path.join(ROOT, "src", "api.d.ts"), "utf8");
   write(NOTICES_FILE, licenceNotices());
   write("index.d.mts", types);
-  write("index.d.cts", types);
+  write("index.d.cts", types + INSTANCE_TYPES);
 }
 
 // Built aside and then moved, so that a running xrun can build its successor.

@@ -53,7 +53,12 @@ export class Tails {
 
   /** The last output of the activity, or of whatever below it wrote last. */
   textOf(activity: Activity): string {
-    const writer = [...this.#tails.keys()].findLast((each) => closest(each, (above) => above === activity));
+    const writer = [...this.#tails.keys()].findLast((each) => belongsTo(each, activity));
     return (this.#tails.get(activity) ?? this.#tails.get(writer!))?.text ?? "";
   }
+}
+
+/** A service stands below the task that needed it, but its lines are not that task's. */
+function belongsTo(writer: Activity, owner: Activity): boolean {
+  return closest(writer, (above) => above === owner || above.task?.ready !== undefined) === owner;
 }

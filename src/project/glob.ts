@@ -68,7 +68,7 @@ export class Globs {
       const isFolder = statOf(absolute)?.isDirectory();
       const exists = this.#options.find === "files"
         ? isFolder === false
-        : lstatSync(absolute, { throwIfNoEntry: false });
+        : statOf(path.dirname(absolute))?.isDirectory() && lstatSync(absolute, { throwIfNoEntry: false });
       if (exists && include.matches(include.base) && !include.excludes?.(include.base)) found.add(include.base);
       if (isFolder && include.depth > 0) this.#walk(include, include.base, include.depth, [], found);
     }
