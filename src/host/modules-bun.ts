@@ -6,6 +6,8 @@ import { type Library, LIBRARY_NAMES, type Loader, type UserModule } from "./mod
 
 declare const Bun: BunApi;
 
+const ASSIGNS_EXPORTS = /\bmodule\.exports\b|\bexports\.\w+\s*=|^\s*export\s*=/m;
+
 export function createLoader({ instance, exports }: Library, findNode: () => string | undefined): Loader {
   Bun.plugin({
     name: "xrun",
@@ -15,37 +17,52 @@ export function createLoader({ instance, exports }: Library, findNode: () => str
       for (const name of LIBRARY_NAMES) builder.module(name, () => module);
     },
   });
+  // Bun's returns the folder, which a function task that ends with the call would return as a task's name.
+  const { chdir } = process;
+  process.chdir = (folder) => void chdir.call(process, folder);
   if (isCompiled()) pointExecPathAtNode(findNode);
   return { load, resolve: (specifier, folder) => Bun.resolveSync(specifier, folder) };
 }
 
 async function load({ file, text, recoded }: UserModule): Promise<unknown> {
-  const assignsExports = /^\s*(module\.exports|exports\.\w+|export)\s*=/m.test(text);
-  // Bun takes a file with `import` for an ES module, in which `module.exports` is an error.
-  const mixed = assignsExports && /^\s*import\s*(?!type\b)[\w{*"']/m.test(text);
-  if (!recoded && !mixed) return await import(file);
+  if (!recoded && !isMixed(text)) return await import(file);
 
-  const contents = assignsExports
-    ? `const xrun$ = { exports: {} }; ${
-      text.replace(/^(\s*)(?:module\.exports\b|exports(?=\.)|export(?=\s*=))/gm, "$1xrun$.exports")
-    }
-      export default xrun$.exports;`
+  const commonJs = { exports: {} };
+  const name = `xrun-commonjs:${file}`;
+  // Imports are hoisted, so this one can come last and leave every position as it is.
+  const contents = isMixed(text) || (recoded && ASSIGNS_EXPORTS.test(text))
+    ? `${text.replace(/^(\s*)export(?=\s*=)/m, "$1module.exports")}
+      ;import { module, exports } from ${JSON.stringify(name)};`
     : text;
   const filter = new RegExp(`^${file.replace(/[^\w/]/g, "\\$&")}$`);
-  const loader = file.endsWith("x") ? "tsx" : "ts";
-  Bun.plugin({ name: file, setup: (builder) => builder.onLoad({ filter }, () => ({ contents, loader })) });
-  return await import(file);
+  Bun.plugin({
+    name,
+    setup(builder) {
+      builder.module(name, () => ({ exports: { module: commonJs, exports: commonJs.exports }, loader: "object" }));
+      builder.onLoad({ filter }, () => ({ contents, loader: file.endsWith("x") ? "tsx" : "ts" }));
+    },
+  });
+  const exported = await import(file);
+  return Object.keys(exported).length > 0 ? exported : commonJs.exports;
+}
+
+/** Bun takes a file with `import` for an ES module, in which `module.exports` is an error. */
+function isMixed(text: string): boolean {
+  return ASSIGNS_EXPORTS.test(text) && /^\s*import\b\s*(?!type\b)[\w{*"']/m.test(text) &&
+    !/\b(import|as|const|let|var) (module|exports)\b/.test(text);
 }
 
 /** In the binary, `process.execPath` is xrun, but a task file that spawns or forks it expects Node. */
 function pointExecPathAtNode(findNode: () => string | undefined): void {
   let node: string | undefined;
-  Object.defineProperty(process, "execPath", {
+  const property = {
     get: () => node ??= findNode() ?? standInForNode(),
-    set: (value) => node = value,
+    set: (value: string) => node = value,
     configurable: true,
     enumerable: true,
-  });
+  };
+  Object.defineProperty(process, "execPath", property);
+  Object.defineProperty(process.argv, 0, property);
   process.execArgv = [];
 }
 
@@ -54,7 +71,14 @@ function standInForNode(): string {
   if (isWindows) return executable;
   const folder = mkdtempSync(path.join(processEnv.TMPDIR ?? "/tmp", "xrun-"));
   process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
-  const file = path.join(folder, "node");
-  writeFileSync(file, `#!/bin/sh\nBUN_BE_BUN=1 exec '${executable.replaceAll("'", "'\\''")}' "$@"\n`, { mode: 0o755 });
+  const [file, preload] = ["node", "preload.cjs"].map((name) => path.join(folder, name));
+  // Inherited, the variable would turn any xrun below into Bun.
+  writeFileSync(
+    preload,
+    `delete process.env.BUN_BE_BUN; process.execPath = ${JSON.stringify(file)}; process.execArgv = [];`,
+  );
+  const words = [executable, "--no-env-file", "--no-install", "--config=/dev/null", `--preload=${preload}`];
+  const quoted = words.map((word) => `'${word.replaceAll("'", "'\\''")}'`).join(" ");
+  writeFileSync(file, `#!/bin/sh\nBUN_BE_BUN=1 exec ${quoted} "$@"\n`, { mode: 0o755 });
   return file;
 }

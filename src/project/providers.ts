@@ -14,12 +14,13 @@ export function findProviders(folder: string, manifest: Json): string[] {
   const stores = ancestors(folder).map((above) => path.join(above, "node_modules")).filter(statOf);
   return names.filter((name) => !/^(@types\/|@xarc\/run(-cli)?$|xrun$)/.test(name)).flatMap((name) => {
     let text: string | undefined;
-    for (const store of stores) text ??= readText(path.join(store, name, "package.json"));
+    const store = stores.find((each) => text = readText(path.join(each, name, "package.json")));
     // This runs for every dependency at every start, so few are parsed.
     if (!text?.includes('"xrunProvider"') && !text?.includes('"@xarc/run"')) return [];
     const { xrunProvider, dependencies } = parseOrNothing(text);
     if (!xrunProvider && !(isRecord(dependencies) && dependencies["@xarc/run"])) return [];
-    return isRecord(xrunProvider) && xrunProvider.module ? path.posix.join(name, String(xrunProvider.module)) : name;
+    // By path, since the package's `exports` need not list it.
+    return isRecord(xrunProvider) && xrunProvider.module ? path.join(store!, name, String(xrunProvider.module)) : name;
   });
 }
 
