@@ -1,4 +1,5 @@
 // `run` and `asyncRun`: the tasks that a program has loaded.
+import { AsyncLocalStorage } from "node:async_hooks";
 import type { Runnable } from "../api.d.ts";
 import { createInliner } from "../cli/inliner.ts";
 import { Program } from "../cli/program.ts";
@@ -10,9 +11,13 @@ import { linesReporter } from "../output/lines.ts";
 import { Tails } from "../output/tails.ts";
 import { listenForSignals } from "../process/interrupts.ts";
 import { dieBy, STOP_SIGNALS } from "../process/signals.ts";
+import { UserError } from "../tasks/errors.ts";
 import { toStep } from "../tasks/normalize.ts";
 import { type Instance, INTERNALS, type PendingRun } from "./internals.ts";
 import { xarcEvents } from "./xarc-events.ts";
+
+/** The instance whose `run` the calling code is in. */
+const running = new AsyncLocalStorage<Instance>();
 
 export async function runLoaded(
   instance: Instance,
@@ -22,7 +27,9 @@ export async function runLoaded(
 ): Promise<void> {
   const { registry, runs } = instance[INTERNALS];
   // Called from a task of the same instance, it is part of that task's run.
-  const context = runs.size > 1 ? currentContext() : undefined;
+  const onCommandLine = [...runs].some(({ ended }) => ended === undefined);
+  const isInside = running.getStore() ? running.getStore() === instance : onCommandLine;
+  const context = isInside ? currentContext() : undefined;
   if (context) return await context.run(tasks);
 
   const step = toStep(tasks);
@@ -34,6 +41,7 @@ export async function runLoaded(
     reporter: linesReporter(terminal, "beside", { level: process.env.XRUN_QUIET === "1" ? "quiet" : "normal" }),
     observers: [tails.observe, xarcEvents(instance)],
     cwd: process.cwd(),
+    followsProcess: true,
     inline: createInliner(host),
   });
   pending.fail = (error) => run.fail(error);
@@ -42,7 +50,15 @@ export async function runLoaded(
   // A program with listeners of its own decides for itself whether a signal ends it.
   const endsBySignal = STOP_SIGNALS.every((signal) => process.listenerCount(signal) === 0);
   const unlisten = listenForSignals(run.supervisor, (signal) => run.stop(program.signal ??= signal));
-  const outcome = await run.start({ kind: "runner", step, registry, stopOnError: registry.settings.stopOnError });
+  // With nothing left to wait for, the runtime would exit 0 in the middle of a task.
+  const onIdle = () => {
+    const error = new UserError("It never finished: it did not call its callback, or its promise never settled.");
+    if (run.waiting.size > 0) setImmediate(() => run.waiting.forEach((abandon) => abandon(error)));
+  };
+  process.on("beforeExit", onIdle);
+  const { stopOnError } = registry.settings;
+  const outcome = await running.run(instance, () => run.start({ kind: "runner", step, registry, stopOnError }));
+  process.off("beforeExit", onIdle);
   await terminal.drained();
   unlisten();
 

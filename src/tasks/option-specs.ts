@@ -1,6 +1,6 @@
 // Reads the two ways to declare a task's options into one.
 import { describeValue, isRecord, UserError } from "./errors.ts";
-import type { OptionSpec, OptionSpecs } from "./options.ts";
+import type { Operand, OptionRules, OptionSpec, OptionSpecs } from "./options.ts";
 import { suggest } from "./suggest.ts";
 
 const TYPES = ["string", "number", "boolean", "count"];
@@ -21,22 +21,47 @@ export function readOptionSpecs(declared: unknown): OptionSpecs {
 /** @xarc/run's forms: `{ args: "<name number>", argDefault: "3" }`, and the older `{ type: "number", default: 3 }`. */
 export function readXarcSpecs(declared: unknown, field: string): OptionSpecs {
   return readEachSpec(declared, field, (spec) => {
-    const shape = String(spec.args ?? spec.type ?? "").replace(/^[<[]\S*/, "");
-    let type: OptionSpec["type"] = "string";
-    if (spec.counting !== undefined || shape === "count") type = "count";
-    else if (/number|float|int/.test(shape)) type = "number";
-    else if (/boolean/.test(shape) || (spec.args ?? spec.type) === undefined) type = "boolean";
+    const operands = operandsOf(String(spec.args ?? ""));
+    const shape = String(spec.type ?? "boolean");
+    const type = spec.counting !== undefined || shape === "count" ? "count" : operands[0]?.type ?? typeNamed(shape);
     let fallback = spec.default ?? spec.argDefault;
     if (typeof fallback === "string" && type === "number") fallback = Number(fallback);
     if (typeof fallback === "string" && type === "boolean") fallback = fallback !== "false";
-    return { type, default: fallback, multiple: /\.\.|array/.test(String(spec.args ?? spec.type)) };
+    const isSimple = operands.length < 2 && !operands.some((each) => each.optional || each.variadic);
+    return { type, default: fallback, multiple: shape.includes("array"), ...(!isSimple && { operands }) };
   });
+}
+
+export function readXarcCommands(declared: unknown): OptionRules["commands"] {
+  if (!isRecord(declared)) return undefined;
+  return Object.fromEntries(
+    Object.entries(declared).map(([name, command]) => [
+      name,
+      { options: readXarcSpecs(Object(command).options ?? {}, `cliParser.commands.${name}.options`) },
+    ]),
+  );
+}
+
+function operandsOf(args: string): Operand[] {
+  return [...args.matchAll(/([<[])([^\s.>\]]*)([^>\]]*)/g)].map(([, bracket, name, rest]) => ({
+    name,
+    type: typeNamed(rest),
+    optional: bracket === "[",
+    variadic: rest.includes(".."),
+  }));
+}
+
+function typeNamed(text: string): OptionSpec["type"] {
+  return /number|float|int/.test(text) ? "number" : text.includes("boolean") ? "boolean" : "string";
 }
 
 function readEachSpec(
   declared: unknown,
   field: string,
-  read: (spec: Record<string, unknown>, field: string) => Pick<OptionSpec, "type" | "default" | "multiple">,
+  read: (
+    spec: Record<string, unknown>,
+    field: string,
+  ) => Pick<OptionSpec, "type" | "default" | "multiple" | "operands">,
 ): OptionSpecs {
   if (!isRecord(declared)) throw new UserError(`"${field}" must be an object, not ${describeValue(declared)}.`);
   return Object.fromEntries(

@@ -10,6 +10,16 @@ export interface OptionSpec {
   /** Repeats collect into a list. */
   multiple?: boolean;
   desc?: string;
+  /** The words that follow it, where that is not simply one value. */
+  operands?: Operand[];
+}
+
+/** One part of @xarc/run's `args: "<from string> [to number..]"`. */
+export interface Operand {
+  name: string;
+  type: OptionSpec["type"];
+  optional: boolean;
+  variadic: boolean;
 }
 export type OptionSpecs = Record<string, OptionSpec>;
 
@@ -18,6 +28,8 @@ export interface OptionRules {
   strict?: boolean;
   looseValues?: boolean;
   schema?: unknown;
+  /** @xarc/run's `cliParser.commands`: the words after one of these names are its own. */
+  commands?: Record<string, OptionRules>;
 }
 
 export interface ParsedOptions {
@@ -26,6 +38,7 @@ export interface ParsedOptions {
   /** The same as @xarc/run gives them: also by alias and in camel case, with types guessed from the text. */
   argOpts: Record<string, unknown>;
   positional: string[];
+  subCommands?: Record<string, { name: string; opts: Record<string, unknown>; argList: string[] }>;
 }
 
 export function isOption(word: string): boolean {
@@ -36,7 +49,8 @@ export function isOption(word: string): boolean {
 export function takesValue(rules: OptionRules, word: string, next: string | undefined): boolean {
   if (next === undefined || next === "--" || word.includes("=")) return false;
   const key = keysOf(rules, word).at(-1)!;
-  const type = findSpec(rules, key)?.[1].type;
+  const { type, operands } = findSpec(rules, key)?.[1] ?? {};
+  if (operands?.[0].optional) return false;
   if (type) return (type === "string" || type === "number") && !next.startsWith("--");
   return Boolean(rules.looseValues || rules.schema) && !isOption(next) && !key.startsWith("no-");
 }
@@ -49,11 +63,22 @@ export function parseOptions(rules: OptionRules, args: string[]): ParsedOptions 
       parsed.positional.push(...args.slice(i + 1));
       break;
     }
+    if (rules.commands && Object.hasOwn(rules.commands, word)) {
+      const { argOpts, positional } = parseOptions(rules.commands[word], args.slice(i + 1));
+      parsed.subCommands = { [word]: { name: word, opts: argOpts, argList: positional } };
+      break;
+    }
     if (!isOption(word)) {
       parsed.positional.push(word);
       continue;
     }
     const keys = keysOf(rules, word);
+    const found = findSpec(rules, keys.at(-1)!);
+    if (found?.[1].operands) {
+      keys.slice(0, -1).forEach((key) => assign(rules, parsed, key, undefined));
+      i += assignOperands(parsed, found, keys.at(-1)!, /=(.*)/s.exec(word)?.[1], args.slice(i + 1));
+      continue;
+    }
     const value = takesValue(rules, word, args[i + 1]) ? args[++i] : /=(.*)/s.exec(word)?.[1];
     keys.forEach((key, index) => assign(rules, parsed, key, index === keys.length - 1 ? value : undefined));
   }
@@ -96,7 +121,37 @@ function assign(rules: OptionRules, parsed: ParsedOptions, key: string, text: st
   store(parsed, name, used, spec.multiple ? [...(previous as unknown[] ?? []), value] : value);
 }
 
-function convert({ type }: OptionSpec, option: string, text: string | undefined, negated: boolean): unknown {
+/** Returns how many of the words `ahead` it took. */
+function assignOperands(
+  parsed: ParsedOptions,
+  [name, spec]: [string, OptionSpec],
+  key: string,
+  attached: string | undefined,
+  ahead: string[],
+): number {
+  const end = ahead.findIndex((word) => isOption(word) || /^-[-.]$/.test(word));
+  const words = attached === undefined ? ahead.slice(0, end < 0 ? undefined : end) : [attached];
+  const count = words.length;
+  const values = spec.operands!.map((operand) => {
+    const read = (text?: string) => convert(operand, spell(key), text, false);
+    if (operand.type === "boolean") return read(/^(true|false)$/.test(words[0]) ? words.shift() : attached);
+    if (words.length === 0) return operand.optional ? undefined : read();
+    return operand.variadic ? words.splice(0).map(read) : read(words.shift());
+  });
+  const named = spec.operands!.flatMap((operand, index) => [index, operand.name].map((each) => [each, values[index]]));
+  const value = values.length === 1 ? values[0] : Object.fromEntries(named);
+  if (value !== undefined) store(parsed, name, key, value);
+  if (attached !== undefined) return 0;
+  // "-." ends a list.
+  return count - words.length + Number(words.length === 0 && ahead[end] === "-.");
+}
+
+function convert(
+  { type }: Pick<OptionSpec, "type">,
+  option: string,
+  text: string | undefined,
+  negated: boolean,
+): unknown {
   if (type === "boolean") {
     if (text === undefined) return !negated;
     if (/^(true|yes|1|false|no|0)$/.test(text)) return /^[ty1]/.test(text);
