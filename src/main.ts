@@ -1,3 +1,4 @@
+#!/usr/bin/env -S deno run -A
 // Picks a front door by the name that the program was called by.
 import path from "node:path";
 import { doorNamed } from "./cli/doors/mod.ts";

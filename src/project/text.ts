@@ -44,7 +44,7 @@ export function decode(bytes: Uint8Array, file: string): string {
 
 /** Bytes of an unknown code page are harmless in a comment or an author's name, but not in text that is `used`. */
 export function refuseBadBytes(file: string, text: string, used: string): void {
-  const damaged = /[^"\\\n]{0,20}\uFFFD/.exec(used)?.[0];
+  const damaged = /[^"\\\n]{0,20}?\uFFFD/.exec(used)?.[0];
   if (damaged === undefined) return;
   const offset = text.includes(damaged) ? text.indexOf(damaged) + damaged.length - 1 : text.indexOf("\uFFFD");
   if (offset >= 0) throw errorAt(file, text, offset, "This is not UTF-8. Save the file as UTF-8.");
