@@ -92,7 +92,7 @@ for (const [{ name, version, config, bin, engines, scripts: given }, script] of 
     Object.entries(given).map(([key, text]) => [key, REACHES_OUT.test(text) ? "left-out" : text]),
   );
   const manifest = { name, version, config, bin, engines, scripts };
-  const sideBySide = /run-p|--parallel|conc|xrun| & /.test(Object.values(scripts).join("\n"));
+  const sideBySide = /run-p|--parallel|conc|xrun| [&|] /.test(Object.values(scripts).join("\n"));
 
   e2e(`${name}@${version} ${script}: ${scripts[script]}`, {}, async (project) => {
     assert.match(scripts[script], CALLS_RUNNER);

@@ -53,12 +53,16 @@ const DOUBTFUL = {
   "run-p --help": "real run-p --help",
   "run-s 'a --flag'": "real npm run a --flag",
   "concurrently --unheard-of a": "real concurrently --unheard-of a",
+  "xrun [x,y] a": "real xrun x a",
+  "xrun [[x,y]] a": "real xrun x] a",
   "run-p file:*": "real run-p file:1",
   "npm run a -- sub/*.js": "real npm run a -- sub/x.js",
 };
 e2e("a doubtful script goes to the real thing", {
   ...withDecoys({ a: "./say", ...Object.fromEntries(Object.keys(DOUBTFUL).map((text, i) => [`case:${i}`, text])) }),
   "file:1": "",
+  "x": "",
+  "x]": "",
   "sub/x.js": "",
 }, async (project) => {
   assert.deepEqual((await project.run("-s case:*")).lines, Object.values(DOUBTFUL));
@@ -71,13 +75,18 @@ e2e("an unquoted pattern is plain until a step makes a file that matches it", {
 }, BINARY_ONLY);
 
 e2e("--no-inline, a script shell and another package manager each get real runners", {
-  ...withDecoys({ go: "npm run a && run-s a && conc a && xrun a", series: "run-s a", a: "./say" }),
+  ...withDecoys({
+    go: "npm run a && run-s a && conc a && xrun a",
+    series: "run-s a && npm run b",
+    b: "run-s a",
+    a: "./say",
+  }),
 }, async (project) => {
   const real = ["real npm run a", "real run-s a", "real conc a", "real xrun a"];
   assert.deepEqual((await project.run("--no-inline go")).lines, real);
   assert.deepEqual((await project.run("--script-shell /bin/sh go")).lines, real);
   const env = { npm_execpath: project.path("node_modules/.bin/yarn") };
-  assert.deepEqual((await project.run("series", { env })).lines, ["real yarn run a"]);
+  assert.deepEqual((await project.run("series", { env })).lines, ["real yarn run a", "a"]);
 }, BINARY_ONLY);
 
 e2e("a package.json that a step rewrote is read again", {

@@ -1,10 +1,22 @@
 import { Buffer } from "node:buffer";
+import { runtime } from "../../host/mod.ts";
 import type { ConcurrentMember } from "../../output/formats/concurrently.ts";
 import { print } from "../../output/terminal.ts";
+import { Pump } from "../../process/pump.ts";
+import { sendSignal } from "../../process/signals.ts";
+import { statOf } from "../../project/text.ts";
 import type { Reporter, Screen } from "../../tasks/events.ts";
+import type { Doorway } from "../door.ts";
+
+interface Routing {
+  members: ConcurrentMember[];
+  /** The name or index that takes the lines which name no command. */
+  fallback: string;
+  doorway: Doorway;
+}
 
 /** `--handle-input`: adds to a reporter the routing of standard input, a line at a time. */
-export function withInput(reporter: Reporter, screen: Screen, members: ConcurrentMember[], fallback: string): Reporter {
+export function withInput(reporter: Reporter, screen: Screen, { members, fallback, doorway }: Routing): Reporter {
   const find = (id: string) => members.findLast(({ name, index }) => name === id || String(index) === id);
   /** Input for commands that have not started yet. */
   const early = new Map<ConcurrentMember, Uint8Array[]>();
@@ -31,7 +43,7 @@ export function withInput(reporter: Reporter, screen: Screen, members: Concurren
     }
   };
   const onEnd = () => unfinished.length > 0 && route(unfinished);
-  process.stdin.on("data", onData).on("end", onEnd);
+  const stopReading = readInput(onData, onEnd, doorway);
 
   return {
     ...reporter,
@@ -42,9 +54,27 @@ export function withInput(reporter: Reporter, screen: Screen, members: Concurren
       for (const data of early.get(member) ?? []) member.activity!.process!.write(data);
       early.delete(member);
     },
-    finish(outcome) {
-      process.stdin.off("data", onData).off("end", onEnd).pause();
+    async finish(outcome) {
+      await (await stopReading)();
       return reporter.finish?.(outcome);
     },
+  };
+}
+
+/** Gives a function that stops the reading, and leaves the rest of the input to the steps that follow. */
+async function readInput(onData: (chunk: Uint8Array) => void, onEnd: () => void, { host, cwd, env }: Doorway) {
+  if (runtime !== "deno" || !statOf("/bin/cat")) {
+    process.stdin.on("data", onData).on("end", onEnd);
+    return () => process.stdin.off("data", onData).off("end", onEnd).pause();
+  }
+  // Deno cannot take back a read that is waiting, so a process that can be stopped does the reading.
+  const relay = await host.spawn({ argv: ["/bin/cat"], cwd, env, stdin: "inherit", output: "pipe" });
+  const pump = new Pump(relay.stdout!, (chunk) => void onData(chunk));
+  let stopped = false;
+  pump.ended.then(() => stopped || onEnd());
+  return () => {
+    stopped = true;
+    if (!pump.done) sendSignal(relay.pid, "SIGKILL");
+    return relay.exited;
   };
 }

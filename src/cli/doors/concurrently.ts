@@ -37,7 +37,7 @@ export async function concurrentlyDoor(argv: string[], doorway: Doorway): Promis
   const raw = flags.isOn("raw");
   const handlesInput = flags.isOn("handle-input") && !raw;
   const prefix = flags.text("prefix");
-  const tries = flags.integer("restart-tries", -Infinity) ?? 0;
+  const tries = flags.text("restart-tries") === "Infinity" ? -1 : flags.integer("restart-tries", -Infinity) ?? 0;
   const delay = flags.text("restart-after") === "exponential" ? "exponential" : flags.duration("restart-after") ?? 0;
   const retry: Retry = { tries: tries < 0 ? Infinity : tries, delay };
   // A command whose id is shown, or that takes input, must be one process.
@@ -78,7 +78,9 @@ export async function concurrentlyDoor(argv: string[], doorway: Doorway): Promis
     prefix,
     prefixLength: flags.integer("prefix-length") || 10,
     padPrefix: flags.isOn("pad-prefix"),
-    formatTime: timings || prefix?.includes("time") ? await timeFormatter(flags.text("timestamp-format")) : String,
+    formatTime: timings || prefix?.includes("time")
+      ? await timeFormatter(flags.text("timestamp-format") || undefined)
+      : String,
   };
   return {
     kind: "runner",
@@ -90,7 +92,8 @@ export async function concurrentlyDoor(argv: string[], doorway: Doorway): Promis
     killTimeout: flags.duration("kill-timeout") || undefined,
     present(screen) {
       reporter = concurrentlyReporter(screen, format);
-      return handlesInput ? withInput(reporter, screen, members, flags.text("default-input-target") ?? "0") : reporter;
+      const fallback = flags.text("default-input-target") || "0";
+      return handlesInput ? withInput(reporter, screen, { members, fallback, doorway }) : reporter;
     },
   };
 }

@@ -1,7 +1,7 @@
 // `npm run` and its short forms, as far as xrun can stand in for them.
 import { selfCommand } from "../../host/mod.ts";
 import { isOn, type NpmConfig } from "../../project/npm-config.ts";
-import { npmSettings } from "../../project/npm-env.ts";
+import { npmSettings, otherManager } from "../../project/npm-env.ts";
 import { findPackageFolder, prefixOf, readScripts, scriptTask } from "../../project/scripts.ts";
 import { statOf } from "../../project/text.ts";
 import { ancestors } from "../../process/search-path.ts";
@@ -46,9 +46,7 @@ export async function npmStep(argv: string[], doorway: Doorway, given: NpmConfig
   const config = npmSettings(call, doorway.env);
   if (REDIRECTING.some((key) => isOn(config[key])) || (await readScripts(folder)).manifest.devEngines) return undefined;
   const command = RUN.includes(verb) ? "run" : name;
-  return {
-    kind: "task",
-    args,
-    task: scriptTask(name, { ...call, command, initCwd: doorway.cwd, self: selfCommand(doorway.host).at(-1)! }),
-  };
+  const task = scriptTask(name, { ...call, command, initCwd: doorway.cwd, self: selfCommand(doorway.host).at(-1)! });
+  // From here down npm is the package manager, whichever one ran the script above.
+  return { kind: "task", args, task: otherManager(doorway.env) ? { ...task, env: { npm_execpath: undefined } } : task };
 }
