@@ -2,21 +2,25 @@
 // The first process then stays as the parent of each later one, which asks for its successor by an exit code.
 import path from "node:path";
 import { watchFiles } from "../../engine/watch/changes.ts";
+import { hashFile } from "../../engine/freshness/files.ts";
 import { processEnv } from "../../host/mod.ts";
 import { print } from "../../output/terminal.ts";
-import { DENO_CONFIGS } from "../../project/deno-tasks.ts";
+import { DENO_CONFIGS } from "../../project/deno-config.ts";
+import { isInside } from "../../project/glob.ts";
 import type { Project } from "../../project/project.ts";
 import { showPath, statOf } from "../../project/text.ts";
 import { messageOf } from "../../tasks/errors.ts";
 import { Registry } from "../../tasks/registry.ts";
 import type { Doorway } from "../door.ts";
 import type { Program } from "../program.ts";
+import { parseXrunLine } from "./flags.ts";
 import { selfStep } from "./nested.ts";
+import { workingFolder } from "./request.ts";
 
 const RELOAD = 75;
 const PARENT_VARIABLE = "XRUN_WATCH_PARENT";
-/** Lets an editor finish its save. */
-const SETTLE = 100;
+/** Lets an editor finish its save, and is over before the watch would run the old tasks again. */
+const SETTLE = 60;
 
 /** `work` loads the project's code and runs. It returns only on a signal, on an error, or for a reload. */
 export async function withReload(
@@ -29,21 +33,24 @@ export async function withReload(
   const isSuccessor = processEnv[PARENT_VARIABLE]?.startsWith(`${process.ppid} `);
   const known: string[] = isSuccessor ? JSON.parse(processEnv[PARENT_VARIABLE]!.replace(/^\d+/, "")) : [];
   delete processEnv[PARENT_VARIABLE];
-  const files = new Set(known);
+  // As it is before the task file or `--env-file` has added to it.
+  const fresh = { ...doorway, env: { ...doorway.env } };
+  const { flags } = parseXrunLine(argv);
+  const envFiles = flags.all("env-file").map((file) => path.resolve(workingFolder(flags, doorway), file));
+  const files = new Set([...known, ...envFiles]);
   let project: Project | undefined;
   let changed: Promise<string> | undefined;
-  const startWatching = async () => {
+  const startWatching = () => {
     if (project) definitionFiles(project).forEach((file) => files.add(file));
-    const watch = await watchOnce(files, program);
-    changed = watch.changed;
+    return changed = watchOnce(files, project?.registry, program);
   };
 
   const reload = new AbortController();
   try {
     program.cancel = reload.signal;
-    const code = await work(project = await open(), async () => {
-      await startWatching();
-      changed!.then(() => reload.abort());
+    const code = await work(project = await open(), () => {
+      startWatching().then(() => reload.abort());
+      return Promise.resolve();
     });
     if (program.signal || (!reload.signal.aborted && !isSuccessor)) return code;
   } catch (error) {
@@ -51,11 +58,10 @@ export async function withReload(
     await program.complain([{ message: messageOf(error), code: 1, error }]);
   }
   // A definition that is broken now may be mended by the next save.
-  if (!changed) await startWatching();
-  print(program.terminal, "stderr", `xrun: ${showPath(await changed!)} changed, so the tasks are read again\n`);
-  await new Promise((resolve) => setTimeout(resolve, SETTLE));
+  const file = await (changed ?? startWatching());
+  print(program.terminal, "stderr", `xrun: ${showPath(file)} changed, so the tasks are read again\n`);
   program.cancel = undefined;
-  return isSuccessor ? RELOAD : runSuccessors(argv, [...files], doorway, program);
+  return isSuccessor ? RELOAD : runSuccessors(argv, [...files], fresh, program);
 }
 
 function definitionFiles({ registry, packageFolder, denoFolder, taskFile }: Project): string[] {
@@ -66,17 +72,40 @@ function definitionFiles({ registry, packageFolder, denoFolder, taskFile }: Proj
   return [...registry.sources, taskFile, ...configs].filter((file) => file !== undefined);
 }
 
-async function watchOnce(files: Set<string>, program: Program): Promise<{ changed: Promise<string> }> {
-  const folders = [...new Set([...files].map((file) => path.dirname(file)))];
-  let report!: (file: string) => void;
-  const changed = new Promise<string>((resolve) => report = resolve);
-  const wants = (file: string, isFolder: boolean) => isFolder ? folders.includes(file) : files.has(file);
+/** Resolves with the first file whose contents change. A task may well write package.json again as it was. */
+function watchOnce(files: Set<string>, registry: Registry | undefined, program: Program): Promise<string> {
+  const folders = [...files].map((file) => path.dirname(file));
+  // Its files are loaded only when a run reaches them.
+  const taskDir = registry?.settings.taskDir && path.resolve(registry.root, registry.settings.taskDir);
+  const wants = (file: string, isFolder: boolean) =>
+    taskDir && isInside(taskDir, file) || (!isFolder && files.has(file));
+  const hashes = new Map([...files].map((file) => [file, hashOf(file)]));
   const warn = (message: string) => print(program.terminal, "stderr", `xrun: ${message}\n`);
-  const unwatch = await watchFiles({ folders, wants }, ({ file }) => report(file), warn);
-  // One may have been saved between being read and being watched.
-  const missed = [...files].find((file) => (statOf(file)?.ctimeMs ?? 0) > performance.timeOrigin);
-  if (missed) report(missed);
-  return { changed: changed.finally(unwatch) };
+
+  let unwatch: () => void;
+  return new Promise<string>((resolve) => {
+    const check = (file: string) =>
+      (files.has(file) || registry?.sources.has(file)) && hashOf(file) !== hashes.get(file) && resolve(file);
+    const watched = { folders: taskDir ? [...folders, taskDir] : folders, wants };
+    unwatch = watchFiles(watched, ({ file }) => setTimeout(check, SETTLE, file), warn);
+    // One may have been saved between being read and being watched.
+    const missed = [...files].find(wasJustSaved);
+    if (missed) resolve(missed);
+  }).finally(() => unwatch());
+}
+
+/** A time in the future is another machine's. */
+function wasJustSaved(file: string): boolean {
+  const time = statOf(file)?.ctimeMs ?? 0;
+  return time > performance.timeOrigin && time <= Date.now();
+}
+
+function hashOf(file: string): string | undefined {
+  try {
+    return hashFile(file, { mode: 0 });
+  } catch {
+    return undefined;
+  }
 }
 
 async function runSuccessors(argv: string[], files: string[], doorway: Doorway, program: Program): Promise<number> {

@@ -27,7 +27,7 @@ export class Interests implements Watched {
   readonly #all: Interest;
   readonly #outputs: Globs[];
   readonly #services = new Map<string, Interest>();
-  readonly #isIgnored: (file: string, isFolder: boolean) => boolean;
+  #isIgnored: (file: string, isFolder: boolean) => boolean;
 
   /** `globs`, where given, stand in for whatever the tasks say. */
   constructor(tree: Outline, registry: Registry, globs?: string[]) {
@@ -39,20 +39,32 @@ export class Interests implements Watched {
     for (const node of tasks) {
       if (taskOf(node)!.ready && !globs) this.#services.set(node.key!, interestOf(node, registry));
     }
-    const outside = this.#all.inputs.flatMap(({ bases }) => bases).filter((base) => !isInside(this.#root, base));
-    this.folders = [this.#root, ...outside.map((base) => ancestors(base).find((each) => statOf(each)?.isDirectory())!)];
+    // From the folder above, since an input's own folder may be deleted and made again.
+    const above = this.#all.inputs.flatMap(({ bases }) => bases).filter((base) => !isInside(this.#root, base))
+      .map((base) => ancestors(path.dirname(base)).find((each) => statOf(each)?.isDirectory())!);
+    const all = [this.#root, ...above];
+    this.folders = all.filter((folder) => !all.some((other) => other !== folder && isInside(other, folder)));
   }
 
   readonly wants = (file: string, isFolder: boolean): boolean => {
     if (!isFolder) return this.#concerns(this.#all, file);
     const leadsToInput = (base: string) =>
       isInside(file, base) || (isInside(base, file) && !path.relative(base, file).split(path.sep).some(isNeverWatched));
-    return this.#all.inputs.some(({ bases }) => bases.some(leadsToInput)) ||
+    return isInside(file, this.#root) || this.#all.inputs.some(({ bases }) => bases.some(leadsToInput)) ||
       (this.#all.wholeProject && this.#isInProject(file, true));
   };
 
+  /** Takes in new rules of what git ignores. */
+  notice(file: string): void {
+    if (path.basename(file) === ".gitignore") this.#isIgnored = gitIgnoreTest(this.#root);
+  }
+
   isInput(file: string): boolean {
     return this.#all.inputs.some((globs) => globs.matches(file));
+  }
+
+  isInputOf(service: string, file: string): boolean {
+    return this.#services.get(service)?.inputs.some((globs) => globs.matches(file)) ?? false;
   }
 
   isOutput(file: string): boolean {
@@ -60,6 +72,7 @@ export class Interests implements Watched {
   }
 
   makesStale(service: string, file: string): boolean {
+    if (this.#services.has(service) && this.isOutput(file)) return this.isInputOf(service, file);
     return this.#concerns(this.#services.get(service) ?? this.#all, file);
   }
 
@@ -68,7 +81,6 @@ export class Interests implements Watched {
   }
 
   #isInProject(file: string, isFolder: boolean): boolean {
-    if (file === this.#root) return true;
     return isInside(this.#root, file) && !path.relative(this.#root, file).split(path.sep).some(isNeverWatched) &&
       !this.#isIgnored(file, isFolder);
   }

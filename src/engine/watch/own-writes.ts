@@ -2,62 +2,91 @@ import { statOf } from "../../project/text.ts";
 import { hashFile } from "../freshness/files.ts";
 import type { Change } from "./changes.ts";
 
-interface Write extends Change {
-  /** Milliseconds after the start of its run. */
-  at: number;
+interface Round {
+  startedAt: number;
+  /** When its run ended by itself. */
+  finishedAt?: number;
+  /** When the next round began. */
+  endedAt?: number;
+  /** The first change to each file. */
+  writes: Map<string, Change>;
 }
 
-/** How many runs in a row must change a file at about the same moment before that is taken for their own doing. */
-const LOOP_RUNS = 3;
+const ROUNDS_KEPT = 6;
+/** Later into a run than this many milliseconds, a person may well save the same file again. */
+const PROMPT = 1000;
 
 /**
  * Tells a run's own writes, where `outputs` does not declare them, from a person's edits during the run. No system says
  * who changed a file, so this goes by habit: a run makes new files, and it changes the same ones each time.
  */
 export class OwnWrites {
+  readonly #isInput: (file: string) => boolean;
   readonly #own = new Set<string>();
   readonly #contents = new Map<string, string | undefined>();
-  /** The current run first. */
-  #runs: { writes: Map<string, Write>; finished: boolean }[] = [];
-  #startedAt = 0;
+  /** The current one first. */
+  #rounds: Round[] = [];
+
+  constructor(isInput: (file: string) => boolean) {
+    this.#isInput = isInput;
+  }
 
   startRun(): void {
-    this.#runs = [{ writes: new Map(), finished: false }, ...this.#runs.slice(0, LOOP_RUNS - 1)];
-    this.#startedAt = performance.now();
+    const now = Date.now();
+    if (this.#rounds[0]) this.#rounds[0].endedAt = now;
+    this.#rounds = [{ startedAt: now, writes: new Map() }, ...this.#rounds.slice(0, ROUNDS_KEPT - 1)];
   }
 
-  /** For a change while a run is under way. */
-  isOwn(change: Change): boolean {
-    const { file } = change;
-    const [current, ...earlier] = this.#runs;
-    const write = { ...change, at: performance.now() - this.#startedAt };
-    if (!current.writes.has(file)) current.writes.set(file, write);
-    if (!this.#contentsChanged(file)) return true;
-
-    const repeats = ({ writes }: typeof current) =>
-      Math.abs((writes.get(file)?.at ?? -Infinity) - write.at) < 100 + write.at / 4;
-    if (earlier[0]?.writes.get(file)?.kind === "add" && repeats(earlier[0]) && write.at < 2000) this.#own.add(file);
-    return this.#own.has(file) || (earlier.length === LOOP_RUNS - 1 && earlier.every(repeats));
+  /** For a run that ended by itself. */
+  finishRun(): void {
+    this.#rounds[0].finishedAt = Date.now();
   }
 
-  /** For a run that ended by itself. Returns a test of which of its changes now look like its own. */
-  finishRun(isInput: (file: string) => boolean): (file: string) => boolean {
-    const [current, previous] = this.#runs;
-    current.finished = true;
-    for (const { file, kind } of current.writes.values()) {
-      if ((kind === "add" && !isInput(file)) || (previous?.finished && previous.writes.has(file))) this.#own.add(file);
-    }
-    return (file) => this.#own.has(file);
+  /** Word of a run's last writes comes after its end, so this goes by the file's own time. */
+  isAfterRun({ time }: Change): boolean {
+    return time > (this.#rounds[0].finishedAt ?? Infinity);
+  }
+
+  /** For a change while something runs. */
+  noteWrite(change: Change): void {
+    const { writes } = this.#rounds[0];
+    if (!writes.has(change.file)) writes.set(change.file, change);
   }
 
   /** For a change while nothing runs, which only a person can have made. */
   noteEdit(file: string): void {
     this.#own.delete(file);
-    this.#contentsChanged(file);
+    for (const { writes } of this.#rounds) writes.delete(file);
   }
 
-  #contentsChanged(file: string): boolean {
-    const before = this.#contents.has(file) ? this.#contents.get(file) : null;
+  isOwn(file: string): boolean {
+    const [current, previous] = this.#rounds;
+    const write = current.writes.get(file);
+    if (!write) return this.#own.has(file);
+
+    const at = write.time - current.startedAt;
+    const atSameMoment = ({ writes, startedAt }: Round) =>
+      Math.abs((writes.get(file)?.time ?? -Infinity) - startedAt - at) < 200 + at / 8;
+    const inFinishedRun = (round: Round | undefined) =>
+      (round?.writes.get(file)?.time ?? Infinity) <= (round?.finishedAt ?? -Infinity);
+    // A file that is named as an input is a person's, until only a loop explains it.
+    if (!this.#isInput(file)) {
+      const madeBefore = previous?.writes.get(file)?.kind === "add" && at < 2 * PROMPT && atSameMoment(previous);
+      const inEachRun = inFinishedRun(current) && (write.kind === "add" || inFinishedRun(previous));
+      if (madeBefore || inEachRun) this.#own.add(file);
+    }
+    if (this.#own.has(file)) return true;
+
+    const earlier = this.#rounds.slice(1);
+    const repeats = (round: Round) => atSameMoment(round) || (inFinishedRun(current) && inFinishedRun(round));
+    const wentWithout = (round: Round) =>
+      !repeats(round) && (round.finishedAt ?? round.endedAt!) > round.startedAt + at;
+    return earlier.length >= 2 && earlier.slice(0, 2).every(repeats) && (at < PROMPT || !earlier.some(wentWithout));
+  }
+
+  /** Whether the file differs from when it was last asked about. A formatter may write the same again. */
+  hasNewContents({ file, kind }: Change): boolean {
+    const before = this.#contents.has(file) ? this.#contents.get(file) : kind === "add" ? undefined : null;
     try {
       this.#contents.set(file, hashFile(file, statOf(file)!));
     } catch {

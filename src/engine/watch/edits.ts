@@ -1,0 +1,101 @@
+// Gathers the changes that call for another run.
+import { showPath } from "../../project/text.ts";
+import { sleep, unlessAborted } from "../abort.ts";
+import { startedAt } from "../policies/readiness.ts";
+import type { Service } from "../scope.ts";
+import type { Change } from "./changes.ts";
+import type { Interests } from "./interests.ts";
+import { OwnWrites } from "./own-writes.ts";
+
+/** Changes that come closer together than this are one burst. */
+const QUIET = 120;
+/** A file that is written without pause must not hold back the others. */
+const LONGEST_BURST = 2000;
+
+export class Edits {
+  readonly ownWrites: OwnWrites;
+  readonly #interests: Interests;
+  readonly #services: Map<string, Service>;
+  readonly #tell: (message: string) => void;
+  readonly #burst = new Map<string, Change & { whileIdle: boolean }>();
+  readonly #found = new Map<string, Change>();
+  readonly #toldOf = new Set<string>();
+  #lastChange = 0;
+  #wake = () => {};
+
+  constructor(interests: Interests, services: Map<string, Service>, tell: (message: string) => void) {
+    this.ownWrites = new OwnWrites((file) => interests.isInput(file));
+    this.#interests = interests;
+    this.#services = services;
+    this.#tell = tell;
+  }
+
+  readonly note = (change: Change): void => {
+    const { file } = change;
+    this.#interests.notice(file);
+    if (!this.#interests.wants(file, false)) return;
+    if (this.#interests.isOutput(file) && !this.#isReadAfterwards(change)) return;
+    const whileIdle = this.ownWrites.isAfterRun(change) && this.#services.size === 0;
+    if (whileIdle) this.ownWrites.noteEdit(file);
+    else this.ownWrites.noteWrite(change);
+    this.#burst.set(file, { ...change, kind: this.#burst.get(file)?.kind ?? change.kind, whileIdle });
+    this.#lastChange = performance.now();
+    this.#wake();
+  };
+
+  /** Resolves with the edits so far, once there are any and their burst is over. */
+  async wait(signal: AbortSignal): Promise<Change[]> {
+    while (!signal.aborted) {
+      this.#dropOwn();
+      if (this.#burst.size === 0) {
+        if (this.#found.size > 0) break;
+        await unlessAborted(signal, new Promise<void>((resolve) => this.#wake = resolve));
+      }
+      const began = performance.now();
+      const goesOn = (now: number) => now - this.#lastChange < QUIET && now - began < LONGEST_BURST;
+      while (goesOn(performance.now()) && !signal.aborted) await sleep(QUIET / 4, signal);
+      if (!signal.aborted) this.#endBurst();
+    }
+    return [...this.#found.values()];
+  }
+
+  /** Also those of a burst that is not over. */
+  get files(): string[] {
+    return [...this.#found.keys(), ...[...this.#burst.keys()].filter((file) => !this.ownWrites.isOwn(file))];
+  }
+
+  clear(): void {
+    this.#endBurst();
+    this.#found.clear();
+  }
+
+  /** One task's output may be another's input, and the source that a formatter rewrites is both. */
+  #isReadAfterwards(change: Change): boolean {
+    const readers = [...this.#services].filter(([key]) => this.#interests.isInputOf(key, change.file));
+    if (readers.length > 0) return readers.some(([, service]) => change.time > (startedAt.get(service) ?? Infinity));
+    return this.ownWrites.isAfterRun(change) && (this.#services.size === 0 || this.#interests.isInput(change.file));
+  }
+
+  #endBurst(): void {
+    for (const [file, change] of this.#burst) {
+      // A person who saves the same text again wants a run.
+      const savedAgain = change.whileIdle && change.kind === "change";
+      if (this.ownWrites.hasNewContents(change) || savedAgain) this.#found.set(file, change);
+    }
+    this.#burst.clear();
+  }
+
+  #dropOwn(): void {
+    const own = [...this.#found.keys()].filter((file) => this.ownWrites.isOwn(file));
+    const untold = own.filter((file) => !this.#toldOf.has(file));
+    for (const file of own) {
+      this.#found.delete(file);
+      this.#toldOf.add(file);
+    }
+    if (untold.length > 0) this.#tell(`no rerun for ${nameFiles(untold)}, which the tasks seem to write themselves`);
+  }
+}
+
+export function nameFiles(files: string[]): string {
+  return showPath(files[0]) + (files.length > 1 ? ` and ${files.length - 1} more` : "");
+}
