@@ -1,6 +1,6 @@
 // The program as a process: its terminal, its signals, and how it ends.
 import { onAbort } from "../engine/abort.ts";
-import { KILL_TIMEOUT, Run } from "../engine/run.ts";
+import { Run } from "../engine/run.ts";
 import type { RunOptions } from "../engine/scope.ts";
 import type { Host } from "../host/mod.ts";
 import type { Voice } from "../output/messages.ts";
@@ -15,8 +15,8 @@ import type { Activity, Failure, Outcome, RunEvent } from "../tasks/events.ts";
 import { createInliner } from "./inliner.ts";
 import type { Request } from "./xrun/request.ts";
 
-/** Milliseconds in which a reader that is keeping up takes a write. */
-const MOMENT = 200;
+/** After a signal, a reader that takes nothing for this many milliseconds is given up. */
+const READER_PATIENCE = 2000;
 
 export interface Presentation extends Pick<RunOptions, "force" | "observers" | "followsProcess"> {
   output?: OutputMode;
@@ -97,7 +97,7 @@ export class Program {
     const observers = [tails.observe, ...presentation.timings ? [record] : [], ...presentation.observers ?? []];
     const run = this.#current = await this.createRun(request, presentation, voice, observers);
 
-    const unlisten = [this.#listen(run, request.killTimeout), this.#catchStrayErrors(run)];
+    const unlisten = [this.#listen(run), this.#catchStrayErrors(run)];
     if (this.cancel) unlisten.push(onAbort(this.cancel, () => run.signal.aborted || run.stop()));
     const outcome = await run.start(request);
     const failures = failuresOf(outcome).filter(({ error }) => error !== undefined || !presentation.mistakesOnly);
@@ -142,13 +142,13 @@ export class Program {
       summarize(failures, tails, { color: this.terminal.hasColor("stderr"), heading: this.heading, withOutput });
   }
 
-  #listen(run: Run, grace = KILL_TIMEOUT): () => void {
+  #listen(run: Run): () => void {
     let interrupted = false;
     return listenForSignals(run.supervisor, (signal) => {
       // The first signal only stops, even where the run is stopping already for a reason of its own.
       if (interrupted || !run.signal.aborted) run.stop(signal);
       if (!interrupted) this.signal = signal;
-      this.terminal.giveUpAfter(interrupted ? MOMENT : Math.min(Math.max(grace, MOMENT), KILL_TIMEOUT));
+      this.terminal.giveUpAfter(interrupted ? READER_PATIENCE / 10 : READER_PATIENCE);
       interrupted = true;
     });
   }

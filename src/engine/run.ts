@@ -14,7 +14,7 @@ import { NO_INPUT } from "./policies/input.ts";
 import { stopOptions } from "./process.ts";
 import type { RunnerState, RunOptions, RunState, Scope } from "./scope.ts";
 
-export const KILL_TIMEOUT = 5000;
+const KILL_TIMEOUT = 5000;
 
 /** One run, with all of its state. */
 export class Run implements RunState {
@@ -53,7 +53,7 @@ export class Run implements RunState {
       await this.supervisor.stopStrays(stopOptions(scope, this.signal.reason));
     }
     for (const close of this.closers) close();
-    this.supervisor.close();
+    await this.supervisor.close();
     await this.options.reporter.finish?.(outcome);
     return outcome;
   }

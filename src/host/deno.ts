@@ -22,7 +22,7 @@ export const spawn: Spawn = ({ argv: [program, ...args], cwd, env, stdin, output
     stderr: output === "pipe" ? readerOf(child.stderr) : undefined,
     write: (data) =>
       void input?.write(typeof data === "string" ? new TextEncoder().encode(data) : data).catch(() => {}),
-    closeInput: () => void input?.close().catch(() => {}),
+    closeInput: () => input?.close().catch(() => {}),
     hold: (held) => held ? child.ref() : child.unref(),
   };
 };
@@ -35,6 +35,10 @@ function start(program: string, options: Deno.CommandOptions): Deno.ChildProcess
     if (error instanceof Error && /Too many open files/.test(error.message)) Object.assign(error, { code: "EMFILE" });
     throw error;
   }
+}
+
+export function write(fd: number, bytes: Uint8Array): Promise<number> {
+  return (fd === 1 ? Deno.stdout : Deno.stderr).write(bytes);
 }
 
 export function isTerminal(fd: number): boolean {

@@ -10,6 +10,8 @@ export interface Host {
   isTerminal(fd: number): boolean;
   /** Whether this is the standalone binary. */
   isCompiled(): boolean;
+  /** Where `node:fs` would block the event loop to write to standard output or standard error. */
+  write?(fd: number, bytes: Uint8Array): Promise<number>;
   /** Tells the runtime that start-up is over. */
   warmUp?(): void;
 }

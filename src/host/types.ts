@@ -30,7 +30,8 @@ export interface Child {
   stderr?: Reader;
   /** Input that the child no longer reads is dropped. */
   write(data: Uint8Array | string): void;
-  closeInput(): void;
+  /** Returns a promise where earlier input may not have been written yet. */
+  closeInput(): void | Promise<void>;
   /** Whether it keeps this process alive. */
   hold(held: boolean): void;
 }

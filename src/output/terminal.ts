@@ -3,6 +3,8 @@ import { type Host, processEnv } from "../host/mod.ts";
 import { codeOf } from "../tasks/errors.ts";
 import type { Pressure, Screen, Stream } from "../tasks/events.ts";
 
+/** Progress is measured in writes of this size. */
+const PIECE = 64 * 1024;
 const FD = { stdout: 1, stderr: 2 } as const;
 /** Writers are asked to wait while this much is queued. */
 const HIGH_WATER = 256 * 1024;
@@ -100,7 +102,7 @@ export class Terminal implements Screen {
       const other = this.#queue.findIndex((item) => item.stream !== stream);
       const batch = this.#queue.splice(0, other < 0 ? this.#queue.length : other).map((item) => item.bytes);
       const bytes = batch.length === 1 ? batch[0] : concat(batch);
-      await this.#withPatience(stream, this.#writeAll(stream, bytes));
+      await this.#writeAll(stream, bytes);
       this.#queued -= bytes.length;
       if (this.#queued < HIGH_WATER) {
         this.#relief?.resolve();
@@ -110,39 +112,41 @@ export class Terminal implements Screen {
     this.#flushing = undefined;
   }
 
-  async #withPatience(stream: Stream, writing: Promise<void>): Promise<void> {
+  async #writeAll(stream: Stream, bytes: Uint8Array): Promise<void> {
+    for (let at = 0; at < bytes.length && !this.#closed.has(stream);) {
+      at += await this.#withPatience(stream, this.#writeSome(stream, bytes.subarray(at, at + PIECE)));
+    }
+  }
+
+  #withPatience(stream: Stream, writing: Promise<number>): Promise<number> {
     let timer: ReturnType<typeof setTimeout> | undefined;
-    await new Promise<void>((resolve) => {
+    return new Promise<number>((resolve) => {
       writing.then(resolve);
       this.#startWaiting = () => {
         clearTimeout(timer);
-        timer = setTimeout(() => resolve(void this.#closed.add(stream)), this.#patience);
+        timer = setTimeout(() => {
+          this.#closed.add(stream);
+          resolve(0);
+        }, this.#patience);
       };
       if (this.#patience !== undefined) this.#startWaiting();
+    }).finally(() => {
+      this.#startWaiting = undefined;
+      clearTimeout(timer);
     });
-    this.#startWaiting = undefined;
-    clearTimeout(timer);
   }
 
-  async #writeAll(stream: Stream, bytes: Uint8Array): Promise<void> {
-    for (let at = 0; at < bytes.length && !this.#closed.has(stream);) {
+  async #writeSome(stream: Stream, bytes: Uint8Array): Promise<number> {
+    while (!this.#closed.has(stream)) {
       try {
-        at += await new Promise<number>((resolve, reject) =>
-          write(
-            FD[stream],
-            bytes,
-            at,
-            bytes.length - at,
-            null,
-            (error, count) => error ? reject(error) : resolve(count),
-          )
-        );
+        return await (this.#host.write ?? writeInThread)(FD[stream], bytes);
       } catch (error) {
         // Any process that shares the stream may have made it non-blocking.
         if (codeOf(error) === "EAGAIN") await new Promise((resolve) => setTimeout(resolve, 1));
         else this.#close(stream, error);
       }
     }
+    return 0;
   }
 
   #close(stream: Stream, error: unknown): undefined {
@@ -150,6 +154,12 @@ export class Terminal implements Screen {
     this.#closed.add(stream);
     if (first) this.onClosed(codeOf(error));
   }
+}
+
+function writeInThread(fd: number, bytes: Uint8Array): Promise<number> {
+  return new Promise((resolve, reject) =>
+    write(fd, bytes, 0, bytes.length, null, (error, count) => error ? reject(error) : resolve(count))
+  );
 }
 
 function concat(parts: Uint8Array[]): Uint8Array {

@@ -91,7 +91,6 @@ export class Supervisor {
     this.#hasStrays = true;
     processEnv[TREE_VARIABLE] = `${this.#inherited}${this.#prefix}${STRAYS};`;
     this.#startWatchdog();
-    this.#watchdog?.add(STRAYS);
     // A function that has ended by then has left nothing to signal twice.
     setTimeout(() => this.#watchdog && this.#startWitness(), 1).unref();
     process.on("exit", (code) => code === 0 && this.#watchdog?.remove(STRAYS));
@@ -114,10 +113,11 @@ export class Supervisor {
     return [...this.#groups].filter((group) => sendSignal(-group, signal)).length > 0;
   }
 
-  close(): void {
-    this.#watchdog?.dismiss();
+  close(): void | Promise<void> {
+    const dismissed = this.#watchdog?.dismiss();
     this.#witness?.closeInput();
     this.#watchdog = this.#witness = undefined;
+    return dismissed;
   }
 
   #startWatchdog(): void {

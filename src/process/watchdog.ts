@@ -3,12 +3,13 @@ import type { Child, Host } from "../host/mod.ts";
 // Reads "+ serial pid", "- serial" and a final "."; an end of file without that means xrun was killed.
 // Trees are found by group and by parentage, and on Linux also by the marker ($1 and a serial) in their environment.
 // A serial past the last one read belongs to a command that was started but not yet reported.
+// Serial 0, for what functions start, is live from the beginning.
 const SCRIPT = String.raw`
 trap '' INT TERM HUP QUIT
-live=' ' last=0
+live=' 0: ' last=0
 while read -r op n pid; do
   case $op in
-    +) live="$live$n:$pid "; [ "$n" = 0 ] || last=$n ;;
+    +) live="$live$n:$pid " last=$n ;;
     -) rest=@{live#* $n:}; live="@{live%% $n:*} @{rest#* }" ;;
     .) exit ;;
   esac
@@ -48,17 +49,17 @@ export class Watchdog {
     return this.#shell.pid;
   }
 
-  add(serial: number, pid?: number): void {
-    this.#shell.write(`+ ${serial} ${pid ?? ""}\n`);
+  add(serial: number, pid: number): void {
+    this.#shell.write(`+ ${serial} ${pid}\n`);
   }
 
   remove(serial: number): void {
     this.#shell.write(`- ${serial}\n`);
   }
 
-  dismiss(): void {
+  dismiss(): void | Promise<void> {
     this.#shell.write(".\n");
-    this.#shell.closeInput();
+    return this.#shell.closeInput();
   }
 }
 
