@@ -12,16 +12,16 @@ export interface StepSpec {
 }
 
 /** A task's name, `~$shell text`, a step, a function, or an array of these, which runs side by side. */
-export type Runnable =
+export type Runnable<Options = Record<string, unknown>> =
   | string
   | symbol
   | StepSpec
-  | TaskFunction
+  | TaskFunction<Options>
   | Task
-  | readonly (Runnable | false | null | undefined)[];
+  | readonly (Runnable<Options> | false | null | undefined)[];
 
 /** As `Runnable`, but a string is shell text and an array runs in series. */
-export type Body = Runnable;
+export type Body<Options = Record<string, unknown>> = Runnable<Options>;
 
 export type TaskFunction<Options = Record<string, unknown>> = (
   this: Context<Options>,
@@ -58,22 +58,22 @@ export interface StandardSchema<Output = unknown> {
   };
 }
 
-export interface Hooks {
-  before?: Body;
+export interface Hooks<Options = Record<string, unknown>> {
+  before?: Body<Options>;
   /** Runs after success. */
-  after?: Body;
+  after?: Body<Options>;
   /** Runs after a failure, which still counts. */
-  onError?: Body;
+  onError?: Body<Options>;
 }
 
-export interface TaskFields extends Hooks {
+export interface TaskFields<Options = Record<string, unknown>> extends Hooks<Options> {
   desc?: string;
   /** Runs first, every time. */
-  dep?: Body;
+  dep?: Body<Options>;
   /** Run first, side by side, once a run for each name and arguments. A function computes them. */
-  needs?: Runnable;
+  needs?: Runnable<Options>;
   /** Runs last, after a failure or an interrupt too. */
-  finally?: Body;
+  finally?: Body<Options>;
   alias?: string | readonly string[];
   private?: boolean;
   /** From the project's folder. */
@@ -110,7 +110,16 @@ export interface Task extends TaskFields {
 
 export type Tasks = Record<string, Body>;
 
-type TypedBody<Options> = TaskFunction<Options> | string | symbol | StepSpec | readonly Runnable[];
+type Definition<Options> = TaskFields<Options> & { task?: Body<Options> };
+
+/** Refuses a field that no option has, and a default of another type than the one declared. */
+type Checked<Specs> = {
+  [Name in keyof Specs]: {
+    [Field in keyof Specs[Name]]: Field extends "default" ? OptionItem<Specs[Name]> | readonly OptionItem<Specs[Name]>[]
+      : Field extends keyof OptionSpec ? unknown
+      : never;
+  };
+};
 
 export interface CommandResult {
   stdout: string;
@@ -285,13 +294,13 @@ export function start(tasks: Runnable, options?: StartOptions): RunHandle;
 export function configure(configuration: Configuration): XRun;
 
 export function task<Output>(
-  definition: TaskFields & { schema: StandardSchema<Output>; options?: Task["options"]; task?: TypedBody<Output> },
+  definition: Definition<NoInfer<Output>> & { schema: StandardSchema<Output>; options?: Task["options"] },
 ): Task;
 export function task<const Specs extends Record<string, OptionSpec>>(
-  definition: TaskFields & { options: Specs; task?: TypedBody<OptionValues<Specs>> },
+  definition: Definition<NoInfer<OptionValues<Specs> & { _: string[] }>> & { options: Specs & NoInfer<Checked<Specs>> },
 ): Task;
 export function task<Options = Record<string, unknown>>(
-  definition: TaskFunction<Options> | (TaskFields & { task?: TypedBody<Options> }),
+  definition: TaskFunction<Options> | Definition<Options>,
 ): Task;
 export function namespace(tasks: Tasks, hooks?: Hooks): Tasks & StepSpec;
 

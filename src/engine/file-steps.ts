@@ -1,6 +1,6 @@
 // `del`, `mkdir`, `emptyDir` and `copy`, the same on every system.
-import { existsSync, lstatSync, readdirSync, realpathSync } from "node:fs";
-import { cp, mkdir, rm } from "node:fs/promises";
+import { existsSync, lstatSync, readdirSync, readlinkSync, realpathSync, type Stats } from "node:fs";
+import { copyFile, mkdir, rm, symlink } from "node:fs/promises";
 import path from "node:path";
 import { Globs, isExclusion, isInside } from "../project/glob.ts";
 import { statOf } from "../project/text.ts";
@@ -11,67 +11,73 @@ import type { Scope } from "./scope.ts";
 
 export async function runFileStep({ action, paths, destination }: FileStep, { cwd, runner }: Scope): Promise<Outcome> {
   const { root } = runner.registry;
-  const folders = paths.map((each) => path.resolve(cwd, each));
   try {
     if (action === "del") await deleteMatches(paths, cwd, root);
-    else if (action === "emptyDir") await emptyFolders(folders, root);
+    else if (action === "emptyDir") await emptyFolders(paths, cwd, root);
     else if (action === "copy") await copyAll(paths, destination!, cwd);
-    else for (const folder of folders) await mkdir(folder, { recursive: true });
+    else for (const folder of paths) await mkdir(path.resolve(cwd, folder), { recursive: true });
     return OK;
   } catch (error) {
     throw error instanceof UserError ? error : new UserError(`${action} failed: ${messageOf(error)}`);
   }
 }
 
-/** Nothing is deleted unless all of it may be. */
 async function deleteMatches(patterns: string[], cwd: string, root: string): Promise<void> {
   const globs = new Globs(patterns, cwd, { find: "entries", dot: false });
-  for (const base of globs.bases) {
-    // The folder that a glob starts in may be the project's own, but its matches may not.
-    if (!globs.matches(base) && !isInside(realpathSync(root), withLinksResolved(base))) refuseOutside(base, "del");
-  }
   const spare = (file: string): string[] => {
     if (globs.excludes(file)) return [];
-    if (!patterns.some(isExclusion) || !lstatSync(file).isDirectory()) return [file];
+    if (!patterns.some(isExclusion) || !entryAt(file)?.isDirectory()) return [file];
     const children = readdirSync(file).map((name) => path.join(file, name));
     const doomed = children.flatMap(spare);
     return doomed.length === children.length && doomed.every((each, i) => each === children[i]) ? [file] : doomed;
   };
-  const matches = globs.find().map((file) => path.resolve(cwd, file));
-  for (const target of [...globs.bases.filter((base) => globs.matches(base)), ...matches]) {
-    refuseUnsafe(target, root, "del");
-  }
-  for (const target of matches.flatMap(spare)) await remove(target);
+  for (const target of safeTargets(globs, root, "del").flatMap(spare)) await remove(target);
 }
 
-async function emptyFolders(folders: string[], root: string): Promise<void> {
-  for (const folder of folders) {
-    refuseUnsafe(folder, root, "emptyDir");
-    if (lstatSync(folder, { throwIfNoEntry: false })?.isDirectory() === false) {
-      throw new UserError(`emptyDir refuses ${folder}: it is a file or a link, not a folder.`);
-    }
-  }
+async function emptyFolders(patterns: string[], cwd: string, root: string): Promise<void> {
+  const globs = new Globs(patterns, cwd, { find: "entries", dot: false });
+  const folders = safeTargets(globs, root, "emptyDir").filter((folder) => {
+    if (entryAt(folder)?.isDirectory() !== false) return true;
+    if (!globs.bases.includes(folder)) return false;
+    throw new UserError(`emptyDir refuses ${folder}: it is a file or a link, not a folder.`);
+  });
   for (const folder of folders) {
     await mkdir(folder, { recursive: true });
-    for (const name of readdirSync(folder)) await remove(path.join(folder, name));
+    const children = readdirSync(folder).map((name) => path.join(folder, name));
+    for (const child of children) if (!globs.excludes(child)) await remove(child);
   }
 }
 
-function remove(target: string): Promise<void> {
-  return rm(target, { recursive: true, force: true, maxRetries: 3 });
+/** What is named, there or not, and what matches. Nothing is deleted unless all of it may be. */
+function safeTargets(globs: Globs, root: string, action: string): string[] {
+  const realRoot = realpathSync(root);
+  const refuse = (target: string, reason: string) => new UserError(`${action} refuses ${target}: it ${reason}.`);
+  const check = (target: string, actual: string) => {
+    if (!isInside(realRoot, actual)) throw refuse(target, "is, or leads, outside the project");
+    const below = isInside(globs.cwd, target) ? globs.cwd : root;
+    if (isInside(below, target) && path.relative(below, target) !== path.relative(withLinksResolved(below), actual)) {
+      throw refuse(target, "lies behind a link");
+    }
+  };
+  const checkTarget = (target: string) => {
+    // A link counts as where it is, not as where it leads.
+    const actual = path.join(withLinksResolved(path.dirname(target)), path.basename(target));
+    if (target === root || actual === realRoot) throw refuse(target, "is the project's own folder");
+    check(target, actual);
+    return target;
+  };
+  const named = globs.bases.filter((base) => globs.matches(base)).map(checkTarget);
+  // The folder that a glob starts in may be the project's own, but its matches may not.
+  for (const base of globs.bases) if (!named.includes(base)) check(base, withLinksResolved(base));
+  return [...new Set([...named, ...globs.find().map((file) => checkTarget(path.resolve(globs.cwd, file)))])];
 }
 
-/** A link counts as where it is, not as where it leads, but one on the way to the target is resolved. */
-function refuseUnsafe(target: string, root: string, action: string): void {
-  const actual = path.join(withLinksResolved(path.dirname(target)), path.basename(target));
-  if (target === root || actual === realpathSync(root)) {
-    throw new UserError(`${action} refuses ${target}: it is the project's own folder.`);
-  }
-  if (!isInside(realpathSync(root), actual)) refuseOutside(target, action);
+function entryAt(file: string): Stats | undefined {
+  return statOf(path.dirname(file))?.isDirectory() ? lstatSync(file, { throwIfNoEntry: false }) : undefined;
 }
 
-function refuseOutside(target: string, action: string): never {
-  throw new UserError(`${action} refuses ${target}: it is, or leads, outside the project.`);
+async function remove(target: string): Promise<void> {
+  if (entryAt(target)) await rm(target, { recursive: true, force: true, maxRetries: 3 });
 }
 
 function withLinksResolved(file: string): string {
@@ -97,15 +103,32 @@ async function copyAll(sources: string[], destination: string, cwd: string): Pro
     if (files.length === 0) throw new UserError(`copy found nothing at ${source}.`);
     return files.map((from) => ({ globs, from, to: path.join(target, path.relative(globs.bases[0], from)) }));
   });
+  const origins = new Map<string, string>();
   for (const { from, to } of copies) {
-    if (isInside(from, to)) throw new UserError(`copy refuses to copy ${from} into itself.`);
+    if (isInside(realpathSync(from), withLinksResolved(to))) {
+      throw new UserError(`copy refuses to copy ${from} into itself.`);
+    }
+    if ((origins.get(to) ?? from) !== from && statOf(from)?.isFile()) {
+      throw new UserError(`copy refuses to copy both ${origins.get(to)} and ${from} to ${to}.`);
+    }
+    origins.set(to, from);
   }
   for (const { globs, from, to } of copies) {
     await mkdir(path.dirname(to), { recursive: true });
-    await cp(realpathSync(from), to, {
-      recursive: true,
-      verbatimSymlinks: true,
-      filter: (file) => !globs.excludes(file),
-    });
+    await copyEntry(from, statOf(from)!, to, globs);
+  }
+}
+
+/** Links inside a folder stay links. `fs.cp` fails on one that it has copied before, and on one that leads nowhere. */
+async function copyEntry(from: string, stats: Stats, to: string, globs: Globs): Promise<void> {
+  if (stats.isDirectory()) {
+    await mkdir(to, { recursive: true });
+    for (const child of readdirSync(from).map((name) => path.join(from, name))) {
+      if (!globs.excludes(child)) await copyEntry(child, lstatSync(child), path.join(to, path.basename(child)), globs);
+    }
+  } else if (stats.isFile() || stats.isSymbolicLink()) {
+    // The old file may be read-only, or a link to one that must not change.
+    if (entryAt(to)?.isDirectory() === false) await rm(to);
+    await (stats.isFile() ? copyFile(from, to) : symlink(readlinkSync(from), to));
   }
 }

@@ -1,7 +1,7 @@
 // `taskDir`: a folder of modules whose exports are tasks.
 import path from "node:path";
 import { isRecord, UserError } from "../tasks/errors.ts";
-import { isTaskObject, toTask } from "../tasks/normalize.ts";
+import { groupKindOf, isRunnable, isTaskObject, toTask } from "../tasks/normalize.ts";
 import { entryFields, type Registry } from "../tasks/registry.ts";
 import { list, MODULE_EXTENSION } from "./discover.ts";
 import { showPath, statOf } from "./text.ts";
@@ -22,10 +22,11 @@ export function addTaskFolder(folder: string, prefix: string, registry: Registry
       let filled: Promise<void> | undefined;
       registry.shelf(namespace).fill = () => filled ??= fill();
     };
-    const fill = (namespace: string) => () => open(file, (it) => addExports(namespace, it, registry));
-    if (twins.length === 1) shelve(prefix + stem, fill(prefix + stem));
-    else {
-      shelve(prefix + name, fill(prefix + name));
+    // A file such as npm.js must not take over the scripts' namespace.
+    const isTaken = registry.find(prefix + stem) && !registry.find(prefix + stem)!.fill;
+    const namespace = prefix + (twins.length > 1 || isTaken ? name : stem);
+    shelve(namespace, () => open(file, (exported) => addExports(namespace, exported, registry)));
+    if (twins.length > 1 && !isTaken) {
       const advice = `Name one with its extension, as in ${prefix}${twins[0]}/task.`;
       shelve(prefix + stem, () => Promise.reject(new UserError(`"${stem}" could be ${twins.join(" or ")}. ${advice}`)));
     }
@@ -34,11 +35,17 @@ export function addTaskFolder(folder: string, prefix: string, registry: Registry
 
 function addExports(namespace: string, exported: unknown, registry: Registry): void {
   const { default: main, ...named } = Object(exported);
-  for (const [name, definition] of Object.entries({ ...(isRecord(main) ? main : { default: main }), ...named })) {
-    const isTask = typeof definition === "function" ||
-      (isTaskObject(definition) && (definition.task ?? definition.needs));
-    if (!isTask) continue;
+  const members = isTask(main) || !isRecord(main) ? { default: main } : main;
+  for (const [name, definition] of Object.entries({ ...members, ...named })) {
+    if (!isTask(definition)) continue;
     const read = () => ({ ...toTask(name, definition, namespace), looseValues: true });
     registry.add(namespace, name, read, entryFields(definition));
   }
+}
+
+/** A module may export constants too, so plain text and plain lists are none. */
+function isTask(value: unknown): boolean {
+  if (Array.isArray(value)) return typeof value[0] === "symbol" && groupKindOf(value[0]) !== undefined;
+  if (isTaskObject(value)) return (value.task ?? value.needs ?? value.dep) !== undefined;
+  return typeof value !== "string" && isRunnable(value);
 }
