@@ -1,0 +1,1 @@
+exports.list = ({ options }) => console.log(`by ${options.sort}`);
