@@ -90,11 +90,20 @@ export class Program {
     const { terminal } = this;
     const tails = new Tails();
     const withOutput = presentation.output !== "blocks" || !terminal.isTerminal("stdout");
-    const summarize = request.watch && await this.#summarizer(tails, withOutput);
-    const voice = { level: presentation.level, summarize: (outcome: Outcome) => summarize!(failuresOf(outcome)) };
+    let summarize: ((failures: Failure[]) => string) | undefined;
+    const voice = {
+      level: presentation.level,
+      summarize: (outcome: Outcome) => summarize?.(failuresOf(outcome)) ?? "",
+    };
     const activities: Activity[] = [];
-    const record = (event: RunEvent) => event.type === "start" && activities.push(event.activity);
-    const observers = [tails.observe, ...presentation.timings ? [record] : [], ...presentation.observers ?? []];
+    const observe = (event: RunEvent) => {
+      if (event.type === "start" && presentation.timings) activities.push(event.activity);
+      // A watch tells of each round's failures as it ends, and so needs this ready.
+      if (event.type === "step" && event.step.kind === "runner" && event.step.watch) {
+        this.#summarizer(tails, withOutput).then((loaded) => summarize = loaded);
+      }
+    };
+    const observers = [tails.observe, observe, ...presentation.observers ?? []];
     const run = this.#current = await this.createRun(request, presentation, voice, observers);
 
     const unlisten = [this.#listen(run), this.#catchStrayErrors(run)];
