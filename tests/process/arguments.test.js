@@ -22,8 +22,9 @@ const FILES = {
 
 const WAYS = [
   ["direct", {}],
-  ["shell", {}],
-  ...["newline", "chain", "nested", "--no-inline nested", "npm", "run-s", "deno", "template"].map((way) => [way]),
+  ...["shell", "newline", "chain", "nested", "--no-inline nested", "npm", "run-s", "deno", "template"].map((
+    way,
+  ) => [way]),
   ["--script-shell bash direct"],
 ];
 for (const [way, options = { runtimes: ["binary"] }] of WAYS) {

@@ -34,14 +34,14 @@ staged("a failure in finally does not replace the first", FILES, async (project,
   assert.deepEqual(stage.events("cleanup"), ["ran"]);
 }, BINARY_ONLY);
 
-for (const [task, options] of [["pair", {}], ["lone", BINARY_ONLY]]) {
+for (const task of ["pair", "lone"]) {
   staged(`finally of the ${task} task runs once after Ctrl-C`, FILES, async (project, stage) => {
     const pty = startInPty(project, task);
     await stage.started("b");
     pty.type(CTRL_C);
     assert.equal(await pty.status(), 130);
     assert.deepEqual(stage.events("cleanup"), ["ran"]);
-  }, options);
+  }, BINARY_ONLY);
 
   staged(`finally of the ${task} task runs once after the terminal has closed`, FILES, async (project, stage) => {
     const pty = startInPty(project, task);

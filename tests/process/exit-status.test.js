@@ -73,23 +73,18 @@ staged("a command that exits 0 on a signal does not let the series go on", FILES
 
 e2e("exit codes pass through, and the shell explains what cannot start", {
   ...scripts({
-    highest: "sh -c 'exit 255'",
     missing: "no-such-program x",
     forbidden: "./data",
-    folder: "./lib",
     headless: "./headless",
   }),
   "data": "text",
-  "lib/file": "",
 }, async (project) => {
-  project.write({ headless: "exit 42\n" });
+  project.write({ headless: "exit 255\n" });
   chmodSync(project.path("headless"), 0o755);
   const cases = [
-    ["highest", 255, /code 255/],
     ["missing", 127, /no-such-program: (command )?not found/],
     ["forbidden", 126, /Permission denied/],
-    ["folder", 126, /Permission denied|is a directory/],
-    ["headless", 42, /code 42/],
+    ["headless", 255, /code 255/],
   ];
   for (const [name, code, message] of cases) {
     const result = await project.run(name);

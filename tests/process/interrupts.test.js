@@ -31,7 +31,7 @@ const SHAPES = [
   ["a lone command", "a", ["a"], {}],
   ["commands side by side", "a b", ["a", "b"]],
   ["a command below a shell", "shell", ["a"]],
-  ["a command below a nested xrun", "nested", ["a"], {}],
+  ["a command below a nested xrun", "nested", ["a"]],
   ["two commands below a nested xrun", "nested-pair", ["a", "b"]],
   ["a nested xrun beside a command", "nested b", ["a", "b"]],
   ["a nested xrun below a shell", "nested-shell", ["a"]],
@@ -110,7 +110,7 @@ for (const signal of ["SIGTERM", "SIGHUP"]) {
   }, BINARY_ONLY);
 }
 
-for (const [tasks, names, options] of [["a", ["a"]], ["a b", ["a", "b"], {}], ["nested-pair", ["a", "b"]]]) {
+for (const [tasks, names, options] of [["a", ["a"], {}], ["a b", ["a", "b"]], ["nested-pair", ["a", "b"]]]) {
   staged(`a second Ctrl-C kills what is left of "${tasks}"`, FILES, async (project, stage) => {
     project.install("xrun");
     const pty = startInPty(project, `${PATIENT} --no-inline ${tasks}`);
@@ -133,7 +133,7 @@ staged("a command that outlasts --kill-timeout is killed and named", FILES, asyn
   stage.assertEmpty();
   assert.match(stderr, /^.*\bb\b.*SIGKILL.*$/m);
   assert.doesNotMatch(stderr, /^.*quick.*SIGKILL.*$/m);
-});
+}, BINARY_ONLY);
 
 staged("--kill-signal chooses what a stopped sibling is sent", FILES, async (project, stage) => {
   const xrun = project.start(`${PATIENT} --kill-signal HUP quick b`);

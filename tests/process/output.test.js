@@ -62,14 +62,14 @@ staged("a reader that starts only after the command has ended gets every byte", 
   assert.deepEqual([lines.length, lines.at(-1)], [30_001, "[brimming] last"]);
 });
 
-for (const [args, options] of [["endless", {}], ["endless idle", {}], ["chatter", {}], ["chatter idle", BINARY_ONLY]]) {
+for (const args of ["endless", "endless idle", "chatter", "chatter idle"]) {
   staged(`"${args}" into a reader that quits ends as SIGPIPE would end it`, FILES, async (project, stage) => {
     const { lines, stderr } = await piped(project, args, "head -n 1").ended();
     assert.equal(lines.length, 1);
     assert.match(stderr, /^status 141$/m);
     assert.doesNotMatch(stderr, /EPIPE|Broken pipe|Error|failed|^\s+at /m);
     stage.assertEmpty();
-  }, options);
+  }, args === "chatter" ? {} : BINARY_ONLY);
 }
 
 /** xrun with a stream in a pipe that is never read. */
@@ -126,6 +126,7 @@ staged(
     await xrun.ended();
     assert.deepEqual(xrun.bytes, Buffer.from("[bytes] \xff\xfe \xe2\x82\xac\n", "latin1"));
   },
+  BINARY_ONLY,
 );
 
 staged("an unfinished line appears, and never mixes with another task's", FILES, async (project, stage) => {

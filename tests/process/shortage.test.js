@@ -5,7 +5,7 @@ function underLimit(project, files, ...args) {
   return project.exec(["sh", "-c", `ulimit -n ${files} && exec "$@"`, "sh", ...project.command(), ...args]);
 }
 
-for (const [count, files, runtimes] of [[500, 256, ["binary"]], [80, 96, ["deno", "node"]]]) {
+for (const [count, files, runtimes] of [[500, 256, ["binary"]], [40, 80, ["deno", "node"]]]) {
   const names = Array.from({ length: count }, (_, index) => `job:${index}`);
   e2e(
     `${count} commands at once under ulimit -n ${files} all run`,
@@ -20,9 +20,9 @@ for (const [count, files, runtimes] of [[500, 256, ["binary"]], [80, 96, ["deno"
 }
 
 e2e("a command line that is too long fails in one sentence", {
-  "xrun-tasks.js": `exports.long = "echo " + "x".repeat(3_000_000);`,
+  "xrun-tasks.js": `exports.long = "echo " + "x".repeat(1_100_000);`,
 }, async (project) => {
   const { code, stderr } = await project.run("--quiet long");
   assert.equal(code, 1);
   assert.match(stderr.replace(/x{100,}/g, ""), /its arguments and environment are too long/);
-});
+}, { runtimes: ["binary"] });

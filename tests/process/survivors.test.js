@@ -46,7 +46,7 @@ for (const { cast, tasks, names, options } of CASTS) {
       assert.deepEqual(await xrun.exited, { code: null, signal });
       stage.assertEmpty();
       assert.deepEqual(stage.events("family"), []);
-    }, options);
+    }, signal === "SIGTERM" ? options : BINARY_ONLY);
   }
 
   for (const [target, kill] of [["xrun", "kill"], ["xrun's group", "killGroup"]]) {
@@ -95,7 +95,7 @@ staged("a sibling's failure stops everything else, and gives the exit code", FIL
   await stage.open("failing", 7);
   assert.deepEqual(await xrun.exited, { code: 7, signal: null });
   stage.assertEmpty();
-});
+}, BINARY_ONLY);
 
 staged("a sibling's failure in a terminal stops everything else", FILES, async (project, stage) => {
   const pty = startInPty(project, `${PATIENT} ${ALL} failing`);

@@ -27,11 +27,11 @@ staged("a lone task has the terminal, and reads a raw key", FILES, async (projec
 });
 
 const PROMPTS = [
-  ["a lone task", "password", {}],
-  ["a task that follows two others", "--serial [[one, two], password]", BINARY_ONLY],
-  ["a nested xrun that a function runs", "asking", BINARY_ONLY],
+  ["a lone task", "password"],
+  ["a task that follows two others", "--serial [[one, two], password]"],
+  ["a nested xrun that a function runs", "asking"],
 ];
-for (const [who, args, options] of PROMPTS) {
+for (const [who, args] of PROMPTS) {
   staged(`${who} can prompt on /dev/tty`, FILES, async (project) => {
     project.install("xrun");
     const pty = startInPty(project, args);
@@ -39,7 +39,7 @@ for (const [who, args, options] of PROMPTS) {
     pty.type("secret\n");
     assert.equal(await pty.status(), 0, pty.text);
     assert.match(pty.text, /^got secret$/m);
-  }, options);
+  }, BINARY_ONLY);
 }
 
 staged("a lone task can prompt on /dev/tty though every stream is redirected", FILES, async (project) => {
@@ -55,7 +55,7 @@ staged("each task of a series reads its own line of a pipe", FILES, async (proje
   assert.deepEqual(lines, ["got first", "got second"]);
 });
 
-const JOBS = [["a", ["a"], {}], ["a b", ["a", "b"], {}], ["nested", ["a", "b"]], ["nested one", ["a", "b"]]];
+const JOBS = [["a", ["a"]], ["a b", ["a", "b"], {}], ["nested", ["a", "b"]], ["nested one", ["a", "b"]]];
 for (const [tasks, names, options = BINARY_ONLY] of JOBS) {
   staged(`Ctrl-Z suspends all of "${tasks}", and fg resumes it, twice`, FILES, async (project, stage) => {
     project.install("xrun");

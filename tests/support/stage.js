@@ -91,7 +91,7 @@ export class Stage {
 
   /** For where xrun cannot wait for them itself. */
   async emptied() {
-    await until(() => this.alive().length === 0, `the end of ${this.alive().join(", ")}`);
+    await until(() => this.alive().length === 0).catch(() => this.assertEmpty());
   }
 
   /** Kills all that the test started, known by the log or by the variable that it inherited. */
