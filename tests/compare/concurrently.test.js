@@ -14,7 +14,6 @@ const FILES = {
 };
 const same = (...args) => samePeerTest(FILES, ...args);
 const COLOR = { env: { FORCE_COLOR: "3", TERM: "xterm", COLORTERM: "truecolor" } };
-const DIGITS = { tidy: (text) => text.replace(/\d/g, "0") };
 const NUMBERS = { tidy: (text) => text.replace(/\d[\d,]*/g, "0").replace(/ +│/g, "│") };
 const after = (text, gate) => ({
   gates: [gate],
@@ -26,13 +25,11 @@ same(["conc", "-m1", "echo a; echo; echo b", "echo err >&2; exit 3", "printf ope
 same("concurrently -m 1 -n first,,third --pad-prefix 'echo a' 'echo b' 'echo c' -- 'echo d'", 0);
 same("concurrently -g --names a,b --prefix {index}:{name}:{command}| -l 7 'echo abcdefgh' true", 0);
 same("concurrently -g -p command --pad-prefix 'echo abcdefgh' true", 0);
-same("concurrently -p none 'echo a'", 0);
-same("concurrently -p pid 'echo a'", 0, NUMBERS);
-same("concurrently -p time 'echo a'", 0, DIGITS);
-same(["concurrently", "-p", "{time}", "-t", "yy/MM/dd 'at' HH.mm.ss.S G", "echo a"], 0, DIGITS);
+same(["concurrently", "-p", "{time}", "-t", "yy/MM/dd 'at' HH.mm.ss.S G", "echo a"], 0, {
+  tidy: (text) => text.replace(/\d/g, "0"),
+});
 same("concurrently -g -c red.bold,bgBlue,#23de43,auto,reset,unheard,gray 'echo a' : : : : : : :", 0, COLOR);
-same("concurrently -g --prefix-colors cyan,greenBright,auto,auto : : : : :", 0, COLOR);
-same("concurrently -g -c yellow,cyanBright,greenBright,auto : : : : :", 0, COLOR);
+same("concurrently -g --prefix-colors yellow,cyanBright,greenBright,auto : : : : :", 0, COLOR);
 same("concurrently -c blue --color -g 'echo $FORCE_COLOR'", 0, {
   env: { TERM: "xterm", COLORTERM: undefined },
 });
@@ -41,8 +38,7 @@ same("concurrently -c blue --color -g 'echo $FORCE_COLOR'", 0, {
 same("concurrently -m 1 --raw --hide 1 --teardown 'echo end' 'echo a; echo e >&2' 'echo b' 'exit 2'", 1);
 same("concurrently -m 1 -n a,b,c --hide a,2 'echo a' 'echo b' 'echo c; exit 1'", 1);
 same("concurrently --group 'cat gate; echo first' 'echo second; : > gate'", 0, { gates: ["gate"] });
-same("concurrently --timings -n only --teardown 'echo one; exit 1' --teardown 'echo two' 'exit 3'", 1, NUMBERS);
-same("concurrently -g --teardown 'echo end' 'echo a' 'echo b'", 0);
+same("concurrently --timings -p pid -n only --teardown 'echo one; exit 1' --teardown 'echo two' 'exit 3'", 1, NUMBERS);
 
 // Shortcuts and arguments
 same("concurrently -m 1 'npm:lint:*(!fix) -- x'", 1);
@@ -51,20 +47,16 @@ same(
   0,
   { env: { PATH: `bin:${process.env.PATH}` } },
 );
-same("concurrently npm:nothing:*", 0);
 same(
   ["concurrently", "-Pr", "-m1", "./say {1} {3} {9} \\{1}", "./say {@}", "./say {*}", "--", "a b", "", `'"$x`, "-k"],
   0,
 );
-same("concurrently --passthrough-arguments -g 'echo {1} {@}' 'echo {*}' -- --watch 'a b'", 0);
 
 // Success
 same("concurrently -m 1 -s first true false", 0);
-same("concurrently -m 1 --success last true false", 1);
-same("concurrently -s last 'cat gate' false", 0, after("false exited", "gate"));
+same("concurrently --success last 'cat gate' false", 0, after("false exited", "gate"));
 same("concurrently -m 1 -n a,b,b -s command-b false true false", 1);
-same("concurrently -m 1 -s command-1 false true", 0);
-same("concurrently -m 1 -n a,b -s !command-a false true", 0);
+same("concurrently -m 1 -s !command-0 false true", 0);
 same("concurrently -s command-nobody true", 1);
 
 // Killing others

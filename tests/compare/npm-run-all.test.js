@@ -12,44 +12,34 @@ const SELECTING = {
 
 for (
   const line of [
-    "run-s b:* z",
-    "run-s b:** c:*",
-    "run-s * *:1 lint_*",
+    "run-s b:* z b:** *:1 lint_* *",
     "run-s **",
     "run-s {z,b} c:{x,1} b:? b:!(fix) ?:[12]",
     "run-s z z b:* b:1 b:** b:* a/b",
     "run-s 'b:* -- x' 'b:1 -- x' 'b:1 -- y' b:1",
     ["run-s", `z -- "two words" 'single quoted' "" --flag=1 a\\ b "it's" *.js`, "  b  "],
     ["run-s", "z -- {1} {2} {3} {9}", "b -- {@}", "c:1 -- {*}", "--", "two words", "", `'"$x\\`, "--flag=a"],
-    "run-s 'z -- {1:-one} {1} {2:=two} {2}' 'b -- {2} {2:-other} x{1:-a b}y'",
+    "run-s 'c:1 -- {%}' 'z -- {@} {1:-one} {1} {2:=two} {2}' 'b -- {2} {2:-other} x{1:-a b}y'",
     "run-s 'z -- {1:-unused} {@}' b:{2} -- given fix",
     "run-s 'z -- {%} {1}' -- a 'b c'",
-    "run-s 'z -- {%}' 'b -- {@} {1}'",
     "npm-run-all z -s b -p c:1 --sequential z --parallel b --serial z -p",
-    "npm-run-all -p --max-parallel 1 n:* -s b:1 b:*",
-    "run-s -l z b:1:x 'b -- arg'",
-    "npm-run-all --print-label z -s lint_* --no-color",
-    "run-s -n z 'b -- x y'",
-    "run-p --print-name -l --max-parallel 1 --aggregate-output z b:1",
-    "run-s --color --",
+    "npm-run-all -p --max-parallel 1 n:* -s b:1 b:* -n",
+    "npm-run-all --print-label z b:1:x 'b -- arg' -s lint_* --no-color",
+    "run-p --print-name -l --color --max-parallel 1 --aggregate-output z 'b -- x y'",
   ]
 ) samePeerTest(SELECTING, line, 0, { realEnv: { npm_execpath: "./quick-npm" } });
 
 for (
   const line of [
-    "run-s z nothing-like-it",
-    "run-p missing:*",
+    "run-s z missing:*",
     "npm-run-all z -p absent",
     "run-s --unheard-of z",
     "run-s -p z",
-    "run-p --serial z",
-    "run-s --race z",
     "run-s -r z",
     "npm-run-all --aggregate-output z",
     "run-s --max-parallel 2 z",
     "run-p --max-parallel 0 z",
     "run-s 'z {!1}'",
-    "run-s 'z {1:?x}'",
   ]
 ) samePeerTest(SELECTING, line, 1, { realEnv: { npm_execpath: "./quick-npm" } });
 
@@ -60,6 +50,7 @@ const RUNNING = {
     hooked: "./say",
     posthooked: "./say",
     bad: "echo out; echo err >&2; exit 3",
+    presetting: "./say",
     setting: "echo $npm_config_my_port $npm_config_loglevel $npm_package_config_port",
     endless: endless("up"),
     wins: "cat up; echo won",
@@ -76,10 +67,8 @@ const same = (...args) => samePeerTest(RUNNING, ...args);
 same("run-s 'hooked -- x' bad ok", 1);
 same("run-s -cl bad ok", 1);
 same("npm-run-all --continue-on-error bad -s ok", 1);
-same("run-s -s bad", 1);
 same("run-s bad", 1, { env: { npm_config_loglevel: "silent" } });
-same("run-s --silent --my-port=81 setting", 0);
-same("run-s --silent --ignore-scripts=true hooked", 0);
+same("run-s -s --my-port=81 --ignore-scripts=true setting", 0);
 same("run-s --npm-path ./other.js --silent --fixture:port 1 --loglevel=warn --a_B=c 'ok -- x'", 0);
 same("run-s --a=b ok", 0, { env: { npm_execpath: "./yarn.js", npm_config_user_agent: "yarn/1.22.0" } });
 

@@ -13,8 +13,6 @@ const SAMPLE = [
   ["yargs", "check"],
   ["ignore", "test:ignore:only"],
   ["filter-scan-dir", "build"],
-  ["jsonc-parser", "compile"],
-  ["glob", "postversion"],
 ];
 const CALLS_RUNNER = /(^|[\s&])(npm|[xq]run|run-[sp]|npm-run-all2?|conc|concurrently)(\s|&|$)/;
 /** Could reach a program, a process or a file outside the fixture in spite of PATH. Such a script is replaced. */

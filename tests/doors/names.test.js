@@ -57,6 +57,7 @@ e2e("lines that the real tools mangle are taken as they were meant", FILES, asyn
     [["conc", "-rm1", "echo before && npm run n:*(![12]) && echo after"], "before\nn:3\nafter\n"],
     [["conc", "-r", '"./say" "x"'], " <x>\n"],
     [["conc", "-rP", './say "in {1} quotes"', "--", "a 'b' $c"], " <in a 'b' $c quotes>\n"],
+    [["conc", "-s", "command-x", "--timings", "npm:nothing:*"], ""],
     [["conc", "-p", "none", "echo …"], "…\necho … exited with code 0\n"],
   ];
   for (const [[as, ...args], stdout] of expected) {

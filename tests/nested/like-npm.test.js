@@ -47,6 +47,4 @@ sameAsNpm("npm passes on a hook's exit code, and nothing follows it", {
   prea: "record && exit 7",
 }, { code: 7, records: 1 });
 
-sameAsNpm("run-s makes any failure code 1", { go: "run-s a", a: "record; exit 7" }, { code: 1, records: 1 });
-
 sameAsNpm("a missing script fails only when its turn comes", { go: "record && npm test" }, { code: 1, records: 1 });

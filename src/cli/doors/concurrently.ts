@@ -37,11 +37,12 @@ export async function concurrentlyDoor(argv: string[], doorway: Doorway): Promis
   const raw = flags.isOn("raw");
   const handlesInput = flags.isOn("handle-input") && !raw;
   const prefix = flags.text("prefix");
+  const showsPid = /^pid$|\{pid\}/.test(prefix ?? "");
   const tries = flags.text("restart-tries") === "Infinity" ? -1 : flags.integer("restart-tries", -Infinity) ?? 0;
   const delay = flags.text("restart-after") === "exponential" ? "exponential" : flags.duration("restart-after") ?? 0;
   const retry: Retry = { tries: tries < 0 ? Infinity : tries, delay };
   // A command whose id is shown, or that takes input, must be one process.
-  const opaque = handlesInput || /^pid$|\{pid\}/.test(prefix ?? "");
+  const opaque = handlesInput || showsPid;
 
   const group: Group = {
     kind: "parallel",
@@ -76,6 +77,7 @@ export async function concurrentlyDoor(argv: string[], doorway: Doorway): Promis
     timings,
     restarts: retry.tries,
     prefix,
+    showsPid,
     prefixLength: flags.integer("prefix-length") || 10,
     padPrefix: flags.isOn("pad-prefix"),
     formatTime: timings || prefix?.includes("time")

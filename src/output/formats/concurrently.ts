@@ -30,6 +30,7 @@ export interface ConcurrentFormat {
   timings: boolean;
   restarts: number;
   prefix: string | undefined;
+  showsPid: boolean;
   prefixLength: number;
   padPrefix: boolean;
   formatTime(date: Date): string;
@@ -88,10 +89,12 @@ export function concurrentlyReporter(screen: Screen, format: ConcurrentFormat): 
     if (timings && members.size > 0) ["Timings:", ...timingTable([...members])].forEach(announce);
   };
 
+  const tellStart = (member: ConcurrentMember) =>
+    timings && tell(member, `started at ${format.formatTime(new Date())}`);
   const onStart = (member: ConcurrentMember, activity: Activity) => {
     if (member.runs++ > 0) tell(member, "restarted");
     member.activity = activity;
-    if (timings) tell(member, `started at ${format.formatTime(new Date())}`);
+    if (!format.showsPid) tellStart(member);
   };
   const onEnd = (member: ConcurrentMember, activity: Activity) => {
     // What a runner inside the command would have printed, had it been a process.
@@ -120,6 +123,10 @@ export function concurrentlyReporter(screen: Screen, format: ConcurrentFormat): 
         forced = true;
         const left = [...members].filter(({ activity }) => activity?.status === "running");
         announce(`Sending SIGKILL to ${left.length} processes..`);
+      }
+      if (event.type === "spawn" && format.showsPid) {
+        const member = memberAt(members, event.activity);
+        if (member) tellStart(member);
       }
       if (event.type !== "start" && event.type !== "end") return;
       const member = memberAt(members, event.activity);
