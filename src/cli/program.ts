@@ -111,7 +111,7 @@ export class Program {
     const outcome = await run.start(request);
     const failures = failuresOf(outcome).filter(({ error }) => error !== undefined || !presentation.mistakesOnly);
     // A command that wrote into a closed pipe met the same end as xrun would have.
-    if (!terminal.isTerminal("stdout") && failuresOf(outcome)[0]?.code === exitCodeOf("SIGPIPE")) {
+    if (run.brokePipe && !terminal.isTerminal("stdout") && failuresOf(outcome)[0]?.code === exitCodeOf("SIGPIPE")) {
       this.signal ??= "SIGPIPE";
     }
     if (presentation.timings) {
@@ -131,7 +131,7 @@ export class Program {
     if (!this.signal) await this.terminal.drained();
     const run = this.#current;
     // As under @xarc/run, what a function task left going, such as a server or a write, is allowed to finish.
-    if (run?.ranFunctions && code === 0 && !this.signal && !run.stoppedItself) return;
+    if (run?.ranFunctions && code === 0 && !this.signal && !run.cutShort) return;
     if (run?.ranFunctions && !this.signal) {
       await Promise.all(
         [process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write("", resolve))),
@@ -172,6 +172,8 @@ export class Program {
       const error = new UserError("It never finished: it did not call its callback, or its promise never settled.");
       if (run.waiting.size > 0) setImmediate(() => run.waiting.forEach((abandon) => abandon(error)));
     };
+    // A function may call `process.exit` with its last words still queued.
+    process.on("exit", () => run.ranFunctions && this.terminal.flushNow());
     process.on("uncaughtException", onError).on("unhandledRejection", onError).on("beforeExit", onIdle);
     return () =>
       void process.off("uncaughtException", onError).off("unhandledRejection", onError).off("beforeExit", onIdle);

@@ -48,7 +48,7 @@ async function dispatch(step: Step, scope: Scope): Promise<Outcome> {
       }
       return OK;
     case "stop":
-      scope.run.stoppedItself = true;
+      scope.run.cutShort = true;
       scope.runner.stop();
       return OK;
   }

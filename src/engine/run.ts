@@ -28,7 +28,7 @@ export class Run implements RunState {
   spawned = 0;
   ranFunctions = false;
   brokePipe = false;
-  stoppedItself = false;
+  cutShort = false;
   readonly #controller = new AbortController();
   readonly #failures: Failure[] = [];
   #force = new AbortController();
@@ -49,7 +49,7 @@ export class Run implements RunState {
   async start(step: Runner & { registry: Registry }): Promise<Outcome> {
     const scope = this.#rootScope(step);
     const outcome = worst([await execute(step, scope), ...this.#ownOutcome()]);
-    if (outcome.status !== "ok" || this.stoppedItself) {
+    if (outcome.status !== "ok" || this.cutShort) {
       await this.supervisor.stopStrays(stopOptions(scope, this.signal.reason));
     }
     for (const close of this.closers) close();

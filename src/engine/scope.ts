@@ -100,8 +100,8 @@ export interface RunState {
   ranFunctions: boolean;
   /** A command has died of writing to xrun's own output. */
   brokePipe: boolean;
-  /** A `stop()` step has ended a runner. */
-  stoppedItself: boolean;
+  /** A `stop()` step ran or a function was given up, so what functions left going must not be waited for. */
+  cutShort: boolean;
   execute(step: Step, scope: Scope): Promise<Outcome>;
 }
 

@@ -22,7 +22,7 @@ export const isWindows: boolean = process.platform === "win32";
 /** Taken before any task file can see it: `process.env` and `process.execPath` are later replaced for their sake. */
 export const processEnv: Record<string, string | undefined> = process.env;
 export const startEnv: Readonly<Record<string, string>> = { ...processEnv } as Record<string, string>;
-export const executable: string = process.execPath;
+export const executable: string = process.execPath.replace(/ \(deleted\)$/, "");
 
 let host: Promise<Host> | undefined;
 

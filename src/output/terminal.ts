@@ -49,11 +49,7 @@ export class Terminal implements Screen {
     if (this.#closed.has(stream)) return undefined;
     this.#room -= bytes.length;
     if (!this.#flushing && (this.#room >= 0 || !this.#mayBlock(stream))) {
-      try {
-        bytes = bytes.subarray(writeSync(FD[stream], bytes));
-      } catch (error) {
-        if (codeOf(error) !== "EAGAIN") return this.#close(stream, error);
-      }
+      bytes = this.#writeNow(stream, bytes);
     }
     if (bytes.length === 0) return undefined;
     this.#queue.push({ stream, bytes });
@@ -76,6 +72,24 @@ export class Terminal implements Screen {
   handOver(): Pressure {
     this.#room = -1;
     return this.#flushing;
+  }
+
+  /** For the last moment of the process, when nothing can be waited for. */
+  flushNow(): void {
+    for (let { stream, bytes } of this.#queue.splice(0)) {
+      while (bytes.length > 0 && !this.#closed.has(stream)) bytes = this.#writeNow(stream, bytes);
+    }
+  }
+
+  /** Returns what is left to write. */
+  #writeNow(stream: Stream, bytes: Uint8Array): Uint8Array {
+    try {
+      return bytes.subarray(writeSync(FD[stream], bytes));
+    } catch (error) {
+      if (codeOf(error) === "EAGAIN") return bytes;
+      this.#close(stream, error);
+      return bytes.subarray(0, 0);
+    }
   }
 
   get isClosed(): boolean {
@@ -149,7 +163,7 @@ export class Terminal implements Screen {
     return 0;
   }
 
-  #close(stream: Stream, error: unknown): undefined {
+  #close(stream: Stream, error: unknown): void {
     const first = this.#closed.size === 0;
     this.#closed.add(stream);
     if (first) this.onClosed(codeOf(error));

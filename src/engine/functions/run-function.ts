@@ -85,6 +85,7 @@ async function callInSession(
     controller.abort({});
   }
   scope.run.waiting.delete(abandon);
+  scope.run.cutShort ||= result === undefined;
   // What it started and did not wait for still belongs to it.
   for (const started of session.started) outcome = worst([outcome, await started]);
   if (scope.signal.aborted) await windDown(session, children, called, activity);
