@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { readPeakMegabytes, withMemoryReport } from "./memory.ts";
-import { type Contender, type Rig, writeFiles } from "./rig.ts";
+import { type Contender, PEERS, type Rig, writeFiles } from "./rig.ts";
 import type { Workload } from "./workloads.ts";
 
 export interface Effort {
@@ -67,7 +67,11 @@ function prove(rig: Rig, workload: Workload, size: number, { result, cwd }: Entr
   if (!proof.output) return undefined;
   const [text, expected] = proof.output;
   const found = countText(new TextDecoder().decode(output.stdout), text);
-  return found === expected ? undefined : `it printed ${found} whole lines, not ${expected}`;
+  if (found === expected) return undefined;
+  const flaw = `it printed ${found} whole lines, not ${expected}`;
+  if (found === 0 || !PEERS.includes(result.tool)) return flaw;
+  // Some peers split or drop lines at this speed. They are still timed, and the table says so.
+  result.label += ` (${flaw})`;
 }
 
 /** This run is not timed, so it can be the one that is weighed. */
