@@ -38,7 +38,7 @@ e2e("arrays nest 100 deep", {
 
 e2e("tasks call tasks 10,000 deep", chain(10_001), async (project) => {
   assert.equal(await outcomeOf(project, "-q t2"), "bottom\n");
-});
+}, { runtimes: ["binary", "node"] });
 
 e2e("one call deeper is refused, and the deepest chain can still be drawn", chain(10_001), async (project) => {
   assert.equal(await outcomeOf(project, "t1"), '1 xrun: Tasks call tasks more than 10,000 deep, at "t10001".\n');

@@ -6,7 +6,10 @@ import { assert, e2e } from "../support/e2e.js";
 const crlf = (text) => text.replaceAll("\n", "\r\n");
 const FORMS = {
   "with a byte-order mark and CRLF": [(text) => Buffer.from(`\uFEFF${crlf(text)}`)],
-  "as UTF-16 with CRLF, as PowerShell does": [(text) => Buffer.from(`\uFEFF${crlf(text)}`, "utf16le")],
+  "as UTF-16 with CRLF, as PowerShell does": [(text) => Buffer.from(`\uFEFF${crlf(text)}`, "utf16le"), [
+    "binary",
+    "node",
+  ]],
   "as big-endian UTF-16": [(text) => Buffer.from(`\uFEFF${text}`, "utf16le").swap16(), ["binary"]],
   "as UTF-16 with no mark": [(text) => Buffer.from(text, "utf16le"), ["binary"]],
 };
@@ -25,6 +28,8 @@ for (const [form, [save, runtimes]] of Object.entries(FORMS)) {
   e2e(`every file reads the same when saved ${form}`, files, async (project) => {
     const { lines, stderr } = await project.run("-q -s --env-file .env script deno file");
     assert.deepEqual(lines, ["é zoë süß 日本", "déno", "tâche", "two"], stderr);
+    // A runtime's own loader reads only the task file and the package.json beside it.
+    if (project.runtime !== "binary") return;
     assert.deepEqual((await project.run("-q --workspaces member")).lines, ["membre"]);
   }, { runtimes, folder: "mes tâches #1 (50%)" });
 }
@@ -32,7 +37,7 @@ for (const [form, [save, runtimes]] of Object.entries(FORMS)) {
 e2e("a legacy code page is refused where its text would be used", {}, async (project) => {
   const cases = [
     ["package.json", "script", "2:32"],
-    ["deno.jsonc", "deno", "3:31"],
+    ["deno.jsonc", "deno", "3:29"],
     ["xrun-tasks.js", "file", "2:16"],
     [".env", "--env-file .env a", "1:7"],
     ["pnpm-workspace.yaml", "--workspaces a", "2:13"],

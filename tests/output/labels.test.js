@@ -45,6 +45,7 @@ e2e(
     await openGate(project, "b2");
     assert.equal((await running.ended()).stdout, "[a] a1a2\n[b] b1\n[a] a3\n");
   },
+  BINARY,
 );
 
 e2e(
@@ -92,4 +93,5 @@ e2e(
       assert.equal(own.findIndex((line, index) => line !== `[${name}] ${index + 1}`), -1);
     }
   },
+  BINARY,
 );

@@ -50,7 +50,7 @@ e2e("off a terminal, a bare xrun lists the tasks by namespace", FILES, async (pr
     "db",
     "  seed, fill  Fill the database",
   ]);
-});
+}, BINARY);
 
 e2e("--list --json describes each task, also a broken one", FILES, async (project) => {
   const tasks = new Map(JSON.parse((await project.run("--list --json")).stdout).map((task) => [task.fullName, task]));

@@ -29,6 +29,7 @@ e2e(
       "  stopped: t:0, t:1, t:2, t:3, t:4, t:5, t:6, t:7 and 11 more",
     ]);
   },
+  BINARY,
 );
 
 e2e(

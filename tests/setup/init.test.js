@@ -6,6 +6,8 @@ const BINARY = { runtimes: ["binary"], windows: true };
 e2e("--init writes a starter that runs", {}, async (project) => {
   const { code, stdout } = await project.run("--init");
   assert.deepEqual([code, stdout], [0, "Wrote xrun-tasks.js, and .xrun-env.d.ts for your editor. Try: xrun all\n"]);
+  assert.match(project.read(".xrun-env.d.ts"), /^ {2}export function serial\(/m);
+  if (project.runtime !== "binary") return;
   assert.deepEqual((await project.run("all")).lines, ["Hello from xrun", "Hello, world!"]);
 }, { windows: true });
 

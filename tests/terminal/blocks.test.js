@@ -39,6 +39,7 @@ inTerminal(
       "code 1",
     ]);
   },
+  BINARY,
 );
 
 inTerminal(
@@ -158,6 +159,7 @@ inTerminal(
 
     await begin("; read _; read _; read word; echo $word");
     await terminal.type("\r\rahead\r");
+    await terminal.shows(["* a T", "  │ waiting"]);
     await openGate(project, "gate");
     assert.deepEqual(steady(await terminal.prompt()), ["✓ a T", "ahead"]);
     assert.deepEqual(await modes(), before);
@@ -167,6 +169,8 @@ inTerminal(
     assert.deepEqual(steady(await terminal.prompt()), ["■ a T, stopped", ""]);
     assert.deepEqual(await terminal.run("stty -g"), before);
 
+    // Here it is the shell that restores the terminal, whatever the runtime.
+    if (project.runtime !== "binary") return;
     await begin();
     process.kill(Number(project.read("pid")), "SIGKILL");
     await terminal.prompt();

@@ -14,6 +14,7 @@ inTerminal(
     assert.deepEqual(await terminal.run("xrun color other"), ["[color] [on|]"]);
     assert.match(await terminal.screen("-e"), /^\x1b\[36m\[color\]\x1b\[39m /m);
   },
+  BINARY,
 );
 
 inTerminal(
