@@ -5,7 +5,7 @@ import {
   type ConcurrentMember,
   type ConcurrentReporter,
 } from "../../output/formats/concurrently.ts";
-import { messageOf, UserError } from "../../tasks/errors.ts";
+import { UserError } from "../../tasks/errors.ts";
 import { type Group, type Retry, type Step, within } from "../../tasks/steps.ts";
 import type { Answer, Doorway } from "../door.ts";
 import { findFlag, type Flags, parseLine } from "../flags.ts";
@@ -14,6 +14,7 @@ import { VERSION } from "../version.ts";
 import { expandCommand } from "./concurrently-commands.ts";
 import { CONCURRENTLY_FLAGS, CONCURRENTLY_GROUPS } from "./concurrently-flags.ts";
 import { withInput } from "./concurrently-input.ts";
+import { timeFormatter } from "./concurrently-time.ts";
 
 type ConcurrentlyFlags = Flags<keyof typeof CONCURRENTLY_FLAGS>;
 
@@ -159,16 +160,4 @@ function judgeFor(rule: string, members: ConcurrentMember[]): Group["judge"] {
     );
     return counted.every((end) => end.exitedZero) && (counted.length > 0 || negated !== undefined);
   };
-}
-
-async function timeFormatter(pattern = "yyyy-MM-dd HH:mm:ss.SSS"): Promise<(date: Date) => string> {
-  const { format } = await import("date-fns/format");
-  const formatTime = (date: Date) =>
-    format(date, pattern, { useAdditionalDayOfYearTokens: true, useAdditionalWeekYearTokens: true });
-  try {
-    formatTime(new Date());
-  } catch (error) {
-    throw new UserError(`The option --timestamp-format cannot be "${pattern}": ${messageOf(error)}.`);
-  }
-  return formatTime;
 }
