@@ -1,7 +1,7 @@
 // Runs a task by name, or joins a run of it that `needs` shares.
 import { OK, type Outcome, STOPPED } from "../tasks/events.ts";
 import { expandPatterns } from "../tasks/lookup.ts";
-import type { Call, Task } from "../tasks/steps.ts";
+import { type Call, isOnlyNeeds, type Task } from "../tasks/steps.ts";
 import { unlessAborted } from "./abort.ts";
 import { emit } from "./activity.ts";
 import { argsOf, enterFrame, keyOf, resolveCall } from "./frames.ts";
@@ -25,6 +25,10 @@ export async function runCall(call: Call, scope: Scope): Promise<Outcome> {
   const key = keyOf(frame);
   const start = (inner: Scope, run: Shared) => runTask(task, call, inner, { ...frame, shared: run });
   if (task.ready) return (await import("./services.ts")).useService(key, frame.name, call, scope, start);
+
+  // The services of a task that is only its needs are held by each task that needs it in turn.
+  const passesServicesOn = call.once && scope.hold && isOnlyNeeds(task) && scope.runner.hasServices;
+  if (passesServicesOn) return runTask(task, call, scope, { ...frame, shared: scope.frame?.shared });
 
   for (let earlier; (earlier = shared.get(key)) && joins(call, earlier, scope);) {
     if (!call.once) earlier.unclaimed = false;

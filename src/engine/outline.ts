@@ -3,7 +3,7 @@ import path from "node:path";
 import { UserError } from "../tasks/errors.ts";
 import { expandPatterns } from "../tasks/lookup.ts";
 import type { Registry } from "../tasks/registry.ts";
-import type { Call, Hooks, Runner, Step, Task } from "../tasks/steps.ts";
+import { type Call, type Hooks, isOnlyNeeds, type Runner, type Step, type Task } from "../tasks/steps.ts";
 import { argsOf, cycleError, cyclePath, enterFrame, keyOf, resolveCall } from "./frames.ts";
 import { surroundingsOf } from "./policies/environment.ts";
 import { readInput } from "./policies/input.ts";
@@ -68,10 +68,11 @@ export function taskOf({ step }: Outline): Task | undefined {
   return step.kind === "task" ? step.task : undefined;
 }
 
-export function serviceDependents(root: Outline): Map<string, Set<Step>> {
+export function serviceDependents(nodes: Outline[]): Map<string, Set<Step>> {
   const dependents = new Map<string, Set<Step>>();
-  const members = (node: Outline): Outline[] => taskOf(node) ? [node] : node.children.flatMap(members);
-  for (const node of nodesOf(root)) {
+  const members = (node: Outline): Outline[] =>
+    taskOf(node) && !isOnlyNeeds(taskOf(node)!) ? [node] : (node.sameAs ?? node).children.flatMap(members);
+  for (const node of nodes.filter((each) => taskOf(each) && !isOnlyNeeds(taskOf(each)!))) {
     for (const need of node.children.filter(({ role }) => role === "needs").flatMap(members)) {
       if (taskOf(need)!.ready) {
         dependents.set(need.key!, (dependents.get(need.key!) ?? new Set()).add(taskOf(node)!.needs!));

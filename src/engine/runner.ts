@@ -4,7 +4,7 @@ import type { Runner } from "../tasks/steps.ts";
 import { onAbort, withController } from "./abort.ts";
 import { nestedScreen } from "./activity.ts";
 import { contain, report } from "./guard.ts";
-import { outlineRunner, serviceDependents } from "./outline.ts";
+import { nodesOf, outlineRunner, serviceDependents, taskOf } from "./outline.ts";
 import { withHooks } from "./policies/hooks.ts";
 import { NO_INPUT } from "./policies/input.ts";
 import type { RunnerState, Scope, Service, Work } from "./scope.ts";
@@ -59,7 +59,9 @@ function enterRunner(step: Runner, outer: Scope, services?: Map<string, Service>
 
 async function runSteps(step: Runner, scope: Scope): Promise<Outcome> {
   const { runner } = scope;
-  runner.dependents = serviceDependents(await outlineRunner(step, scope));
+  const nodes = [...nodesOf(await outlineRunner(step, scope))];
+  runner.hasServices = nodes.some((node) => taskOf(node)?.ready);
+  if (runner.hasServices) runner.dependents = serviceDependents(nodes);
   return await withHooks(
     step.registry?.settings.hooks ?? {},
     scope,

@@ -117,6 +117,7 @@ export interface RunnerState {
   services: Map<string, Service>;
   /** For each service, the `needs` of the tasks that are known to want it and have not ended yet. */
   dependents: Map<string, Set<Step>>;
+  hasServices: boolean;
   /** Services outlive this runner, for the next round of a watch. */
   keepsServices: boolean;
   stop(): void;

@@ -11,24 +11,30 @@ const HEADER = 5;
 /** What one chunk costs in memory beyond its bytes. */
 const OVERHEAD = 200;
 
+interface Chunk {
+  stream: Stream;
+  bytes: Uint8Array;
+}
+
+interface TemporaryFile {
+  fd: number;
+  size: number;
+}
+
 /** Across all that is held, so that memory stays flat however many tasks there are. */
 let inMemory = 0;
 
 /** Output that waits for its turn: in memory at first, and then in a temporary file. */
 export class HeldScreen implements Screen {
   readonly #screen: Screen;
-  #chunks: { stream: Stream; bytes: Uint8Array }[] = [];
-  #file: { fd: number; size: number } | undefined;
+  readonly #chunks: Chunk[] = [];
+  #file: TemporaryFile | undefined;
   #released = false;
   /** While it is being released, new output must not outrun the reader. */
   #pressure: Pressure;
 
   constructor(screen: Screen) {
     this.#screen = screen;
-  }
-
-  get isEmpty(): boolean {
-    return this.#chunks.length === 0 && !this.#file;
   }
 
   /** Nothing that is held can be drawn over. */
@@ -42,12 +48,16 @@ export class HeldScreen implements Screen {
 
   write(stream: Stream, bytes: Uint8Array): Pressure {
     if (this.#released) return this.#screen.write(stream, bytes);
-    if (inMemory + bytes.length > MAX_HELD_BYTES) this.#file ??= openTemporary();
-    const file = this.#file;
-    if (!file) {
-      inMemory += bytes.length + OVERHEAD;
-      this.#chunks.push({ stream, bytes });
-    } else {
+    inMemory += bytes.length + OVERHEAD;
+    this.#chunks.push({ stream, bytes });
+    if (inMemory > MAX_HELD_BYTES) this.#file ??= openTemporary();
+    if (this.#file) this.#spill(this.#file);
+    return this.#pressure;
+  }
+
+  /** All of it goes, since a garbage collector lets the heap grow to a multiple of what is kept. */
+  #spill(file: TemporaryFile): void {
+    for (const { stream, bytes } of this.#takeChunks()) {
       const header = Buffer.alloc(HEADER, STREAMS.indexOf(stream));
       header.writeUInt32LE(bytes.length, 1);
       for (const part of [header, bytes]) {
@@ -55,7 +65,11 @@ export class HeldScreen implements Screen {
         file.size += part.length;
       }
     }
-    return this.#pressure;
+  }
+
+  #takeChunks(): Chunk[] {
+    for (const { bytes } of this.#chunks) inMemory -= bytes.length + OVERHEAD;
+    return this.#chunks.splice(0);
   }
 
   /** Passes on all that is held, at the reader's pace, and from then on holds nothing. */
@@ -69,14 +83,13 @@ export class HeldScreen implements Screen {
   }
 
   discard(): void {
-    for (const { bytes } of this.#chunks) inMemory -= bytes.length + OVERHEAD;
+    this.#takeChunks();
     if (this.#file) closeSync(this.#file.fd);
-    this.#chunks = [];
     this.#file = undefined;
   }
 
-  *#records(): Generator<{ stream: Stream; bytes: Uint8Array }> {
-    yield* this.#chunks;
+  *#records(): Generator<Chunk> {
+    while (this.#chunks.length > 0) yield* this.#takeChunks();
     const header = Buffer.alloc(HEADER);
     for (let at = 0; this.#file && at < this.#file.size;) {
       at += readSync(this.#file.fd, header, 0, HEADER, at);
@@ -88,7 +101,7 @@ export class HeldScreen implements Screen {
 }
 
 /** It loses its name at once, so that nothing is left behind. Where there can be no such file, memory has to do. */
-function openTemporary(): { fd: number; size: number } | undefined {
+function openTemporary(): TemporaryFile | undefined {
   const file = path.join(tmpdir(), `xrun-${process.pid}-${Math.random().toString(36).slice(2)}`);
   try {
     const fd = openSync(file, "wx+", 0o600);

@@ -7,6 +7,8 @@ import { endOfSequences, keepStyles, lastFrame, Styles } from "./ansi.ts";
 
 /** An unfinished line is shown after this many milliseconds. */
 const PAUSE = 150;
+/** A search for each is many times faster than one regular expression. */
+const CONTROLS = ["\x1b", "\r", "\f", "\x0e", "\x0f"];
 const ERASE_LINE = "\r\x1b[K";
 const UNFINISHED_CHARACTER = /(?:[\xc2-\xf4]|[\xe0-\xf4][\x80-\xbf]|[\xf0-\xf4][\x80-\xbf]{2})$/;
 
@@ -109,7 +111,7 @@ class LabelledStream {
     }
     const prefix = this.#prefix();
     let shown: string;
-    if (this.#styles.opening === "" && !text.includes("\x1b") && !text.includes("\r") && !text.includes("\f")) {
+    if (this.#styles.opening === "" && !CONTROLS.some((control) => text.includes(control))) {
       shown = this.#enterLine(prefix, false) + text.replaceAll("\n", `\n${prefix.replaceAll("$", "$$$$")}`);
     } else {
       shown = keepStyles(text).split("\n").map((line, index) => {

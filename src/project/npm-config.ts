@@ -44,6 +44,12 @@ export function homeOf(env: Env): string {
 
 function unquote(value: string): string {
   if (/^'.*'$/.test(value)) return value.slice(1, -1);
-  if (/^".*"$/.test(value)) return value.slice(1, -1).replace(/\\(["\\])/g, "$1");
+  if (/^".*"$/.test(value)) {
+    try {
+      return JSON.parse(value);
+    } catch {
+      return value.slice(1, -1);
+    }
+  }
   return /^(?:\\[^]|[^;#])*/.exec(value)![0].trimEnd().replace(/\\([;#\\])/g, "$1");
 }

@@ -216,6 +216,12 @@ export function within(fields: Partial<Task>, body: Step): TaskStep {
   return { kind: "task", task: { name: "", ...fields, body } };
 }
 
+/** A task that is only a name for its needs. */
+export function isOnlyNeeds(task: Task): boolean {
+  const { body, needs, dep, before, after, onError, ignoreError } = task;
+  return body === NOTHING && needs !== undefined && !(dep ?? before ?? after ?? onError ?? task.finally ?? ignoreError);
+}
+
 export function fullName({ name, namespace }: { name: string; namespace?: string }): string {
   return namespace === undefined ? name : namespace === "/" ? `/${name}` : `${namespace}/${name}`;
 }
