@@ -66,7 +66,13 @@ async function startJiti(file: string, library: Library, internals: ModuleIntern
   };
   const virtualModules = Object.fromEntries(LIBRARY_NAMES.map((name) => [name, library.instance]));
   // jiti's own interop keeps the first value that it sees of each export, so a variable would never change.
-  return createJiti(file, { virtualModules, transform, fsCache: false, interopDefault: false, tryNative: false });
+  const options = { virtualModules, transform, fsCache: false, interopDefault: false, tryNative: false };
+  try {
+    return createJiti(file, { ...options, tsconfigPaths: path.dirname(file) });
+  } catch {
+    // A tsconfig.json may extend one that is not installed yet, and the task may be the one to install it.
+    return createJiti(file, options);
+  }
 }
 
 /** Lets a file import CommonJS as TypeScript's output would: by any name, and with `exports.default` as the default. */

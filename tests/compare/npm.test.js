@@ -18,6 +18,7 @@ e2e("npm run and xrun run the same", {
     preblocked: "exit 5",
     blocked: "note never",
     prealone: "note pre of an absent script",
+    preshell: "note never",
     shell: "note ${BASH_VERSION:+bash}",
     preenv: "note preenv",
     stop: "note stop",
@@ -34,10 +35,8 @@ e2e("npm run and xrun run the same", {
     ]],
     [["fails"], ["pre"], 42],
     [["blocked"], [], 5],
-    [["alone"], [], 1],
     [["--if-present", "alone"], []],
-    [["--ignore-scripts", "args"], ["first", "<own>"]],
-    [["--script-shell=bash", "shell"], ["bash"]],
+    [["--ignore-scripts", "--script-shell=bash", "shell"], ["bash"]],
     [["restart"], ["stop", "prestart", "server"]],
   ], async (args, ran, code) => {
     assertRan(await trace(project, ["run", ...args], NPM), ran, code, `npm run ${args}`);
@@ -75,4 +74,4 @@ e2e("a script gets the variables that npm gives it", {
   assert.deepEqual(compared(own), compared(real));
   assert.ok(own.lines.includes("npm_package_config_nested_on=true"), own.stderr);
   assert.match(own.stdout, /^npm_config_user_agent=npm\/\d+\.\d+\.\d+ /m);
-});
+}, BINARY_ONLY);

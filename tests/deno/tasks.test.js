@@ -79,4 +79,4 @@ e2e("xrun works when deno task calls it", {
 }, (project) => {
   project.install("xrun");
   return checkRows(project, [["task ci", ["a", ["c1", "c2"], "<test>"], { program: [DENO], code: 4 }]]);
-});
+}, { runtimes: ["binary", "deno"] });

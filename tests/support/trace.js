@@ -9,7 +9,7 @@ export const TRACERS = {
     '#!/bin/sh\nline=; for each; do line="$line<$each>"; done; printf "%s\\n" "$line" >> "$TRACE"\n',
   "../tracers/meet": `#!/bin/sh
 : > "$TRACE.$1"
-until [ -e "$TRACE.$2" ]; do [ -e "$TRACE.$1" ] || exit 1; sleep 0.01; done
+until [ -e "$TRACE.$2" ]; do [ -e "$TRACE.$1" ] || exit 1; sleep 0.03; done
 echo "$1" >> "$TRACE"
 `,
 };

@@ -27,17 +27,12 @@ e2e("the three modes of --soe", MODES, (project) =>
     ["--no-soe withSlow", NO, { code: 3 }],
     ["--soe=hard a", [], { code: 1, stderr: /takes one of no, soft, full, not "hard"/ }],
     ["withEndless", FULL, mode(true)],
+    ["withSlow", SOFT, mode("soft")],
     ["withSlow", NO, mode(false)],
     ["withSlow", NO, mode("")],
     ["--soe=full withEndless", FULL, mode("soft")],
     ["a", [], { ...mode("hard"), code: 1, stderr: /xrun-tasks\.js:\d+.*stopOnError/ }],
   ]), BINARY_ONLY);
-
-e2e(
-  "a task file sets stopOnError on the instance",
-  MODES,
-  (project) => checkRows(project, [["withSlow", SOFT, mode("soft")]]),
-);
 
 e2e(
   "stop() ends servers and the run, with success",

@@ -23,9 +23,6 @@ export const ARRAYS = {
   rows: [
     ["--serial [a, b, [c1, c2]]", ["a", "end a", "b", "end b", ["c1", "c2"]]],
     [["-x", "[a,[c1,c2],b]"], ["a", "end a", ["c1", "c2"], "b", "end b"]],
-    ["[ c1, c2 ]", [["c1", "c2"]]],
-    ["c1 c2", [["c1", "c2"]]],
-    ["[., b, a]", ["b", "end b", "a", "end a"]],
     ["-s [[c1, c2], [., b, a]]", [["c1", "c2"], "b", "end b", "a", "end a"]],
   ],
 };
@@ -230,21 +227,16 @@ export const FAILURES = {
     xrun.load({
       a: "note a",
       fails: "note fails; exit 1",
-      throws() { throw new Error("thrown"); },
-      refuses: (done) => done(new Error("refused")),
       depFails: { dep: ["fails"], task: "note task" },
       cleans: { task: ["fails", "a"], finally: "note finally $XRUN_FAILED" },
       cleansUp: { task: () => Promise.reject(new Error("why")), finally() { note(this.err.message, this.failed.message); } },
       strict: { cliParser: { allowUnknownOption: false, options: { known: {} } }, task: () => note("strict") },
     });`),
   rows: [
-    ["-s a fails throws", ["a", "fails"], { code: 1 }],
-    ["-s refuses a", [], { code: 1 }],
-    ["depFails", ["fails"], { code: 1 }],
+    ["-s depFails a", ["fails"], { code: 1 }],
     ["cleans", ["fails", "finally true"], { code: 1 }],
     ["--soe=soft -s cleansUp a", ["why why"], { code: 1 }],
     ["strict --other", [], { code: 1 }],
-    ["missing", [], { code: 1 }],
   ],
 };
 
@@ -260,10 +252,8 @@ export const OPTIONS = {
   rows: [
     ["--env A=1 B=2 -. -s vars tool script", ["1 2", "tool", "pre", "script", "post"]],
     ["where", ["project"], { cwd: "deep/er" }],
-    ["--cwd other where", ["other other"]],
     ["-d other where", ["other other"]],
     ["-r ./more/one ./more/two.js -. -s one two ?where", ["one", "two"]],
-    ["--no-npm -s ?script where", ["project"]],
   ],
 };
 

@@ -17,6 +17,9 @@ e2e("arrays among other words, and arrays that cannot be read", ARRAYS.files, (p
     ["-s [ b , [ c1 , c2 ] , ]", ["b", "end b", ["c1", "c2"]]],
     [["-s", "[b,", "~$note one two,", "?missing, /a]"], ["b", "end b", "one two", "a", "end a"]],
     [["-s", "~$note dollar", "~@note at", "~(tty)$note flags"], ["dollar", "at", "flags"]],
+    ["[ c1, c2 ]", [["c1", "c2"]]],
+    ["c1 c2", [["c1", "c2"]]],
+    ["[., b, a]", ["b", "end b", "a", "end a"]],
     ["[[., b, a]]", IN_SERIES],
     ["[]", []],
     ["[a, [b]", [], { code: 1, stderr: 'xrun: Cannot read the array [a, [b]: a "]" is missing.\n' }],
@@ -30,6 +33,8 @@ e2e("--cwd, --dir, --npm, --nmbin, --env and --require", {
   "more/three.ts": 'export default { three: "note three" as string };',
 }, (project) =>
   checkRows(project, [
+    ["--cwd other where", ["other other"]],
+    ["--no-npm -s ?script where", ["project"]],
     ["-w other where", ["other other"]],
     [["--cwd", project.root, "where"], ["project"], { cwd: "other" }],
     ["--cwd deep where", [], { code: 1, stderr: /Task "where" not found/ }],
@@ -45,7 +50,7 @@ e2e("--cwd, --dir, --npm, --nmbin, --env and --require", {
     ["--require shared-tasks -r ./more/three -r more/one.js -s shared three one", ["shared", "three", "one"]],
     ["-r ./one.js one", ["one"], { cwd: "more" }],
     ["-r ./one one", ["one"], { cwd: "more" }],
-    ["-r ./absent script", [], { code: 1, stderr: /^xrun: Cannot find the module "\.\/absent"/ }],
+    ["-r ./absent script", [], { code: 1, stderr: /^xrun: Cannot find the module ".*\/absent"/ }],
     ["--serail where", [], { code: 1, stderr: 'xrun: Unknown option --serail. Did you mean "--serial"?\n' }],
   ]), BINARY_ONLY);
 

@@ -60,7 +60,7 @@ e2e("the real @xarc/module-dev, as a provider", MODULE_DEV, async (project) => {
   project.install("xrun");
   await checkRows(project, [["-s test prettier", ["jest"]]]);
   assert.deepEqual(JSON.parse(project.read("package.json"))["@xarc/module-dev"].features, ["jest", "prettier"]);
-});
+}, { runtimes: ["binary", "node"] });
 
 e2e("the real @xarc/module-dev, from a task file", MODULE_DEV, async (project) => {
   project.link("@xarc/module-dev");

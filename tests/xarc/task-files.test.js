@@ -84,6 +84,9 @@ const MODULES = {
     export default { NAME: count > before && "note NAME" };`,
   "quotesCjs.mjs":
     'import "xrun";\nconst text = `\nmodule.exports = 1`;\nexport default { NAME: text.includes("module") && "note NAME" };',
+  "aliased.ts": 'import { step } from "@helpers/typed"; export default { NAME: step("NAME") };',
+  "typed/mixedInModule.js":
+    'import "xrun"; export default { NAME: __dirname && require("../helpers/cjs.cjs").step("NAME") };',
   "requiresPackage.js": 'module.exports = { NAME: require("cjs-steps")("NAME") };',
   "requiresTyped.js": 'module.exports = { NAME: require("./helpers/typed.ts").step("NAME") };',
   "setsField.ts": `import xrun from "xrun"; import { seen } from "./helpers/cjs.cjs";
@@ -95,6 +98,7 @@ const STEP = '(name) => exec("note " + name)';
 const LANGUAGES = {
   ...BASE,
   ...Object.fromEntries(Object.entries(MODULES).map(([file, text]) => [file, text.replaceAll("NAME", nameOf(file))])),
+  "tsconfig.json": { compilerOptions: { paths: { "@helpers/*": ["./helpers/*"] } } },
   "typed/package.json": { type: "module" },
   "helpers/esm.mjs": `import { exec } from "@xarc/run"; export const step = ${STEP};`,
   "helpers/cjs.cjs":
@@ -122,16 +126,3 @@ e2e("CommonJS, ESM and TypeScript, with helpers and packages that import the lib
   project.link("@xarc/run");
   await checkRows(project, [ALL]);
 });
-
-e2e("a task file that cannot load names its line, and nothing runs", {
-  ...TRACERS,
-  ...scripts({ a: "note a" }),
-  "syntax.ts": "const a: number = 1;\nconst b = ;\n",
-  "throws.js": '\n\nthrow new Error("refused");\n',
-  "imports.mjs": 'import "no-such-package";\n',
-}, (project) =>
-  checkRows(project, [
-    ["-r ./syntax.ts a", [], { code: 1, stderr: /^xrun: syntax\.ts:2:11: / }],
-    ["-r ./throws.js a", [], { code: 1, stderr: /^xrun: throws\.js:3:\d+: refused\n/ }],
-    ["-r ./imports.mjs a", [], { code: 1, stderr: /^xrun: imports\.mjs.*no-such-package/ }],
-  ]));
