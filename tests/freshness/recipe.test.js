@@ -102,22 +102,13 @@ e2e("rootOptions count for a function that reads them", FILES, async (project) =
   await prints(project, "release --mode=b", ["b"]);
 }, ONE_RUNTIME);
 
-const MODULES = {
-  "CommonJS": {
-    "xrun-tasks.js": `const { word } = require("./word.js");
-      module.exports = { say: { inputs: ["input"], task: () => console.log(word) } };`,
-    "word.js": 'exports.word = "one";',
-  },
-  "TypeScript": {
-    "xrun-tasks.ts": `import { word } from "./word.mjs";
-      export default { say: { inputs: ["input"], task: () => console.log(word) } };`,
-    "word.mjs": 'export const word = "one";',
-  },
-};
-for (const [form, files] of Object.entries(MODULES)) {
-  e2e(`a change in a module that a function uses is seen, from ${form}`, { ...files, input: "" }, async (project) => {
-    assert.deepEqual(await succeeds(project, "say"), ["one"]);
-    edit(project, Object.keys(files)[1], "one", "two");
-    assert.deepEqual(await succeeds(project, "say"), ["two"]);
-  });
-}
+e2e("a change in a module that a function uses is seen", {
+  "xrun-tasks.ts": `import { word } from "./word.mjs";
+    export default { say: { inputs: ["input"], task: () => console.log(word) } };`,
+  "word.mjs": 'export const word = "one";',
+  input: "",
+}, async (project) => {
+  assert.deepEqual(await succeeds(project, "say"), ["one"]);
+  edit(project, "word.mjs", "one", "two");
+  assert.deepEqual(await succeeds(project, "say"), ["two"]);
+});

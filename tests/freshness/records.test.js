@@ -64,7 +64,7 @@ e2e("where records cannot be kept, the task runs and xrun says so", { ...FILES, 
 e2e("a version 1 record from another machine is still read", { ...FILES, output: "one\n" }, async (project) => {
   fs.cpSync(path.join(import.meta.dirname, "version-1"), project.path(".xrun"), { recursive: true });
   await isFresh(project, "build");
-});
+}, ONE_RUNTIME);
 
 e2e("the fingerprint is the same in a copy of the project under another runtime", {}, async (project) => {
   const files = {

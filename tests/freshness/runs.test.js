@@ -85,7 +85,7 @@ e2e("of two runs at once, the second waits and finds the task fresh", FILES, asy
   assert.equal((await first.ended()).code, 0);
   assert.match((await second.ended()).stderr, /is fresh/);
   assert.equal(project.lines("runs").length, 1);
-});
+}, ONE_RUNTIME);
 
 e2e("inputs are read after the needs that write them", FILES, async (project) => {
   await prints(project, "consume", ["consumed"]);

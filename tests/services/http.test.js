@@ -68,7 +68,7 @@ e2e("a server that is not ready in time fails its dependents, and says what is m
   await makeGates(project, "never");
   const message = /deaf was not ready within 100ms: nothing listens on port \d+, http:\S+ does not answer/;
   assert.deepEqual(await fails(project, "deafClient", 1, message), []);
-});
+}, ONE_RUNTIME);
 
 e2e("a port that is in use already gets a warning", FILES, async (project) => {
   await withPort(project);

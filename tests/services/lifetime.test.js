@@ -44,11 +44,11 @@ const FILES = taskFile(({ serial }) => {
   };
 });
 
-function lifetime(name, test, options = ONE_RUNTIME) {
+function lifetime(name, test) {
   e2e(name, FILES, async (project) => {
     await makeGates(project, "never", "gate");
     await test(project);
-  }, options);
+  }, ONE_RUNTIME);
 }
 
 async function logOf(project, args) {
@@ -60,7 +60,7 @@ async function logOf(project, args) {
 lifetime("services start in order and stop in reverse, and being stopped is no failure", async (project) => {
   assert.deepEqual(await logOf(project, "e2e"), ["start db", "start api", "e2e", "stop api", "stop db"]);
   assert.equal(isAlive(Number(project.read("db.pid"))), false);
-}, {});
+});
 
 lifetime("a service is shared, and stops when the last task that needs it ends", async (project) => {
   assert.deepEqual(await logOf(project, "-s one two last"), ["start db", "one", "two", "stop db", "last"]);

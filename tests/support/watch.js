@@ -40,9 +40,12 @@ export class Watching {
     return [(await this.process.ended()).signal, ...this.#take()];
   }
 
+  /** xrun is held still meanwhile, so that no pause of this process can split one burst in two. */
   #apply(change) {
+    this.process.kill("SIGSTOP");
     if (typeof change === "function") change();
     else this.#project.write(change);
+    this.process.kill("SIGCONT");
   }
 
   #take() {

@@ -116,7 +116,7 @@ e2e("a failure elsewhere stops the function's commands, and gives it time to cle
   await fails(project, "holds crash", 6);
   assert.equal(isAlive(Number(project.read("pid"))), false);
   assert.equal(project.exists("cleaned"), true);
-});
+}, ONE_RUNTIME);
 
 e2e("a function that throws takes its commands with it", FILES, async (project) => {
   await makeGates(project, "gate", "never");

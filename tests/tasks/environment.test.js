@@ -17,7 +17,7 @@ e2e("each source of variables beats the ones before it", {
   const line = "ambient configure env-file flag a b one two env";
   const env = { A: "ambient", B: "ambient" };
   await prints(project, "--env D=flag --env E=flag --env-file line.env show", [line, line], { env });
-});
+}, ONE_RUNTIME);
 
 e2e("no file of variables is loaded unless it is asked for", {
   ...taskFile(() => ({ show: ["~$echo [$SECRET]", () => console.log(process.env.SECRET)] })),

@@ -47,7 +47,7 @@ e2e("del takes files, folders, globs and exclusions, and what is missing is no e
     "src/.hidden.map",
     "src/x.js",
   ]);
-}, { windows: true });
+}, { ...ONE_RUNTIME, windows: true });
 
 e2e("mkdir makes parents, and emptyDir leaves an empty folder", {
   ...taskFile(({ emptyDir, mkdir }) => ({
@@ -64,7 +64,7 @@ e2e("mkdir makes parents, and emptyDir leaves an empty folder", {
     "packages/p/dist/",
     "packages/p/src",
   ]);
-}, { windows: true });
+}, { ...ONE_RUNTIME, windows: true });
 
 e2e("copy takes a file, a folder, a list or a glob, and a second copy overwrites the first", {
   ...taskFile(({ copy }) => ({

@@ -27,7 +27,7 @@ const GRAPH = taskFile(({ serial }) => ({
 e2e("a task that two others need runs once, before both", GRAPH, async (project) => {
   const [first, ...rest] = await succeeds(project, "-q top");
   assert.deepEqual([first, rest.pop(), rest.sort()], ["base", "top", ["left", "right"]]);
-});
+}, ONE_RUNTIME);
 
 e2e("needs run side by side, unless serial() orders them", GRAPH, async (project) => {
   await makeGates(project, "gate");

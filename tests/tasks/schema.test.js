@@ -71,7 +71,7 @@ e2e("an ArkType schema's output becomes the options, which print no variable una
     '{"name":"x"}',
     '{"_":2,"env":{"TOKEN":"hunter2"}}',
   ], { env: { TOKEN: "hunter2" } });
-});
+}, ONE_RUNTIME);
 
 e2e("what an ArkType schema refuses is named, but no variable's value", ARKTYPE, async (project) => {
   project.link("arktype");

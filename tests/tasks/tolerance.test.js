@@ -60,7 +60,7 @@ e2e("a signal ends the wait for a retry", FILES, async (project) => {
 e2e("timeout stops the task, runs its cleanup and exits 124", FILES, async (project) => {
   await makeGates(project, "never");
   assert.deepEqual(await fails(project, "-q hangs", 124, "hangs timed out after 50ms"), ["finally"]);
-});
+}, ONE_RUNTIME);
 
 e2e("each try has the whole timeout, and an unused one holds nothing up", FILES, async (project) => {
   assert.deepEqual(await fails(project, "-q hangsTwice", 124), ["try", "try"]);

@@ -45,13 +45,7 @@ e2e("a watch survives atomic saves, and new, deleted and replaced folders", FILE
 e2e("a burst is one run", FILES, async (project) => {
   const watch = new Watching(project, "--watch show");
   await watch.next();
-  // xrun is held still, so that no pause of this process can split the burst.
-  const burst = () => {
-    watch.process.kill("SIGSTOP");
-    project.write(Object.fromEntries(Array.from({ length: 30 }, (_, i) => [`src/many/${i}`, ""])));
-    project.write({ "src/a": "A" });
-    watch.process.kill("SIGCONT");
-  };
+  const burst = { ...Object.fromEntries(Array.from({ length: 30 }, (_, i) => [`src/many/${i}`, ""])), "src/a": "A" };
   assert.deepEqual(await watch.next(burst), ["Ab"]);
   assert.deepEqual(await watch.next({ "src/b": "B" }), ["AB"]);
   assert.match(watch.causes.join(), /^\S+ and 30 more,src\/b$/);

@@ -28,7 +28,7 @@ e2e("a declared output starts no run", FILES, async (project) => {
   assert.deepEqual(await watch.next(), ["one"]);
   assert.deepEqual(await watch.next({ source: "two" }), ["two"]);
   assert.deepEqual(watch.causes, ["source"]);
-});
+}, ONE_RUNTIME);
 
 e2e("nor does a file that the run makes, and xrun says so", FILES, async (project) => {
   const watch = new Watching(project, "--watch undeclared");

@@ -7,10 +7,11 @@ import type { Change } from "./changes.ts";
 import type { Interests } from "./interests.ts";
 import { OwnWrites } from "./own-writes.ts";
 
-/** Changes that come closer together than this are one burst. */
-const QUIET = 120;
+/** A burst is measured in ticks and not by the clock, so that a stall of this process does not look like its end. */
+const TICK = 30;
+const QUIET_TICKS = 4;
 /** A file that is written without pause must not hold back the others. */
-const LONGEST_BURST = 2000;
+const MOST_TICKS = 60;
 
 export class Edits {
   readonly ownWrites: OwnWrites;
@@ -20,7 +21,7 @@ export class Edits {
   readonly #burst = new Map<string, Change & { whileIdle: boolean }>();
   readonly #found = new Map<string, Change>();
   readonly #toldOf = new Set<string>();
-  #lastChange = 0;
+  #quietTicks = 0;
   #wake = () => {};
 
   constructor(interests: Interests, services: Map<string, Service>, tell: (message: string) => void) {
@@ -39,7 +40,7 @@ export class Edits {
     if (whileIdle) this.ownWrites.noteEdit(file);
     else this.ownWrites.noteWrite(change);
     this.#burst.set(file, { ...change, kind: this.#burst.get(file)?.kind ?? change.kind, whileIdle });
-    this.#lastChange = performance.now();
+    this.#quietTicks = 0;
     this.#wake();
   };
 
@@ -51,9 +52,7 @@ export class Edits {
         if (this.#found.size > 0) break;
         await unlessAborted(signal, new Promise<void>((resolve) => this.#wake = resolve));
       }
-      const began = performance.now();
-      const goesOn = (now: number) => now - this.#lastChange < QUIET && now - began < LONGEST_BURST;
-      while (goesOn(performance.now()) && !signal.aborted) await sleep(QUIET / 4, signal);
+      for (let ticks = 0; this.#quietTicks++ < QUIET_TICKS && ticks < MOST_TICKS; ticks++) await sleep(TICK, signal);
       if (!signal.aborted) this.#endBurst();
     }
     return [...this.#found.values()];
