@@ -48,7 +48,7 @@ function unquote(value: string): string {
     try {
       return JSON.parse(value);
     } catch {
-      return value.slice(1, -1);
+      return value;
     }
   }
   return /^(?:\\[^]|[^;#])*/.exec(value)![0].trimEnd().replace(/\\([;#\\])/g, "$1");
