@@ -63,6 +63,7 @@ async function checkOtherNames(project, folder, names) {
     "run-s": [["--silent", "--print-label", "hi"], ["[hi] hi"]],
     "run-p": [["--silent", "--print-label", "hi"], ["[hi] hi"]],
     "npm-run-all": [["--silent", "--print-label", "--parallel", "hi"], ["[hi] hi"]],
+    "npm-run-all2": [["--silent", "--print-label", "--parallel", "hi"], ["[hi] hi"]],
     "concurrently": [["echo hi"], ["[0] hi", "[0] echo hi exited with code 0"]],
     "conc": [["echo hi"], ["[0] hi", "[0] echo hi exited with code 0"]],
   };
