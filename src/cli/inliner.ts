@@ -6,7 +6,7 @@ const MAY_CALL_RUNNER = /(^|[\s&])(npm|[xq]run|run-[sp]|npm-run-all2?|conc|concu
 /** Most commands call no runner, and for those the front doors are never loaded. */
 export function createInliner(host: Host): Inliner {
   return (command, site) =>
-    MAY_CALL_RUNNER.test(command.text)
+    !command.opaque && !command.argv && !command.shell && MAY_CALL_RUNNER.test(command.text)
       ? import("./inline.ts").then(({ inlineCommand }) => inlineCommand(command, site, host))
       : undefined;
 }

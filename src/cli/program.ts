@@ -167,16 +167,10 @@ export class Program {
       if (Object(error).code === "EPIPE") this.terminal.onClosed("EPIPE");
       else run.fail(error);
     };
-    // With nothing left to wait for, the runtime would exit 0 in the middle of a task.
-    const onIdle = () => {
-      const error = new UserError("It never finished: it did not call its callback, or its promise never settled.");
-      if (run.waiting.size > 0) setImmediate(() => run.waiting.forEach((abandon) => abandon(error)));
-    };
     // A function may call `process.exit` with its last words still queued.
     process.on("exit", () => run.ranFunctions && this.terminal.flushNow());
-    process.on("uncaughtException", onError).on("unhandledRejection", onError).on("beforeExit", onIdle);
-    return () =>
-      void process.off("uncaughtException", onError).off("unhandledRejection", onError).off("beforeExit", onIdle);
+    process.on("uncaughtException", onError).on("unhandledRejection", onError);
+    return () => void process.off("uncaughtException", onError).off("unhandledRejection", onError);
   }
 }
 

@@ -7,7 +7,8 @@ import { sleep } from "./abort.ts";
 import { asActivity, notify } from "./activity.ts";
 import { callerVariables } from "./frames.ts";
 import { fail } from "./guard.ts";
-import { callsFunctions, outline } from "./outline.ts";
+import { outline } from "./outline.ts";
+import { callsFunctions } from "./outline-tree.ts";
 import { runProcess } from "./process.ts";
 import type { Scope } from "./scope.ts";
 

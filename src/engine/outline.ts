@@ -3,23 +3,12 @@ import path from "node:path";
 import { UserError } from "../tasks/errors.ts";
 import { expandPatterns } from "../tasks/lookup.ts";
 import type { Registry } from "../tasks/registry.ts";
-import { type Call, type Hooks, isOnlyNeeds, type Runner, type Step, type Task } from "../tasks/steps.ts";
+import type { Call, Command, Group, Hooks, Runner, Step, Task } from "../tasks/steps.ts";
 import { argsOf, cycleError, cyclePath, enterFrame, keyOf, resolveCall } from "./frames.ts";
+import { callsFunctions, type Outline } from "./outline-tree.ts";
 import { surroundingsOf } from "./policies/environment.ts";
 import { readInput } from "./policies/input.ts";
 import type { Frame, Inliner, Scope } from "./scope.ts";
-
-/** A step with its names resolved. A call appears as the task that it means. */
-export interface Outline extends Pick<Scope, "cwd" | "env"> {
-  step: Step;
-  /** The field of its task that it stands in, where that is not `task`. */
-  role?: string;
-  children: Outline[];
-  /** Identifies a named task with its arguments. */
-  key?: string;
-  /** Where this task was outlined before. Its children are only there. */
-  sameAs?: Outline;
-}
 
 interface Position extends Pick<Scope, "cwd" | "env" | "frame" | "inside"> {
   registry: Registry;
@@ -48,44 +37,8 @@ export function outline(step: Step, scope: Scope, deep = false): Promise<Outline
 }
 
 /** `scope` is already the runner's own. */
-export function outlineRunner(step: Runner, scope: Scope, deep = false): Promise<Outline> {
-  return visitRunner(step, startAt(scope, deep));
-}
-
-/** The node and all below it, parents first. With `follow`, also below where a repeated task first appeared. */
-export function* nodesOf(root: Outline, follow = false): Generator<Outline> {
-  const seen = new Set<Outline>();
-  for (const stack = [root]; stack.length > 0;) {
-    const node = stack.pop()!;
-    if (seen.has(node)) continue;
-    seen.add(node);
-    yield node;
-    for (const child of (follow && node.sameAs ? [node.sameAs] : node.children).toReversed()) stack.push(child);
-  }
-}
-
-export function taskOf({ step }: Outline): Task | undefined {
-  return step.kind === "task" ? step.task : undefined;
-}
-
-export function serviceDependents(nodes: Outline[]): Map<string, Set<Step>> {
-  const dependents = new Map<string, Set<Step>>();
-  const members = (node: Outline): Outline[] =>
-    taskOf(node) && !isOnlyNeeds(taskOf(node)!) ? [node] : (node.sameAs ?? node).children.flatMap(members);
-  for (const node of nodes.filter((each) => taskOf(each) && !isOnlyNeeds(taskOf(each)!))) {
-    for (const need of node.children.filter(({ role }) => role === "needs").flatMap(members)) {
-      if (taskOf(need)!.ready) {
-        dependents.set(need.key!, (dependents.get(need.key!) ?? new Set()).add(taskOf(node)!.needs!));
-      }
-    }
-  }
-  return dependents;
-}
-
-/** A step that cannot be outlined calls none: it will fail before it starts. */
-export function callsFunctions(tree: Promise<Outline>): Promise<boolean> {
-  const isCode = (node: Outline) => node.step.kind === "function" || taskOf(node)?.schema !== undefined;
-  return tree.then((root) => [...nodesOf(root)].some(isCode), () => false);
+export function outlineRunner(step: Runner, scope: Scope): Promise<Outline> {
+  return visitRunner(step, startAt(scope, false));
 }
 
 function newWalk(deep: boolean, inline?: Inliner): Walk {
@@ -110,77 +63,86 @@ function startAt({ cwd, env, frame, inside, runner, input, run }: Scope, deep: b
 
 async function visit(step: Step, at: Position): Promise<Outline> {
   const { walk } = at;
-  const node: Outline = { step, cwd: at.cwd, env: at.env, children: [] };
   switch (step.kind) {
     case "call":
     case "series":
     case "parallel":
-      try {
-        const steps = await expandPatterns(at.registry, step.kind === "call" ? [step] : step.steps);
-        if (step.kind === "call") {
-          return await (steps.length === 1 && steps[0] === step
-            ? visitCall(step, at, node)
-            : visit({ kind: "parallel", steps }, at));
-        }
-        for (const member of steps) node.children.push(await visit(member, at));
-      } catch (error) {
-        if (!walk.tasksMayChange || !(error instanceof UserError) || error.code !== "TASK_NOT_FOUND") throw error;
-      }
-      return node;
+      return await visitNames(step, at).catch((error) => {
+        if (walk.tasksMayChange && isNotFound(error)) return leaf(step, at);
+        throw error;
+      });
     case "task":
       return visitTask(step.task, { args: step.args ?? [] }, at);
-    case "runner": {
-      const registry = step.registry ?? at.registry;
-      const env = at.env.with(step.registry?.settings.env).with(step.env);
-      // It runs its needs afresh.
-      const own = { ...walk, done: new Map() };
-      return visitRunner(step, {
-        ...at,
-        walk: own,
-        registry,
-        env,
-        base: { cwd: at.cwd, env },
-        outside: at.frame,
-        args: [],
-      });
-    }
+    case "runner":
+      return visitRunner(step, enterRunner(step, at));
     case "deferred":
-      return walk.deep ? visit(await step.expand({ cwd: at.cwd, env: at.env.all(), args: at.args }), at) : node;
-    case "command": {
-      if (!walk.deep) return node;
-      const command = step.takesArgs ? { ...step, args: [...step.args ?? [], ...at.args] } : step;
-      const inner = { ...at, cwd: path.resolve(at.cwd, step.cwd ?? ""), env: at.env.with(step.env) };
-      const site = {
-        cwd: inner.cwd,
-        env: inner.env.all(),
-        registry: at.registry,
-        callsFunctions: (nested: Step) => callsFunctions(visit(nested, { ...inner, walk: newWalk(false) })),
-      };
-      const nested = command.opaque || command.argv || command.shell ? undefined : await walk.inline?.(command, site);
-      return { step: command, cwd: inner.cwd, env: inner.env, children: nested ? [await visit(nested, inner)] : [] };
-    }
-    case "function":
-      walk.tasksMayChange ||= /\bload\w*\)?\s*\(/.test(String(step.fn));
-      walk.envMayChange = true;
-      return node;
+      return walk.deep
+        ? visit(await step.expand({ cwd: at.cwd, env: at.env.all(), args: at.args }), at)
+        : leaf(step, at);
+    case "command":
+      return walk.deep ? visitCommand(step, at) : leaf(step, at);
     default:
-      walk.envMayChange ||= step.kind === "env";
-      return node;
+      walk.tasksMayChange ||= step.kind === "function" && /\bload\w*\)?\s*\(/.test(String(step.fn));
+      walk.envMayChange ||= step.kind === "function" || step.kind === "env";
+      return leaf(step, at);
   }
+}
+
+function leaf(step: Step, { cwd, env }: Position): Outline {
+  return { step, cwd, env, children: [] };
+}
+
+function isNotFound(error: unknown): error is UserError {
+  return error instanceof UserError && error.code === "TASK_NOT_FOUND";
+}
+
+async function visitNames(step: Call | Group, at: Position): Promise<Outline> {
+  const steps = await expandPatterns(at.registry, step.kind === "call" ? [step] : step.steps);
+  if (step.kind === "call" && steps.length === 1 && steps[0] === step) return visitCall(step, at);
+  const node = leaf(step.kind === "call" ? { kind: "parallel", steps } : step, at);
+  for (const member of steps) node.children.push(await visit(member, at));
+  return node;
+}
+
+async function visitCommand(step: Command, outer: Position): Promise<Outline> {
+  const command = step.takesArgs ? { ...step, args: [...step.args ?? [], ...outer.args] } : step;
+  const at = { ...outer, cwd: path.resolve(outer.cwd, step.cwd ?? ""), env: outer.env.with(step.env) };
+  const nested = await at.walk.inline?.(command, {
+    cwd: at.cwd,
+    env: at.env.all(),
+    registry: at.registry,
+    callsFunctions: (inner) => callsFunctions(visit(inner, { ...at, walk: newWalk(false) })),
+  });
+  return { ...leaf(command, at), children: nested ? [await visit(nested, at)] : [] };
+}
+
+/** A nested runner runs its needs afresh. */
+function enterRunner(step: Runner, at: Position): Position {
+  const env = at.env.with(step.registry?.settings.env).with(step.env);
+  const walk = { ...at.walk, done: new Map() };
+  return {
+    ...at,
+    walk,
+    registry: step.registry ?? at.registry,
+    env,
+    base: { cwd: at.cwd, env },
+    outside: at.frame,
+    args: [],
+  };
 }
 
 async function visitRunner(step: Runner, at: Position): Promise<Outline> {
   const hooks = step.registry?.settings.hooks ?? {};
   const parts = { before: hooks.before, task: step.step, after: hooks.after, onError: hooks.onError };
-  return { step, cwd: at.cwd, env: at.env, children: await visitFields(parts, at) };
+  return { ...leaf(step, at), children: await visitFields(parts, at) };
 }
 
-async function visitCall(call: Call, at: Position, missing: Outline): Promise<Outline> {
+async function visitCall(call: Call, at: Position): Promise<Outline> {
   const entry = await resolveCall(call, at.registry, at.frame, at.outside).catch((error) => {
-    const caller = at.frame !== at.outside && error instanceof UserError && error.code === "TASK_NOT_FOUND";
+    const caller = at.frame !== at.outside && isNotFound(error);
     throw caller ? new UserError(`In task "${at.frame!.name}": ${error.message}`, error.code) : error;
   });
-  return entry ? visitTask(entry.task(), call, call.once ? { ...at, ...at.base } : at) : missing;
+  return entry ? visitTask(entry.task(), call, call.once ? { ...at, ...at.base } : at) : leaf(call, at);
 }
 
 async function visitTask(task: Task, call: Pick<Call, "args" | "rest">, outer: Position): Promise<Outline> {

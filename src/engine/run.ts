@@ -1,6 +1,6 @@
 import type { Host } from "../host/mod.ts";
 import { Supervisor } from "../process/supervisor.ts";
-import { messageOf } from "../tasks/errors.ts";
+import { messageOf, UserError } from "../tasks/errors.ts";
 import type { Failure, Outcome } from "../tasks/events.ts";
 import type { Registry } from "../tasks/registry.ts";
 import type { Runner, Step } from "../tasks/steps.ts";
@@ -9,7 +9,8 @@ import { Environment } from "./environment.ts";
 import { execute } from "./execute.ts";
 import { inheritedFrames } from "./frames.ts";
 import { worst } from "./guard.ts";
-import { type Outline, outline } from "./outline.ts";
+import { outline } from "./outline.ts";
+import { type Outline } from "./outline-tree.ts";
 import { NO_INPUT } from "./policies/input.ts";
 import { stopOptions } from "./process.ts";
 import type { RunnerState, RunOptions, RunState, Scope } from "./scope.ts";
@@ -48,7 +49,9 @@ export class Run implements RunState {
 
   async start(step: Runner & { registry: Registry }): Promise<Outcome> {
     const scope = this.#rootScope(step);
+    process.on("beforeExit", this.#abandonFunctions);
     const outcome = worst([await execute(step, scope), ...this.#ownOutcome()]);
+    process.off("beforeExit", this.#abandonFunctions);
     if (outcome.status !== "ok" || this.cutShort) {
       await this.supervisor.stopStrays(stopOptions(scope, this.signal.reason));
     }
@@ -76,6 +79,12 @@ export class Run implements RunState {
     this.#failures.push({ message: messageOf(error), code: 1, error });
     if (!this.signal.aborted) this.stop();
   }
+
+  /** With nothing left to wait for, the runtime would exit 0 in the middle of a task. */
+  readonly #abandonFunctions = (): void => {
+    const error = new UserError("It never finished: it did not call its callback, or its promise never settled.");
+    if (this.waiting.size > 0) setImmediate(() => this.waiting.forEach((abandon) => abandon(error)));
+  };
 
   #ownOutcome(): Outcome[] {
     return this.#failures.length > 0 ? [{ status: "failed", failures: this.#failures }] : [];

@@ -11,7 +11,6 @@ import { linesReporter } from "../output/lines.ts";
 import { Tails } from "../output/tails.ts";
 import { listenForSignals } from "../process/interrupts.ts";
 import { dieBy, STOP_SIGNALS } from "../process/signals.ts";
-import { UserError } from "../tasks/errors.ts";
 import { toStep } from "../tasks/normalize.ts";
 import { type Instance, INTERNALS, type PendingRun } from "./internals.ts";
 import { xarcEvents } from "./xarc-events.ts";
@@ -50,15 +49,8 @@ export async function runLoaded(
   // A program with listeners of its own decides for itself whether a signal ends it.
   const endsBySignal = STOP_SIGNALS.every((signal) => process.listenerCount(signal) === 0);
   const unlisten = listenForSignals(run.supervisor, (signal) => run.stop(program.signal ??= signal));
-  // With nothing left to wait for, the runtime would exit 0 in the middle of a task.
-  const onIdle = () => {
-    const error = new UserError("It never finished: it did not call its callback, or its promise never settled.");
-    if (run.waiting.size > 0) setImmediate(() => run.waiting.forEach((abandon) => abandon(error)));
-  };
-  process.on("beforeExit", onIdle);
   const { stopOnError } = registry.settings;
   const outcome = await running.run(instance, () => run.start({ kind: "runner", step, registry, stopOnError }));
-  process.off("beforeExit", onIdle);
   await terminal.drained();
   unlisten();
 

@@ -1,5 +1,5 @@
 // `--dry-run`: the tree of steps, in order.
-import { type Outline, taskOf } from "../../engine/outline.ts";
+import { type Outline, taskOf } from "../../engine/outline-tree.ts";
 import { describeStep, lineStart } from "../../output/listing.ts";
 import { oneLine, type Paint, painter } from "../../output/style.ts";
 import { showCommand } from "../../process/quote.ts";

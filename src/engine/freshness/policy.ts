@@ -6,7 +6,7 @@ import { OK, type Outcome, STOPPED } from "../../tasks/events.ts";
 import { fullName, type Task } from "../../tasks/steps.ts";
 import { notify } from "../activity.ts";
 import { chainOf } from "../frames.ts";
-import { taskOf } from "../outline.ts";
+import { taskOf } from "../outline-tree.ts";
 import type { Scope, Work } from "../scope.ts";
 import { findDifference, findFiles, readStates } from "./files.ts";
 import { type Recipe, recipeOf, stepsOf } from "./recipe.ts";

@@ -5,7 +5,7 @@ import { type Globs, isInside } from "../../project/glob.ts";
 import { statOf } from "../../project/text.ts";
 import type { Registry } from "../../tasks/registry.ts";
 import { fileGlobs } from "../freshness/policy.ts";
-import { nodesOf, type Outline, taskOf } from "../outline.ts";
+import { nodesOf, type Outline, taskOf } from "../outline-tree.ts";
 import { envFilesOf } from "../policies/environment.ts";
 import type { Watched } from "./changes.ts";
 import { gitIgnoreTest } from "./git-ignore.ts";
