@@ -36,7 +36,7 @@ jobs:
       - uses: ./.github/actions/prepare
         with:
           node: ${{ matrix.node }}
-      - run: dist/xrun 'check:*'
+      - run: dist/xrun check
       - run: npm test
         env:
           XRUN_TEST_INSTALLS: "1"

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { type BunApi, isCompiled } from "./bun.ts";
 import { executable, isWindows, processEnv } from "./mod.ts";
-import { type Library, LIBRARY_NAMES, type Loader, type UserModule } from "./modules.ts";
+import { type Library, LIBRARY_NAMES, type Loader, type UserModule } from "./loader.ts";
 
 declare const Bun: BunApi;
 

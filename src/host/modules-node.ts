@@ -4,7 +4,7 @@ import Module, { createRequire } from "node:module";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Jiti, TransformOptions } from "jiti";
-import { type Library, LIBRARY_NAMES, type Loader, type UserModule } from "./modules.ts";
+import { type Library, LIBRARY_NAMES, type Loader, type UserModule } from "./loader.ts";
 
 interface ModuleInternals {
   _load(request: string, ...rest: unknown[]): unknown;

@@ -1,7 +1,8 @@
 // Runs a project's own code to learn its tasks: the task file, `--require`, providers and `taskDir`.
 import path from "node:path";
 import { ownFolder, processEnv } from "../host/mod.ts";
-import { createLoader, type Library, loadedFiles, type Loader } from "../host/modules.ts";
+import type { Library, Loader } from "../host/loader.ts";
+import { createLoader, loadedFiles } from "../host/modules.ts";
 import { findProgram } from "../process/search-path.ts";
 import { describeValue, isRecord, UserError } from "../tasks/errors.ts";
 import { Namespace } from "../tasks/forms.ts";

@@ -22,9 +22,10 @@ export class Project {
     fs.mkdirSync(this.root, { recursive: true });
     this.env = {
       ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !INHERITED.test(name))),
-      PATH: process.env.PATH.split(path.delimiter).filter((each) => !each.includes("node_modules/.bin")).join(
-        path.delimiter,
-      ),
+      PATH: process.env.PATH.split(path.delimiter).filter((each) => !/node_modules.(\.bin|.*node-gyp-bin)/.test(each))
+        .join(
+          path.delimiter,
+        ),
       DENO_DIR: process.env.DENO_DIR ?? path.join(homedir(), ".cache", "deno"),
       DENO_NO_UPDATE_CHECK: "1",
       HOME: this.scratch,
