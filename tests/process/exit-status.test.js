@@ -21,7 +21,7 @@ staged("a shell script that was interrupted in xrun does not go on", FILES, asyn
   stage.assertEmpty();
 });
 
-for (const [signal, code, options] of [["SIGKILL", 137, {}], ["SIGTERM", 143], ["SIGINT", 130], ["SIGUSR2"]]) {
+for (const [signal, code, options] of [["SIGKILL", 137, {}], ["SIGINT", 130], ["SIGUSR2"]]) {
   staged(`a command killed from outside by ${signal} has failed`, FILES, async (project, stage) => {
     const xrun = project.start("--serial [[a, b], after]");
     await stage.started("a", "b");

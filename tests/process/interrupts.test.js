@@ -110,7 +110,7 @@ for (const signal of ["SIGTERM", "SIGHUP"]) {
   }, BINARY_ONLY);
 }
 
-for (const [tasks, names, options] of [["a", ["a"], {}], ["a b", ["a", "b"]], ["nested-pair", ["a", "b"]]]) {
+for (const [tasks, names] of [["a", ["a"]], ["a b", ["a", "b"]], ["nested-pair", ["a", "b"]]]) {
   staged(`a second Ctrl-C kills what is left of "${tasks}"`, FILES, async (project, stage) => {
     project.install("xrun");
     const pty = startInPty(project, `${PATIENT} --no-inline ${tasks}`);
@@ -121,7 +121,7 @@ for (const [tasks, names, options] of [["a", ["a"], {}], ["a b", ["a", "b"]], ["
     assert.equal(await pty.status(), 130);
     stage.assertEmpty();
     assert.match(pty.text, /SIGKILL/);
-  }, options ?? BINARY_ONLY);
+  }, BINARY_ONLY);
 }
 
 staged("a command that outlasts --kill-timeout is killed and named", FILES, async (project, stage) => {

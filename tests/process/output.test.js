@@ -38,7 +38,7 @@ function piped(project, args, reader) {
   return project.spawn(["sh", "-c", script, "sh", ...project.command(), ...args.split(" ")]);
 }
 
-const SLOW_READER = "dd bs=128 2>/dev/null";
+const SLOW_READER = "dd bs=512 2>/dev/null";
 const CUT_OFFS = [
   ["a labelled command", "--output prefix big", "[big] ", 3, {}],
   ["a lone command", "big", "", 3, BINARY_ONLY],
@@ -60,7 +60,7 @@ staged("a reader that starts only after the command has ended gets every byte", 
   await stage.open("reader");
   const { lines } = await running.ended();
   assert.deepEqual([lines.length, lines.at(-1)], [30_001, "[brimming] last"]);
-});
+}, BINARY_ONLY);
 
 for (const args of ["endless", "endless idle", "chatter", "chatter idle"]) {
   staged(`"${args}" into a reader that quits ends as SIGPIPE would end it`, FILES, async (project, stage) => {

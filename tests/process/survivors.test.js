@@ -65,7 +65,7 @@ for (const { cast, tasks, names, options } of CASTS) {
       pty.type(keys);
       assert.equal(await pty.status(), status, pty.text);
       stage.assertEmpty();
-    }, keys === CTRL_C ? {} : BINARY_ONLY);
+    }, keys === CTRL_C ? options : BINARY_ONLY);
   }
 
   staged(`closing the terminal stops all of ${cast}`, FILES, async (project, stage) => {

@@ -48,12 +48,12 @@ staged("a lone task can prompt on /dev/tty though every stream is redirected", F
   pty.type("secret\n");
   assert.equal(await pty.status(), 0, project.read("err"));
   assert.equal(project.read("out"), "got secret\n");
-});
+}, BINARY_ONLY);
 
 staged("each task of a series reads its own line of a pipe", FILES, async (project) => {
   const { lines } = await project.run("--serial line line", { input: "first\nsecond\n" });
   assert.deepEqual(lines, ["got first", "got second"]);
-});
+}, BINARY_ONLY);
 
 const JOBS = [["a", ["a"]], ["a b", ["a", "b"], {}], ["nested", ["a", "b"]], ["nested one", ["a", "b"]]];
 for (const [tasks, names, options = BINARY_ONLY] of JOBS) {

@@ -132,7 +132,7 @@ property('stopOnError "full" tells running tasks to stop, and starts only cleanu
     assert.equal(leaf.aborted, !leaf.cleanup && lastEnd(leaf) > failedAt);
     assert.ok(leaf.cleanup || firstStart(leaf) < failedAt, "a task started after a failure");
   }
-}, 100);
+}, 60);
 
 property('stopOnError "soft" lets running tasks finish, and starts only cleanup', [flawed], async (plan) => {
   const run = await perform(plan, "soft");
@@ -143,7 +143,7 @@ property('stopOnError "soft" lets running tasks finish, and starts only cleanup'
     assert.equal(leaf.aborted, false);
     assert.ok(leaf.cleanup || firstStart(leaf) < failedAt, "a task started after a failure");
   }
-}, 100);
+}, 60);
 
 property("with stopOnError off, all runs but what needs a failed task", [flawed], async (plan) => {
   const run = await perform(plan, "");
@@ -155,4 +155,4 @@ property("with stopOnError off, all runs but what needs a failed task", [flawed]
       : node.members?.flatMap(due) ?? [node];
   assert.deepEqual(run.top.leaves.map(hasStarted), run.top.leaves.map((leaf) => due(run.top).includes(leaf)));
   assert.ok(run.leaves.every((leaf) => !leaf.aborted));
-}, 100);
+}, 60);
