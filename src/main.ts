@@ -8,9 +8,6 @@ import { calledAs, loadHost, startEnv } from "./host/mod.ts";
 import { messageOf } from "./tasks/errors.ts";
 import { Registry } from "./tasks/registry.ts";
 
-/** Milliseconds after which a run is no longer a short one. */
-const STARTUP_TIME = 25;
-
 async function enter(name: string, argv: string[], program: Program): Promise<number> {
   const doorway = { host: program.host, cwd: process.cwd(), env: startEnv };
   const door = doorNamed(name);
@@ -25,7 +22,6 @@ async function enter(name: string, argv: string[], program: Program): Promise<nu
 
 async function main(): Promise<void> {
   const program = new Program(await loadHost());
-  if (program.host.warmUp) setTimeout(program.host.warmUp, STARTUP_TIME).unref();
   const name = path.basename(calledAs(program.host)).replace(/\.\w+$/, "");
   const code = await enter(name, process.argv.slice(2), program)
     .catch((error) => program.complain([{ message: messageOf(error), code: 1, error }]));

@@ -39,18 +39,15 @@ export class Environment {
 
   all(): Record<string, string> {
     const all = { ...processEnv };
-    assignEnv(all, this.#overrides());
+    for (const layer of this.#layers().reverse().slice(1)) assignEnv(all, layer.#values);
     return all as Record<string, string>;
   }
 
   /** All that has been set since xrun started, for one task or for the whole run. */
   changes(): EnvValues {
     const names = Object.keys({ ...startEnv, ...processEnv }).filter((name) => startEnv[name] !== processEnv[name]);
-    return { ...Object.fromEntries(names.map((name) => [name, processEnv[name]])), ...this.#overrides() };
-  }
-
-  #overrides(): EnvValues {
-    return Object.assign({}, ...this.#layers().reverse().slice(1).map((layer) => layer.#values));
+    const layers = this.#layers().reverse().slice(1).map((layer) => layer.#values);
+    return Object.assign(Object.fromEntries(names.map((name) => [name, processEnv[name]])), ...layers);
   }
 
   #has(name: string): boolean {

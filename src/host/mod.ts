@@ -12,8 +12,6 @@ export interface Host {
   isCompiled(): boolean;
   /** Where `node:fs` would block the event loop to write to standard output or standard error. */
   write?(fd: number, bytes: Uint8Array): Promise<number>;
-  /** Tells the runtime that start-up is over. */
-  warmUp?(): void;
 }
 
 export const runtime: "bun" | "deno" | "node" = "Bun" in globalThis ? "bun" : "Deno" in globalThis ? "deno" : "node";
@@ -32,6 +30,11 @@ export function loadHost(): Promise<Host> {
     : runtime === "deno"
     ? import("./deno.ts")
     : import("./node.ts");
+}
+
+/** Says that real work in JavaScript is about to begin. */
+export function warmUp(): void {
+  if (runtime === "bun") bun.warmUp();
 }
 
 /** The path by which this program was called, which may be a link with another name. */

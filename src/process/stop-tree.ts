@@ -35,6 +35,7 @@ export async function stopTree(tree: Tree, request: StopRequest): Promise<boolea
   const deadline = performance.now() + request.grace;
   const noted = new Map<number, number>();
   const signalled = new Set<number>();
+  const unsure = new Set<number>();
   const terminated = new Set<number>();
 
   for (let pass = 0;; pass++) {
@@ -48,11 +49,14 @@ export async function stopTree(tree: Tree, request: StopRequest): Promise<boolea
       }
     };
 
+    // One that left the group just as that was signalled has had nothing.
+    for (const row of members) if (row.group !== home && unsure.delete(row.pid)) signalled.delete(row.pid);
     const atHome = members.filter((row) => row.group === home);
     if (pass === 0) {
       if (tree.group) sendSignal(-tree.group, signal);
-      if (tree.group || request.delivered) atHome.forEach((row) => signalled.add(row.pid));
-      // Children first: a nested xrun asks one of its children whether the whole group was signalled.
+      if (tree.group || request.delivered) {
+        atHome.forEach((row) => [signalled, unsure].forEach((set) => set.add(row.pid)));
+      } // Children first: a nested xrun asks one of its children whether the whole group was signalled.
       else send(atHome.toReversed(), signal, signalled);
     }
     // A suspended process takes no signal until it is woken.

@@ -45,8 +45,8 @@ export class Supervisor {
     if (this.#groups.size > 1) requireSpareFiles();
     const serial = ++this.#serial;
     const marker = `${this.#prefix}${serial};`;
-    const env = { ...request.env, [TREE_VARIABLE]: this.#inherited + marker };
-    const spawned = this.#host.spawn({ ...request, env, detached: !sharesTerminal });
+    request.env[TREE_VARIABLE] = this.#inherited + marker;
+    const spawned = this.#host.spawn({ ...request, detached: !sharesTerminal });
     const child = spawned instanceof Promise ? await spawned : spawned;
     this.#watchdog?.add(serial, child.pid);
     if (sharesTerminal) this.#startWitness();
@@ -95,7 +95,10 @@ export class Supervisor {
     this.#startWatchdog();
     // A function that has ended by then has left nothing to signal twice.
     setTimeout(() => this.#watchdog && this.#startWitness(), 1).unref();
-    process.on("exit", (code) => code === 0 && this.#watchdog?.remove(STRAYS));
+    process.on("exit", (code) => {
+      if (code === 0) this.#watchdog?.remove(STRAYS);
+      this.#watchdog?.flush();
+    });
   }
 
   async stopStrays(options: StopOptions): Promise<void> {

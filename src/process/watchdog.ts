@@ -26,14 +26,19 @@ for pass in 1 2 3; do
   grep -aoH "$1[0-9]*" /proc/[0-9]*/environ | while IFS=: read -r file marker; do
     n=@{marker#"$1"} pid=@{file#/proc/}
     case $live in *" $n:"*) ;; *) [ "$n" -gt "$last" ] || continue ;; esac
-    kill -9 "@{pid%/*}"
+    kill -9 "@{pid%/*}"; kill -9 "-@{pid%/*}"
   done
 done
 `.replaceAll("@{", "${");
 
+/** Waking the shell for each line would cost more than a short command does. Until then, markers find the processes. */
+const REPORT_DELAY = process.platform === "linux" ? 25 : 0;
+
 /** One small detached shell that kills the live commands if xrun is killed outright. */
 export class Watchdog {
   readonly #shell: Child;
+  #unsent = "";
+  #timer: ReturnType<typeof setTimeout> | undefined;
 
   private constructor(shell: Child) {
     this.#shell = shell;
@@ -50,14 +55,28 @@ export class Watchdog {
   }
 
   add(serial: number, pid: number): void {
-    this.#shell.write(`+ ${serial} ${pid}\n`);
+    this.#report(`+ ${serial} ${pid}\n`);
   }
 
   remove(serial: number): void {
-    this.#shell.write(`- ${serial}\n`);
+    this.#report(`- ${serial}\n`);
+  }
+
+  flush(): void {
+    clearTimeout(this.#timer);
+    if (this.#unsent !== "") this.#shell.write(this.#unsent);
+    this.#timer = undefined;
+    this.#unsent = "";
+  }
+
+  #report(line: string): void {
+    this.#unsent += line;
+    if (REPORT_DELAY === 0) this.flush();
+    else this.#timer ??= setTimeout(() => this.flush(), REPORT_DELAY).unref();
   }
 
   dismiss(): void | Promise<void> {
+    clearTimeout(this.#timer);
     this.#shell.write(".\n");
     return this.#shell.closeInput();
   }

@@ -23,8 +23,18 @@ export function configFromEnv(env: Env): NpmConfig {
 /** Credentials, and whatever belongs to one registry or scope, are left out: scripts must not see them. */
 export function readNpmrc(file: string, env: Env): NpmConfig {
   const text = readText(file);
+  if (text === undefined) return {};
+  if (text.includes("${") || text.includes("~/")) return parseNpmrc(text, file, env);
+  if (!constants.has(text)) constants.set(text, parseNpmrc(text, file, env));
+  return constants.get(text)!;
+}
+
+/** By their text, the files that use no variable. */
+const constants = new Map<string, NpmConfig>();
+
+function parseNpmrc(text: string, file: string, env: Env): NpmConfig {
   const config: NpmConfig = {};
-  for (const line of text?.split(/[\r\n]+/) ?? []) {
+  for (const line of text.split(/[\r\n]+/)) {
     if (/^\s*\[/.test(line)) break;
     const match = /^\s*([A-Za-z][^=;#]*?)(\[\])?\s*(?:=\s*(.*?)\s*)?$/.exec(line);
     if (!match) continue;
@@ -34,7 +44,7 @@ export function readNpmrc(file: string, env: Env): NpmConfig {
       .replace(/^~(?=\/)/, () => homeOf(env));
     config[key] = match[2] && key in config ? `${config[key]}\n\n${value}` : /^(false|null)$/.test(value) ? "" : value;
   }
-  if (text) refuseBadBytes(file, text, `${config.script_shell}\n${config.node_options}`);
+  refuseBadBytes(file, text, `${config.script_shell}\n${config.node_options}`);
   return config;
 }
 

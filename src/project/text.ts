@@ -3,6 +3,7 @@ import { readFileSync, type Stats, statSync } from "node:fs";
 import path from "node:path";
 import { messageOf, UserError } from "../tasks/errors.ts";
 import { MAX_CONFIG_BYTES } from "../tasks/limits.ts";
+import { isSettled, stampOf } from "./stamps.ts";
 
 /** Undefined where nothing is there, also where a folder on the way is a file or cannot be entered. */
 export function statOf(file: string): Stats | undefined {
@@ -13,14 +14,22 @@ export function statOf(file: string): Stats | undefined {
   }
 }
 
+/** Each script reads package.json and .npmrc again, and they have seldom changed. */
+const remembered = new Map<string, { stamp: string; text: string }>();
+
 /** Undefined where there is no such file. Takes UTF-8 and UTF-16, with or without a byte-order mark. */
 export function readText(file: string): string | undefined {
-  const bytes = readBytes(file);
-  return bytes && decode(bytes, file);
+  const stats = statOf(file);
+  if (!stats) return undefined;
+  const stamp = stampOf(stats);
+  if (remembered.get(file)?.stamp === stamp) return remembered.get(file)!.text;
+  const bytes = readBytes(file, stats);
+  const text = bytes && decode(bytes, file);
+  if (text !== undefined && stats.isFile() && isSettled(stats)) remembered.set(file, { stamp, text });
+  return text;
 }
 
-export function readBytes(file: string): Uint8Array | undefined {
-  const stats = statOf(file);
+export function readBytes(file: string, stats: Stats | undefined = statOf(file)): Uint8Array | undefined {
   if (!stats || stats.isDirectory()) return undefined;
   if (stats.size > MAX_CONFIG_BYTES) throw new UserError(`${showPath(file)} is over the limit of 16 MB.`);
   try {

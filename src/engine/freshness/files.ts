@@ -3,12 +3,13 @@ import { createHash } from "node:crypto";
 import { closeSync, openSync, readSync, type Stats } from "node:fs";
 import path from "node:path";
 import type { Globs } from "../../project/glob.ts";
+import { isSettled, stampOf } from "../../project/stamps.ts";
 import { statOf } from "../../project/text.ts";
 
 /** By path: the hash of the contents, and the stamp under which that hash may be trusted without reading again. */
 export type FileStates = Map<string, { hash: string; stamp: string }>;
 
-/** Marks a stamp so recent that the file could change again within the same tick of the file system's clock. */
+/** Marks a stamp that is too recent to be trusted. */
 const UNSETTLED = "?";
 
 export function hashText(text: string): string {
@@ -31,8 +32,7 @@ export function readStates(files: string[], cwd: string, known: FileStates | und
     const absolute = `${cwd}/${file}`;
     const stats = statOf(absolute);
     if (!stats?.isFile()) continue;
-    // An edit can keep the size and put the modification time back, but it cannot put the change time back.
-    const stamp = `${stats.size} ${stats.mtimeMs} ${stats.ctimeMs} ${stats.ino}`;
+    const stamp = stampOf(stats);
     const earlier = known?.get(file);
     if (earlier?.stamp === stamp) states.set(file, earlier);
     else states.set(file, { stamp: isSettled(stats) ? stamp : UNSETTLED + stamp, hash: hashFile(absolute, stats) });
@@ -49,10 +49,6 @@ export function findDifference(before: FileStates, after: FileStates, byStamp = 
     if (written || earlier.hash !== state.hash) return `${file} changed`;
   }
   if (before.size > after.size) return `${[...before.keys()].find((file) => !after.has(file))} is gone`;
-}
-
-function isSettled({ ctimeMs }: Stats): boolean {
-  return Date.now() - ctimeMs > (ctimeMs % 1000 === 0 ? 2500 : 50);
 }
 
 const buffer = new Uint8Array(256 * 1024);

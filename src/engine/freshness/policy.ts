@@ -1,5 +1,6 @@
 // Skips a task while nothing that it depends on or made has changed. In any doubt, the task runs.
 import path from "node:path";
+import { warmUp } from "../../host/mod.ts";
 import { Globs, isExclusion } from "../../project/glob.ts";
 import { messageOf } from "../../tasks/errors.ts";
 import { OK, type Outcome, STOPPED } from "../../tasks/events.ts";
@@ -42,6 +43,7 @@ export function fileGlobs(patterns: string[] | undefined, cwd: string): Globs {
 }
 
 async function runIfStale(task: Task, scope: Scope, next: Work, file: string): Promise<Outcome> {
+  warmUp();
   const stored = readRecord(file);
   const known = await stepsOf(task, scope)
     .then((nodes) => ({ nodes, recipe: recipeOf(nodes, scope) }))

@@ -1,4 +1,5 @@
 import type { ChildProcess } from "node:child_process";
+import { warmUp } from "../../host/mod.ts";
 import { type Activity, OK, type Outcome, STOPPED } from "../../tasks/events.ts";
 import { isRunnable, toNeeds, toStep } from "../../tasks/normalize.ts";
 import type { FunctionStep, Step } from "../../tasks/steps.ts";
@@ -66,6 +67,7 @@ async function callInSession(
   await prepareAmbient(ambient);
   if (!ambient.outlet) await scope.run.options.screen.handOver();
 
+  warmUp();
   let abandon!: (error: unknown) => void;
   const called = new Promise((resolve, reject) => {
     scope.run.waiting.add(abandon = reject);
