@@ -202,7 +202,7 @@ export const WORKLOADS: Workload[] = [
       ...project({
         scripts: { "by-wireit": "wireit" },
         wireit: { "by-wireit": { command: "record", files: ["src/**"], output: [] } },
-        xrun: { tasks: { "by-xrun": { task: "record", inputs: ["src/**"] } } },
+        xrun: { tasks: { "by-xrun": { task: "record", inputs: ["src/**"], outputs: [] } } },
       }),
       "deno.json": { tasks: { "by-deno": { command: "record", files: ["src/**"] } } },
       ...Object.fromEntries(

@@ -38,8 +38,9 @@ export function quoterFor(
 
 /** A shell keeps the PWD that it inherits where that is another name of the same folder. */
 function shellPwd({ PWD }: Env, cwd: string): string {
+  if (!PWD?.startsWith("/") || `${cwd}/`.startsWith(`${PWD}/`)) return cwd;
   try {
-    return PWD !== cwd && PWD?.startsWith("/") && realpathSync(PWD) === realpathSync(cwd) ? PWD : cwd;
+    return realpathSync(PWD) === realpathSync(cwd) ? PWD : cwd;
   } catch {
     return cwd;
   }

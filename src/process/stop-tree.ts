@@ -52,12 +52,12 @@ export async function stopTree(tree: Tree, request: StopRequest): Promise<boolea
     // One that left the group just as that was signalled has had nothing.
     for (const row of members) if (row.group !== home && unsure.delete(row.pid)) signalled.delete(row.pid);
     const atHome = members.filter((row) => row.group === home);
-    if (pass === 0) {
-      if (tree.group) sendSignal(-tree.group, signal);
-      if (tree.group || request.delivered) {
-        atHome.forEach((row) => [signalled, unsure].forEach((set) => set.add(row.pid)));
-      } // Children first: a nested xrun asks one of its children whether the whole group was signalled.
-      else send(atHome.toReversed(), signal, signalled);
+    if (pass === 0 && tree.group) sendSignal(-tree.group, signal);
+    if (pass === 0 && (tree.group || request.delivered)) {
+      for (const { pid } of atHome) [signalled, unsure].forEach((set) => set.add(pid));
+    } else if (pass === 0) {
+      // Children first: a nested xrun asks one of its children whether the whole group was signalled.
+      send(atHome.toReversed(), signal, signalled);
     }
     // A suspended process takes no signal until it is woken.
     for (const row of members) if (row.suspended) sendSignal(row.pid, "SIGCONT");
