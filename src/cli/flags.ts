@@ -31,7 +31,7 @@ export class Flags<Name extends string = string> {
   }
 
   text(name: Name): string | undefined {
-    return this.all(name).at(-1);
+    return this.values.get(name)?.at(-1);
   }
 
   isOn(name: Name, fallback = false): boolean {

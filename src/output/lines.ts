@@ -10,6 +10,7 @@ const LABEL_COLORS = ["cyan", "magenta", "green", "yellow", "blue", "cyanBright"
 export function linesReporter(screen: Screen, labels: "never" | "beside" | "always", voice?: Voice): Reporter {
   const labeller = new Labeller(screen);
   const prefixOf = prefixer(screen);
+  const paint = painter(screen.hasColor("stderr"));
   return {
     takesOver: labels === "always",
     open: (activity) =>
@@ -18,7 +19,7 @@ export function linesReporter(screen: Screen, labels: "never" | "beside" | "alwa
         : undefined,
     handle(event) {
       if (!voice || event.type === "output" || event.type === "step") return;
-      const message = messageFor(event, voice, painter(screen.hasColor("stderr")));
+      const message = messageFor(event, voice, paint);
       if (message) labeller.print("stderr", message);
     },
     finish: () => labeller.leaveLine(),

@@ -12,8 +12,9 @@ export function keyOf(env: Env, name: string, windows: boolean = isWindows): str
 /** Sets and removes variables in place, never leaving two spellings of one name on Windows. */
 export function assignEnv(target: Env, values: Env, windows: boolean = isWindows): void {
   for (const name in values) {
-    if (values[name] === undefined) delete target[keyOf(target, name, windows)];
-    else target[keyOf(target, name, windows)] = values[name];
+    const key = windows ? keyOf(target, name, true) : name;
+    if (values[name] === undefined) delete target[key];
+    else target[key] = values[name];
   }
 }
 

@@ -5,10 +5,12 @@ import { messageOf, UserError } from "../tasks/errors.ts";
 import { MAX_CONFIG_BYTES } from "../tasks/limits.ts";
 import { isSettled, stampOf } from "./stamps.ts";
 
+const UNLESS_MISSING = { throwIfNoEntry: false } as const;
+
 /** Undefined where nothing is there, also where a folder on the way is a file or cannot be entered. */
 export function statOf(file: string): Stats | undefined {
   try {
-    return statSync(file, { throwIfNoEntry: false });
+    return statSync(file, UNLESS_MISSING);
   } catch {
     return undefined;
   }

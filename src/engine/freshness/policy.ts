@@ -12,6 +12,13 @@ import type { Scope, Work } from "../scope.ts";
 import { findDifference, findFiles, readStates } from "./files.ts";
 import { type Recipe, recipeOf, stepsOf } from "./recipe.ts";
 import { lock, openStore, readRecord, recordName, removeRecord, type RunRecord, writeRecord } from "./records.ts";
+import { hashStamps, noteFreshWith, wasFreshWith } from "./shortcut.ts";
+
+interface Survey {
+  recipe: Recipe;
+  inputs: string[];
+  outputs: string[];
+}
 
 export async function withFreshness(task: Task, scope: Scope, next: Work): Promise<Outcome> {
   const { root } = scope.runner.registry;
@@ -44,31 +51,26 @@ export function fileGlobs(patterns: string[] | undefined, cwd: string): Globs {
 
 async function runIfStale(task: Task, scope: Scope, next: Work, file: string): Promise<Outcome> {
   warmUp();
-  const stored = readRecord(file);
-  const known = await stepsOf(task, scope)
-    .then((nodes) => ({ nodes, recipe: recipeOf(nodes, scope) }))
-    .catch(() => undefined);
-  // The files of the tasks that it calls count too, since those are skipped along with it.
-  const filesOf = (side: "inputs" | "outputs") => {
-    const declaring = known!.nodes.filter((node) => taskOf(node)?.[side]);
-    return findFiles(declaring.map((node) => fileGlobs(taskOf(node)![side], node.cwd)), scope.cwd);
-  };
-  const read = (earlier: Partial<RunRecord>): RunRecord | string => {
-    if (!known) return "its steps are not all known yet";
-    try {
-      const outputs = readStates(filesOf("outputs"), scope.cwd, earlier.outputs);
-      const inputs = readStates(filesOf("inputs").filter((file) => !outputs.has(file)), scope.cwd, earlier.inputs);
-      return { recipe: known.recipe, inputs, outputs };
-    } catch (error) {
-      return messageOf(error);
-    }
-  };
-  const now = read(typeof stored === "string" ? {} : stored);
-  const reason = scope.run.options.force ? "--force was given" : whyStale(task, stored, now, scope.cwd);
-  if (reason === undefined) {
-    if (hasNewStamps(stored as RunRecord, now as RunRecord)) save(file, now as RunRecord, scope);
+  const { cwd } = scope;
+  const { force } = scope.run.options;
+  const skip = () => {
     if (task.name) scope.activity!.status = "fresh";
     return OK;
+  };
+  const survey = await surveyorOf(task, scope);
+  const found = survey();
+  const stamps = typeof found === "string"
+    ? undefined
+    : hashStamps(file, found.recipe, [found.inputs, found.outputs], cwd);
+  if (stamps && !force && wasFreshWith(file, stamps)) return skip();
+
+  const stored = readRecord(file);
+  const now = readContents(found, typeof stored === "string" ? {} : stored, cwd);
+  const reason = force ? "--force was given" : whyStale(task, stored, now, cwd);
+  if (reason === undefined) {
+    if (hasNewStamps(stored as RunRecord, now as RunRecord)) save(file, now as RunRecord, scope);
+    else if (stamps) noteFreshWith(file, stamps);
+    return skip();
   }
 
   notify(scope, "verbose", `runs because ${reason}`);
@@ -76,11 +78,46 @@ async function runIfStale(task: Task, scope: Scope, next: Work, file: string): P
   removeRecord(file);
   const outcome = await next(scope);
   if (outcome.status !== "ok" || scope.signal.aborted || typeof now === "string") return outcome;
-  const after = read(now);
+  const after = readContents(survey(), now, cwd);
   const doubt = typeof after === "string" ? after : findDifference(now.inputs, after.inputs, true);
   if (doubt === undefined) save(file, after as RunRecord, scope);
   else notify(scope, "verbose", `is not recorded as fresh, because ${doubt} while it ran`);
   return outcome;
+}
+
+/** Returns a function that lists the task's files as they are then, or says why that cannot be done. */
+async function surveyorOf(task: Task, scope: Scope): Promise<() => Survey | string> {
+  const steps = await stepsOf(task, scope)
+    .then((nodes) => ({ nodes, recipe: recipeOf(nodes, scope) }))
+    .catch(() => undefined);
+  if (!steps) return () => "its steps are not all known yet";
+  // The files of the tasks that it calls count too, since those are skipped along with it.
+  const filesOf = (side: "inputs" | "outputs") => {
+    const declaring = steps.nodes.filter((node) => taskOf(node)?.[side]);
+    return findFiles(declaring.map((node) => fileGlobs(taskOf(node)![side], node.cwd)), scope.cwd);
+  };
+  return () =>
+    orReason(() => {
+      const outputs = new Set(filesOf("outputs"));
+      const inputs = filesOf("inputs").filter((file) => !outputs.has(file));
+      return { recipe: steps.recipe, inputs, outputs: [...outputs] };
+    });
+}
+
+function readContents(survey: Survey | string, earlier: Partial<RunRecord>, cwd: string): RunRecord | string {
+  return typeof survey === "string" ? survey : orReason(() => ({
+    recipe: survey.recipe,
+    inputs: readStates(survey.inputs, cwd, earlier.inputs),
+    outputs: readStates(survey.outputs, cwd, earlier.outputs),
+  }));
+}
+
+function orReason<T>(read: () => T): T | string {
+  try {
+    return read();
+  } catch (error) {
+    return messageOf(error);
+  }
 }
 
 function whyStale(task: Task, stored: RunRecord | string, now: RunRecord | string, cwd: string): string | undefined {
