@@ -20,6 +20,7 @@ interface PluginBuilder {
 /** The part of Bun's API that xrun uses. Its own types do not sit beside Deno's. */
 export interface BunApi {
   main: string;
+  gc(now: boolean): void;
   unsafe: { setJITPolicy?(scale: number): void };
   resolveSync(specifier: string, folder: string): string;
   spawn(argv: string[], options: Record<string, unknown>): Subprocess;

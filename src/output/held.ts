@@ -2,6 +2,7 @@ import { Buffer } from "node:buffer";
 import { closeSync, openSync, readSync, rmSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
+import { noteGarbage } from "../host/memory.ts";
 import type { Pressure, Screen, Stream } from "../tasks/events.ts";
 import { MAX_HELD_BYTES } from "../tasks/limits.ts";
 
@@ -64,6 +65,7 @@ export class HeldScreen implements Screen {
         for (let at = 0; at < part.length;) at += writeSync(file.fd, part, at, part.length - at, file.size + at);
         file.size += part.length;
       }
+      noteGarbage(bytes.length);
     }
   }
 
@@ -95,6 +97,7 @@ export class HeldScreen implements Screen {
       at += readSync(this.#file.fd, header, 0, HEADER, at);
       const bytes = Buffer.allocUnsafe(header.readUInt32LE(1));
       at += readSync(this.#file.fd, bytes, 0, bytes.length, at);
+      noteGarbage(bytes.length);
       yield { stream: STREAMS[header[0]], bytes };
     }
   }

@@ -1,0 +1,26 @@
+import type { BunApi } from "./bun.ts";
+import { runtime } from "./mod.ts";
+
+declare const Bun: BunApi;
+
+const COLLECT_EVERY = 12 * 1024 * 1024;
+
+let uncollected = 0;
+let collect: Promise<() => void> | undefined;
+
+/**
+ * Counts bytes that passed through buffers at the speed of a disk. Collectors barely see memory outside their heap,
+ * and would let a hundred megabytes of it pile up.
+ */
+export function noteGarbage(bytes: number): void {
+  if ((uncollected += bytes) < COLLECT_EVERY) return;
+  uncollected = 0;
+  (collect ??= findCollector()).then((run) => run(), () => {});
+}
+
+async function findCollector(): Promise<() => void> {
+  if (runtime === "bun") return () => Bun.gc(true);
+  const [v8, vm] = await Promise.all([import("node:v8"), import("node:vm")]);
+  v8.setFlagsFromString("--expose-gc");
+  return vm.runInNewContext("gc");
+}
