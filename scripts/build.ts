@@ -1,9 +1,9 @@
 // Builds dist/xrun, and the npm package's files in dist/node.
-import { chmodSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import manifest from "../package.json" with { type: "json" };
 import * as library from "../src/mod.ts";
-import { bundleForNode, compileWithBun, ROOT } from "./bundle.ts";
+import { BUN, bundleForNode, compileWithBun, ROOT, runTool } from "./bundle.ts";
 import { licenceNotices, NOTICES_FILE } from "./release/notices.ts";
 
 const dist = path.join(ROOT, "dist");
@@ -35,6 +35,9 @@ function buildPackage(): void {
   write("index.d.mts", types);
   write("index.d.cts", types + INSTANCE_TYPES);
 }
+
+// After `npm ci --ignore-scripts`, Bun's program is still a placeholder.
+if (statSync(BUN).size < 1_000_000) runTool("node", ["install.js"], path.join(BUN, "..", ".."));
 
 // Built aside and then moved, so that a running xrun can build its successor.
 mkdirSync(path.join(staging, "node", "bin"), { recursive: true });
