@@ -93,6 +93,7 @@ export interface TaskFields<Options = Record<string, unknown>> extends Hooks<Opt
   inputEnv?: string | readonly string[];
   /** Makes the task a service. */
   ready?: { port?: number; host?: string; url?: string; log?: string | RegExp; timeout?: Duration };
+  flags?: ExecOptions["flags"];
   label?: string;
   color?: string;
   forever?: boolean;

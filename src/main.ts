@@ -22,6 +22,7 @@ async function enter(name: string, argv: string[], program: Program): Promise<nu
 
 async function main(): Promise<void> {
   const program = new Program(await loadHost());
+  process.on("exit", () => program.flushNow());
   const name = path.basename(calledAs(program.host)).replace(/\.\w+$/, "");
   const code = await enter(name, process.argv.slice(2), program)
     .catch((error) => program.complain([{ message: messageOf(error), code: 1, error }]));

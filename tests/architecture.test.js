@@ -53,5 +53,8 @@ Deno.test("no code imports itself in a cycle, and all of it is reached", () => {
 
 Deno.test("only host/ names a runtime, and the model does no I/O", () => {
   assert.deepEqual(FILES.filter((file) => layerOf(file) !== "host" && /\b(Deno|Bun)\.[a-zA-Z]/.test(textOf(file))), []);
-  assert.deepEqual(FILES.filter((file) => layerOf(file) === "tasks" && /from "node:|\bprocess\.[a-z]/.test(textOf(file))), []);
+  assert.deepEqual(
+    FILES.filter((file) => layerOf(file) === "tasks" && /from "node:|\bprocess\.[a-z]/.test(textOf(file))),
+    [],
+  );
 });

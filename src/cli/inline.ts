@@ -2,7 +2,8 @@
 import type { Site } from "../engine/scope.ts";
 import { type Host, isWindows } from "../host/mod.ts";
 import { type PlainCommand, readPlain } from "../process/words.ts";
-import { list } from "../project/discover.ts";
+import { list } from "../project/paths.ts";
+import { isOwnName } from "../tasks/runners.ts";
 import { type Command, type Step, within } from "../tasks/steps.ts";
 import type { Doorway } from "./door.ts";
 import { doorNamed } from "./doors/mod.ts";
@@ -20,7 +21,6 @@ export function inlineCommand(command: Command, site: Site, host: Host): Step | 
       args,
       opaque: true,
       silent: true,
-      plainOutput: command.plainOutput,
     };
     if (!isRunner(part.words[0])) return real;
     // Read when its turn comes, since the parts before it may change what it means.
@@ -33,11 +33,11 @@ export function inlineCommand(command: Command, site: Site, host: Host): Step | 
     };
     return { kind: "deferred", expand };
   });
-  return { kind: "runner", step: { kind: "series", steps, strict: true } };
+  return { kind: "runner", step: { kind: "series", steps, endsAtFailure: true } };
 }
 
 function isRunner(name: string): boolean {
-  return name === "npm" || name === "xrun" || name === "qrun" || doorNamed(name) !== undefined;
+  return name === "npm" || isOwnName(name);
 }
 
 async function runnerStep([name, ...argv]: string[], doorway: Doorway, site: Site): Promise<Step | undefined> {

@@ -1,12 +1,12 @@
 import type { Inliner } from "../engine/scope.ts";
 import type { Host } from "../host/mod.ts";
-
-const MAY_CALL_RUNNER = /(^|[\s&])(npm|[xq]run|run-[sp]|npm-run-all2?|conc|concurrently)(\s|&|$)/;
+import { mentionsRunner } from "../tasks/runners.ts";
+import { needsProcess } from "../tasks/steps.ts";
 
 /** Most commands call no runner, and for those the front doors are never loaded. */
 export function createInliner(host: Host): Inliner {
   return (command, site) =>
-    !command.opaque && !command.argv && !command.shell && MAY_CALL_RUNNER.test(command.text)
+    !needsProcess(command) && mentionsRunner(command.text, ["npm"])
       ? import("./inline.ts").then(({ inlineCommand }) => inlineCommand(command, site, host))
       : undefined;
 }

@@ -8,6 +8,7 @@ import { createReporter, type OutputMode } from "../output/mod.ts";
 import { painter } from "../output/style.ts";
 import { Tails } from "../output/tails.ts";
 import { print, Terminal } from "../output/terminal.ts";
+import { unshown } from "../output/unshown.ts";
 import { listenForSignals } from "../process/interrupts.ts";
 import { dieBy, exitCodeOf } from "../process/signals.ts";
 import { UserError } from "../tasks/errors.ts";
@@ -48,6 +49,13 @@ export class Program {
       else if (code !== "EIO") this.fail(new UserError(`Cannot write the output: ${code}.`));
       if (!this.#current?.signal.aborted) this.#current?.stop();
     };
+  }
+
+  /** For the process's last moment: a function may call `process.exit` with its last words still waiting. */
+  flushNow(): void {
+    if (!this.#current?.ranFunctions) return;
+    unshown.forEach((each) => each.showNow());
+    this.terminal.flushNow();
   }
 
   /** Prints an answer, and gives the exit code of that. */
@@ -167,8 +175,6 @@ export class Program {
       if (Object(error).code === "EPIPE") this.terminal.onClosed("EPIPE");
       else run.fail(error);
     };
-    // A function may call `process.exit` with its last words still queued.
-    process.on("exit", () => run.ranFunctions && this.terminal.flushNow());
     process.on("uncaughtException", onError).on("unhandledRejection", onError);
     return () => void process.off("uncaughtException", onError).off("unhandledRejection", onError);
   }

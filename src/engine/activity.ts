@@ -1,7 +1,9 @@
 // Tells reporters what happens, and finds where output goes.
-import { type Activity, type Outcome, type Outlet, type RunEvent, type Screen, STOPPED } from "../tasks/events.ts";
-import { failWith, mayStart } from "./guard.ts";
-import type { Channel, Scope, Work } from "./scope.ts";
+import { type Activity, type Outcome, type Outlet, type RunEvent, type Screen } from "../tasks/events.ts";
+import { failWith } from "./guard.ts";
+import type { Channel, Scope } from "./scope.ts";
+
+const NOWHERE: Outlet = { color: false, write: () => undefined, close() {} };
 
 export function emit(scope: Scope, event: RunEvent): void {
   for (let channel: Channel | undefined = scope.channel; channel; channel = channel.outer) {
@@ -44,17 +46,6 @@ export async function asActivity(
   return outcome;
 }
 
-/** Runs work that counts as one under `--jobs`. */
-export async function inSlot(scope: Scope, work: Work): Promise<Outcome> {
-  if (!scope.slots) return await work(scope);
-  const give = await scope.slots.take(scope.signal);
-  try {
-    return give && mayStart(scope) ? await work({ ...scope, slots: undefined }) : STOPPED;
-  } finally {
-    give?.();
-  }
-}
-
 /** Undefined where no one reads the output, so that it can go straight to xrun's own. */
 export function openOutlet(scope: Scope, activity: Activity, wantsTerminal = false): Outlet | undefined {
   const { screen, reporter } = scope.run.options;
@@ -77,7 +68,7 @@ export function openOutlet(scope: Scope, activity: Activity, wantsTerminal = fal
 /** The screen of a nested runner's reporter: to the runner around it, all of that is one command's output. */
 export function nestedScreen(scope: Scope): Screen & { close(): void } {
   const { screen } = scope.run.options;
-  const outlet = scope.activity && openInChannel(scope.channel, scope.activity);
+  const outlet = scope.display.hidden ? NOWHERE : scope.activity && openInChannel(scope.channel, scope.activity);
   return {
     write: (stream, bytes) => (outlet ?? screen).write(stream, bytes),
     isTerminal: (stream) => !outlet && screen.isTerminal(stream),

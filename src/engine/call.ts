@@ -16,6 +16,7 @@ export async function runCall(call: Call, scope: Scope): Promise<Outcome> {
   if (steps.length !== 1 || steps[0] !== call) return scope.run.execute({ kind: "parallel", steps }, scope);
 
   const entry = await resolveCall(call, registry, scope.frame, base.frame);
+  if (!entry && call.otherwise) return scope.run.execute(call.otherwise, scope);
   if (!entry) {
     emit(scope, { type: "missing", name: call.name });
     return OK;
@@ -40,6 +41,7 @@ export async function runCall(call: Call, scope: Scope): Promise<Outcome> {
 
   const run = createShared(frame.name, scope, async (self) => {
     const outcome = await (call.once ? contain(sharedScope(scope), (inner) => start(inner, self)) : start(scope, self));
+    self.failed = outcome.status === "failed";
     if (outcome.status === "stopped" && shared.get(key) === self) shared.delete(key);
     return outcome;
   });

@@ -2,7 +2,7 @@ import path from "node:path";
 import { showCommand } from "../process/quote.ts";
 import { constantExit } from "../process/words.ts";
 import { type Activity, OK, type Outcome, STOPPED } from "../tasks/events.ts";
-import type { Command } from "../tasks/steps.ts";
+import { type Command, needsProcess } from "../tasks/steps.ts";
 import { sleep } from "./abort.ts";
 import { asActivity, notify } from "./activity.ts";
 import { callerVariables } from "./frames.ts";
@@ -47,7 +47,7 @@ async function runInPlace(
   scope: Scope,
   activity: Activity,
 ): Promise<Outcome | undefined> {
-  if (command.opaque || command.argv || command.shell) return undefined;
+  if (needsProcess(command)) return undefined;
   const code = command.args?.length || scope.run.options.alwaysSpawn ? undefined : constantExit(command.text);
   if (code !== undefined) {
     activity.exitCode = code;

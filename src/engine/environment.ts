@@ -1,5 +1,5 @@
 import { processEnv, startEnv } from "../host/mod.ts";
-import { assignEnv, keyOf } from "../process/search-path.ts";
+import { assignEnv, envKey } from "../process/search-path.ts";
 import type { EnvValues } from "../tasks/steps.ts";
 
 /** Layers of variables over the process's own, so that one task's values never reach a task beside it. */
@@ -27,14 +27,14 @@ export class Environment {
 
   get(name: string): string | undefined {
     const layer = this.#layers().find((layer) => layer.#has(name));
-    return layer && layer.#values[keyOf(layer.#values, name)];
+    return layer && layer.#values[envKey(layer.#values, name)];
   }
 
   /** Sets the variable for the rest of the run or, where a task has its own value for it, of that task. */
   set(name: string, value: string | undefined): void {
     const values = this.#layers().find((layer) => layer.#keepsWrites || layer.#has(name))!.#values;
     if (value === undefined && values === processEnv) delete values[name];
-    else values[keyOf(values, name)] = value;
+    else values[envKey(values, name)] = value;
   }
 
   all(): Record<string, string> {
@@ -51,7 +51,7 @@ export class Environment {
   }
 
   #has(name: string): boolean {
-    return Object.hasOwn(this.#values, keyOf(this.#values, name));
+    return Object.hasOwn(this.#values, envKey(this.#values, name));
   }
 
   #layers(): Environment[] {

@@ -1,10 +1,11 @@
 import { OK, type Outcome, STOPPED } from "../tasks/events.ts";
 import type { Step } from "../tasks/steps.ts";
-import { emit, inSlot } from "./activity.ts";
+import { emit } from "./activity.ts";
 import { runCall } from "./call.ts";
 import { runCommand } from "./command.ts";
 import { runGroup } from "./groups.ts";
 import { failWith, mayStart } from "./guard.ts";
+import { inSlot } from "./policies/jobs.ts";
 import { runRunner } from "./runner.ts";
 import type { Scope } from "./scope.ts";
 import { runTask } from "./task.ts";

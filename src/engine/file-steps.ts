@@ -2,8 +2,9 @@
 import { existsSync, lstatSync, readdirSync, readlinkSync, realpathSync, type Stats } from "node:fs";
 import { copyFile, mkdir, rm, symlink } from "node:fs/promises";
 import path from "node:path";
-import { Globs, isExclusion, isInside } from "../project/glob.ts";
-import { statOf } from "../project/text.ts";
+import { Globs } from "../project/glob.ts";
+import { isInside, statOf } from "../project/paths.ts";
+import { isExclusion } from "../tasks/patterns.ts";
 import { messageOf, UserError } from "../tasks/errors.ts";
 import { OK, type Outcome } from "../tasks/events.ts";
 import type { FileStep } from "../tasks/steps.ts";

@@ -4,6 +4,7 @@ import type { Group, MemberEnd, Step } from "../tasks/steps.ts";
 import { withController } from "./abort.ts";
 import { emit } from "./activity.ts";
 import { contain, fail, mayStart, report, worst } from "./guard.ts";
+import { besideServices, holdingServices } from "./leases.ts";
 import type { Scope } from "./scope.ts";
 import { Slots } from "./slots.ts";
 
@@ -18,12 +19,22 @@ function runMember(group: Group, step: Step, scope: Scope): Promise<Outcome> {
   return group.keepGoing ? contain(scope, (inner) => execute(step, inner)) : execute(step, scope);
 }
 
-async function runSeries(group: Group, steps: Step[], scope: Scope): Promise<Outcome> {
+function runSeries(group: Group, steps: Step[], scope: Scope): Promise<Outcome> {
+  if (!scope.runner.hasServices || steps.length < 2) return runInTurn(group, steps, () => scope);
+  // A service among the members stays up for those after it.
+  return holdingServices(scope, undefined, (inner, lend) =>
+    runInTurn(group, steps, (index) => ({
+      ...(index > 0 ? besideServices(inner) : inner),
+      lend: scope.lend ?? (index < steps.length - 1 ? lend : undefined),
+    })));
+}
+
+async function runInTurn(group: Group, steps: Step[], scopeAt: (index: number) => Scope): Promise<Outcome> {
   const outcomes: Outcome[] = [];
-  for (const step of steps) {
-    const outcome = await runMember(group, step, scope);
+  for (const [index, step] of steps.entries()) {
+    const outcome = await runMember(group, step, scopeAt(index));
     outcomes.push(outcome);
-    if (outcome.status === "stopped" || (outcome.status === "failed" && group.strict && !group.keepGoing)) break;
+    if (outcome.status === "stopped" || (outcome.status === "failed" && group.endsAtFailure && !group.keepGoing)) break;
   }
   return worst(outcomes);
 }

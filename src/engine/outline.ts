@@ -142,7 +142,8 @@ async function visitCall(call: Call, at: Position): Promise<Outline> {
     const caller = at.frame !== at.outside && isNotFound(error);
     throw caller ? new UserError(`In task "${at.frame!.name}": ${error.message}`, error.code) : error;
   });
-  return entry ? visitTask(entry.task(), call, call.once ? { ...at, ...at.base } : at) : leaf(call, at);
+  if (entry) return visitTask(entry.task(), call, call.once ? { ...at, ...at.base } : at);
+  return call.otherwise ? visit(call.otherwise, at) : leaf(call, at);
 }
 
 async function visitTask(task: Task, call: Pick<Call, "args" | "rest">, outer: Position): Promise<Outline> {

@@ -20,7 +20,7 @@ const SHORTAGES = ["EMFILE", "ENFILE", "EAGAIN"];
 
 export async function runProcess(command: Command, env: Env, scope: Scope, activity: Activity): Promise<Outcome> {
   const outlet = openOutlet(scope, activity, command.tty);
-  if (outlet?.color && !env.NO_COLOR && !command.plainOutput) env.FORCE_COLOR ??= colorLevel(env);
+  if (outlet?.color && !env.NO_COLOR && !scope.plainOutput) env.FORCE_COLOR ??= colorLevel(env);
   // What xrun has queued must appear before what the command writes by itself.
   if (!outlet) await unlessAborted(scope.signal, scope.run.options.screen.handOver() ?? Promise.resolve());
 
@@ -35,7 +35,7 @@ export async function runProcess(command: Command, env: Env, scope: Scope, activ
       );
     }
     const life = supervise(started, scope, activity).then(async (outcome) => {
-      await unlessAborted(scope.run.force, Promise.all(pumps.map((pump) => pump.drain())));
+      await unlessAborted(scope.run.secondStop, Promise.all(pumps.map((pump) => pump.drain())));
       if (!outlet && outcome.status === "failed" && outcome.failures[0].code === exitCodeOf("SIGPIPE")) {
         scope.run.brokePipe = true;
       }
@@ -109,7 +109,7 @@ function supervise(started: Supervised, scope: Scope, activity: Activity): Promi
     emit(scope, { type: "spawn", activity });
 
     // Taken now: a second request to stop may have come by the time that the first is acted on.
-    const { force } = scope.run;
+    const force = scope.run.secondStop;
     let exit = await unlessAborted(signal, child.exited);
     // Ctrl-C can end the command before xrun has heard of it, and that is no failure.
     if (exit && exit.code !== 0 && started.sharesTerminal && await scope.run.supervisor.groupWasSignalled()) {
@@ -129,6 +129,7 @@ function supervise(started: Supervised, scope: Scope, activity: Activity): Promi
     if (failure) return failure;
     // One that was killed through its handle ends only itself.
     if (stopped) activity.status = "stopped";
+    if (stopped && !scope.signal.aborted) scope.run.killed++;
     return scope.signal.aborted && stopped ? { status: "stopped", exitedZero: exit!.code === 0 } : OK;
   });
 }
@@ -140,7 +141,7 @@ function failureOf({ code, signal }: Exit, scope: Scope): Outcome {
 }
 
 export function stopOptions({ runner, run }: Scope, reason: StopReason | undefined): StopOptions {
-  return { signal: reason?.signal ?? runner.killSignal, grace: runner.killTimeout, force: run.force };
+  return { signal: reason?.signal ?? runner.killSignal, grace: runner.killTimeout, force: run.secondStop };
 }
 
 function colorLevel(env: Env): string {

@@ -27,12 +27,13 @@ export class Run implements RunState {
   readonly execute: (step: Step, scope: Scope) => Promise<Outcome> = execute;
   activities = 0;
   spawned = 0;
+  killed = 0;
   ranFunctions = false;
   brokePipe = false;
   cutShort = false;
   readonly #controller = new AbortController();
   readonly #failures: Failure[] = [];
-  #force = new AbortController();
+  #secondStop = new AbortController();
 
   constructor(host: Host, options: RunOptions) {
     this.options = options;
@@ -43,8 +44,8 @@ export class Run implements RunState {
     return this.#controller.signal;
   }
 
-  get force(): AbortSignal {
-    return this.#force.signal;
+  get secondStop(): AbortSignal {
+    return this.#secondStop.signal;
   }
 
   async start(step: Runner & { registry: Registry }): Promise<Outcome> {
@@ -69,8 +70,8 @@ export class Run implements RunState {
   /** Stops the run. Each further call kills whatever is running then, cleanup included. */
   stop(signal?: string): void {
     if (!this.signal.aborted) return this.#controller.abort({ signal } satisfies StopReason);
-    const force = this.#force;
-    this.#force = new AbortController();
+    const force = this.#secondStop;
+    this.#secondStop = new AbortController();
     force.abort({ signal: "SIGKILL" } satisfies StopReason);
   }
 

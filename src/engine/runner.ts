@@ -55,7 +55,16 @@ function enterRunner(step: Runner, outer: Scope, services?: Map<string, Service>
   // What a nested runner sets would have stayed in its own process.
   const env = (outer.activity ? outer.env.isolated() : outer.env).with(step.registry?.settings.env).with(step.env);
   const slots = step.jobs ? new Slots(step.jobs) : undefined;
-  return runner.base = { ...outer, runner, env, slots, input: NO_INPUT, hold: undefined, inside: undefined };
+  return runner.base = {
+    ...outer,
+    runner,
+    env,
+    slots,
+    input: NO_INPUT,
+    hold: undefined,
+    lend: undefined,
+    inside: undefined,
+  };
 }
 
 async function runSteps(step: Runner, scope: Scope): Promise<Outcome> {

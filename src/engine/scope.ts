@@ -37,12 +37,16 @@ export interface Scope {
   slots?: Slots;
   /** Readers of all output below here. */
   taps?: Tap[];
+  /** Output is read as data, so commands are not told to keep their colours. */
+  plainOutput?: boolean;
   /** The namespace hooks that are already wrapped around this step. */
   inside?: Hooks[];
   /** In `finally` and `onError`. */
   failure?: Failure;
   /** In `needs`: takes each service that the task comes to hold. */
   hold?: (lease: Lease) => void;
+  /** In a step that others follow: takes each service that is called by name, so that those need not wait for its end. */
+  lend?: (lease: Lease) => void;
   /** In a service. */
   onReady?: () => void;
   /** In a service: whether a task counts on it, so that even a clean exit is a failure. */
@@ -88,7 +92,7 @@ export interface RunState {
   /** Aborts at the first request to stop. */
   readonly signal: AbortSignal;
   /** Aborts at the next request after that. */
-  readonly force: AbortSignal;
+  readonly secondStop: AbortSignal;
   /** The commands that are running. */
   readonly live: Set<Promise<unknown>>;
   /** Work to do when the run ends. */
@@ -97,6 +101,8 @@ export interface RunState {
   readonly waiting: Set<(error: unknown) => void>;
   activities: number;
   spawned: number;
+  /** How many commands were ended through their handles, which leaves their work half done. */
+  killed: number;
   ranFunctions: boolean;
   /** A command has died of writing to xrun's own output. */
   brokePipe: boolean;
@@ -161,6 +167,9 @@ export interface Shared {
   waitsFor: Set<Shared>;
   outcome: Promise<Outcome>;
   ended?: boolean;
+  failed?: boolean;
+  /** When a service's body last began, in milliseconds since 1970. It has not seen a file that is newer. */
+  startedAt?: number;
   /** Started as a need, and no call by name has taken it for its own yet. */
   unclaimed?: boolean;
 }
@@ -176,5 +185,7 @@ export interface Service extends Shared {
 
 export interface Lease {
   service: Service;
+  /** Its holder waits for its end, as for one that was named on the command line. */
+  staysUp?: boolean;
   release(needs?: Step): Promise<void>;
 }

@@ -8,7 +8,7 @@ import { createShared, sharedScope, waitFor } from "./shared.ts";
 
 type Start = (scope: Scope, self: Shared) => Promise<Outcome>;
 
-/** As a need, it ends when the service is ready. Called by name, it lasts as long as the service. */
+/** As a need, it ends when the service is ready. Called by name with no step to follow, it lasts as long as the service. */
 export async function useService(key: string, name: string, call: Call, scope: Scope, start: Start): Promise<Outcome> {
   const { services, dependents, keepsServices } = scope.runner;
   // A service that is being stopped must be gone before it starts again.
@@ -27,9 +27,10 @@ export async function useService(key: string, name: string, call: Call, scope: S
       await stopService(service, scope.signal.reason);
     },
   };
-  if (call.once && scope.hold) {
+  const hold = call.once ? scope.hold : scope.lend;
+  if (hold) {
     service.isNeeded = true;
-    scope.hold(lease);
+    hold({ ...lease, staysUp: call.named });
     return report(
       scope.guard,
       await unlessAborted(scope.signal, service.ended ? service.outcome : service.ready) ?? STOPPED,
@@ -59,7 +60,8 @@ function startService(key: string, name: string, call: Call, scope: Scope, start
     signal: controller.signal,
     // It may outlive the task that started it, whose failures must not stop it.
     guard: { ...scope.guard, failures: new Set(), outer: undefined },
-    beside: call.once ? "own" : scope.beside,
+    lend: undefined,
+    beside: call.once || scope.lend ? "own" : scope.beside,
     onReady,
     isNeeded: () => service.isNeeded,
   };

@@ -1,7 +1,8 @@
 import { type Outcome } from "../tasks/events.ts";
+import { isGroup } from "../tasks/normalize.ts";
 import { shortName } from "../tasks/registry.ts";
 import type { Call, Task } from "../tasks/steps.ts";
-import { asActivity } from "./activity.ts";
+import { asActivity, notify } from "./activity.ts";
 import { argsOf, chainOf, cycleError, cyclePath, enterFrame, keyOf } from "./frames.ts";
 import { withEnvironment } from "./policies/environment.ts";
 import { withDep, withFinally, withHooks, withNamespaceHooks } from "./policies/hooks.ts";
@@ -54,6 +55,9 @@ export function runTask(
   const name = shortName(task);
   return asActivity({ ...outer, frame, display }, { kind: "task", name, task }, async (scope) => {
     const input = readInput(task, call, registry);
+    if (call.rest?.length && isGroup(task.body) && task.body.steps.every(({ kind }) => kind !== "function")) {
+      notify(scope, "warn", 'has no single command, so the arguments after "--" are not passed on');
+    }
     return await work({
       ...scope,
       input,

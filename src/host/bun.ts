@@ -3,9 +3,8 @@ import { readerOf, type Spawn } from "./types.ts";
 interface Subprocess {
   pid: number;
   exited: Promise<number>;
-  exitCode: number | null;
   signalCode: string | null;
-  stdin?: { write(data: Uint8Array | string): unknown; flush(): unknown; end(): unknown; unref(): void };
+  stdin?: { write(data: Uint8Array | string): unknown; flush(): unknown; end(): unknown };
   stdout?: ReadableStream<Uint8Array>;
   stderr?: ReadableStream<Uint8Array>;
   ref(): void;

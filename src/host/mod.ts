@@ -52,3 +52,8 @@ export function selfCommand(host: Host): string[] {
   const entry = path.join(ownFolder, here.endsWith(".ts") ? "main.ts" : "bin/xrun.cjs");
   return runtime === "deno" ? [executable, "run", "-A", entry] : [executable, entry];
 }
+
+/** The one file that starts xrun. */
+export function selfPath(host: Host): string {
+  return selfCommand(host).at(-1)!;
+}

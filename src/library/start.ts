@@ -7,15 +7,15 @@ import { Environment } from "../engine/environment.ts";
 import { inAmbient } from "../engine/functions/ambient.ts";
 import { errorOf } from "../engine/guard.ts";
 import { Run } from "../engine/run.ts";
-import { type Host, loadHost, processEnv, selfCommand } from "../host/mod.ts";
+import { type Host, loadHost, processEnv, selfPath } from "../host/mod.ts";
 import { createReporter } from "../output/mod.ts";
 import { eventReporter, wallClock } from "../output/public-events.ts";
 import { Terminal } from "../output/terminal.ts";
 import { binFolders, prependPath } from "../process/search-path.ts";
 import { exitCodeOf, parseSignal } from "../process/signals.ts";
 import { discover } from "../project/discover.ts";
+import { statOf } from "../project/paths.ts";
 import { hasCode, readProject } from "../project/project.ts";
-import { statOf } from "../project/text.ts";
 import { DURATION_FORMS, parseDuration } from "../tasks/duration.ts";
 import { describeValue, UserError } from "../tasks/errors.ts";
 import type { Activity, Outcome, Reporter, RunEvent, Screen } from "../tasks/events.ts";
@@ -79,6 +79,7 @@ export async function runForProgram(
   if (control.stopRequest) run.stop(control.stopRequest.signal);
   const unlink = options.signal && onAbort(options.signal, () => run.signal.aborted || run.stop());
 
+  // PATH is in the layer below, with node_modules/.bin in front.
   const { PATH: _, ...variables } = env ?? {};
   const stopOnError = toStopMode(options.stopOnError) ?? registry.settings.stopOnError;
   const outcome = await run.start(
@@ -130,8 +131,7 @@ function toMembers(step: Step, { retry, timeout }: Pick<Task, "retry" | "timeout
 
 async function readTasks(instance: Instance, cwd: string, host: Host): Promise<Registry> {
   const own = instance[INTERNALS].registry;
-  const open = () =>
-    readProject(discover(cwd, false), { host, initCwd: cwd, flags: {}, self: selfCommand(host).at(-1)! });
+  const open = () => readProject(discover(cwd, false), { host, initCwd: cwd, flags: {}, self: selfPath(host) });
   const project = await open();
   // A task file that calls `start()` itself is loaded already.
   if (hasCode(project) && !project.modules.some((file) => own.sources.has(file) || file === process.argv[1])) {

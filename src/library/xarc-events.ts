@@ -37,7 +37,7 @@ function onStep(instance: Instance, step: Step, activity: Activity | undefined):
     instance.emit("execute", { type: "lookup", qItem: { ...called, argv: [name, ...step.args] } });
   } else if (step.kind === "env") {
     instance.emit("execute", { type: "env", qItem, cmdVal: new XTaskSpec({ type: "env", env: step.values }) });
-  } else if ("steps" in step && activity && !step.strict) {
+  } else if ("steps" in step && activity && !step.endsAtFailure) {
     // Only the arrays that a user wrote: a script's hooks are a series too.
     const type = step.kind === "series" ? "serial-arr" : "concurrent-arr";
     instance.emit("execute", { type, qItem, array: asWritten(step) });

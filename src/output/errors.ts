@@ -3,7 +3,8 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { ownFolder } from "../host/mod.ts";
 import { LoadError } from "../project/load-error.ts";
-import { excerpt, readText, showPath } from "../project/text.ts";
+import { showPath } from "../project/paths.ts";
+import { excerpt, readText } from "../project/text.ts";
 import { describeValue, isRecord, messageOf, UserError } from "../tasks/errors.ts";
 
 interface Location {

@@ -5,6 +5,7 @@ import path from "node:path";
 import { noteGarbage } from "../host/memory.ts";
 import type { Pressure, Screen, Stream } from "../tasks/events.ts";
 import { MAX_HELD_BYTES } from "../tasks/limits.ts";
+import { unshown } from "./unshown.ts";
 
 const STREAMS: Stream[] = ["stdout", "stderr"];
 /** A record in the file is the stream's index, the length, and the bytes. */
@@ -49,6 +50,7 @@ export class HeldScreen implements Screen {
 
   write(stream: Stream, bytes: Uint8Array): Pressure {
     if (this.#released) return this.#screen.write(stream, bytes);
+    unshown.add(this);
     inMemory += bytes.length + OVERHEAD;
     this.#chunks.push({ stream, bytes });
     if (inMemory > MAX_HELD_BYTES) this.#file ??= openTemporary();
@@ -84,7 +86,13 @@ export class HeldScreen implements Screen {
     this.#released = true;
   }
 
+  showNow(): void {
+    for (const { stream, bytes } of this.#records()) this.#screen.write(stream, bytes);
+    this.#released = true;
+  }
+
   discard(): void {
+    unshown.delete(this);
     this.#takeChunks();
     if (this.#file) closeSync(this.#file.fd);
     this.#file = undefined;

@@ -4,6 +4,7 @@ import { Buffer } from "node:buffer";
 import type { Outlet, Pressure, Screen, Stream } from "../tasks/events.ts";
 import { MAX_LINE_BYTES } from "../tasks/limits.ts";
 import { endOfSequences, keepStyles, lastFrame, Styles } from "./ansi.ts";
+import { unshown } from "./unshown.ts";
 
 /** An unfinished line is shown after this many milliseconds. */
 const PAUSE = 150;
@@ -60,6 +61,11 @@ class LabelledStream {
     this.#labeller = labeller;
     this.stream = stream;
     this.#prefixOf = prefix;
+    unshown.add(this);
+  }
+
+  showNow(): void {
+    this.close();
   }
 
   write(bytes: Uint8Array): Pressure {
@@ -79,6 +85,7 @@ class LabelledStream {
   }
 
   close(): void {
+    unshown.delete(this);
     this.#stopTimer();
     if (keepStyles(this.#held) !== "" || this.#labeller.unfinished === this) this.#showLines(this.#held);
     this.#held = "";

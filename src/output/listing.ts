@@ -3,14 +3,9 @@ import { showCommand } from "../process/quote.ts";
 import { messageOf } from "../tasks/errors.ts";
 import type { Entry, Registry } from "../tasks/registry.ts";
 import { fullName, type Step, type Task } from "../tasks/steps.ts";
-import { oneLine, painter } from "./style.ts";
+import { lineStart, oneLine, painter } from "./style.ts";
 
 const WIDEST_NAME = 32;
-
-/** A user's text at the start of a line, where GitHub Actions would take "::" for a command. */
-export function lineStart(text: string): string {
-  return oneLine(text).replace(/^(\s*):(?=:)/, "$1: ");
-}
 
 /** A step in a few words. */
 export function describeStep(step: Step): string {

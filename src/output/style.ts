@@ -39,3 +39,13 @@ function codesOf(name: string): [number | string, number] | undefined {
 export function oneLine(text: string): string {
   return text.replace(/\s*[\0-\x1f\x7f-\x9f\u2028\u2029]+\s*/g, " ").replaceAll("##[", "## [");
 }
+
+/** A user's text at the start of a line. */
+export function lineStart(text: string): string {
+  return defuse(oneLine(text));
+}
+
+/** GitHub Actions takes a line that starts with "::", or holds "##[", for a command. */
+export function defuse(line: string): string {
+  return line.replace(/^(\s*):(?=:)/, "$1: ").replaceAll("##[", "## [").replaceAll("\r", "");
+}

@@ -5,7 +5,7 @@ import type { Failure } from "../tasks/events.ts";
 import { lastLines, stripSequences } from "./ansi.ts";
 import { describeError } from "./errors.ts";
 import { titleOf } from "./messages.ts";
-import { oneLine, painter } from "./style.ts";
+import { defuse, oneLine, painter } from "./style.ts";
 import type { Tails } from "./tails.ts";
 
 const LAST_LINES = 10;
@@ -45,11 +45,6 @@ export function summarize(failures: Failure[], tails: Tails, { color, heading, w
   const names = stopped.slice(0, MOST_STOPPED_NAMES).join(", ");
   if (lines.length > 0 && stopped.length > 0) lines.push(paint("dim", oneLine(`  stopped: ${names}${more}`)));
   return lines.map((line) => `${line}\n`).join("");
-}
-
-/** GitHub Actions takes a line that starts with "::" for a command. */
-function defuse(line: string): string {
-  return line.replace(/^(\s*):(?=:)/, "$1: ").replaceAll("##[", "## [").replaceAll("\r", "");
 }
 
 function clip(line: string): string {

@@ -39,7 +39,9 @@ export class Tails {
     } else if (event.type === "end" && event.activity.kind !== "task") {
       const { activity } = event;
       if (activity.status === "stopped") this.#stopped.push(activity);
-      if (activity.kind === "command" && activity.parent) this.#lastCommand.set(activity.parent, activity);
+      if (activity.kind === "command" && activity.status !== "ok" && activity.parent) {
+        this.#lastCommand.set(activity.parent, activity);
+      }
       if (this.#tails.size > MOST_KEPT) {
         const ended = [...this.#tails.keys()].filter(({ endedAt }) => endedAt !== undefined);
         this.#tails.delete(ended.find(({ status }) => status === "ok") ?? ended[0]);
@@ -53,6 +55,8 @@ export class Tails {
 
   /** The last output of the activity, or of whatever below it wrote last. */
   textOf(activity: Activity): string {
+    const stopped = this.#lastCommand.get(activity);
+    if (activity.kind === "task" && stopped) return this.#tails.get(stopped)?.text ?? "";
     const writer = [...this.#tails.keys()].findLast((each) => belongsTo(each, activity));
     return (this.#tails.get(activity) ?? this.#tails.get(writer!))?.text ?? "";
   }

@@ -23,6 +23,8 @@ export class Terminal implements Screen {
   readonly #closed = new Set<Stream>();
   readonly #isTerminal: Partial<Record<Stream, boolean>> = {};
   readonly #isPipe: Partial<Record<Stream, boolean>> = {};
+  /** What follows the piece that is being written. */
+  #unsent: { stream: Stream; bytes: Uint8Array } | undefined;
   #queued = 0;
   #room = UNBLOCKING_BYTES;
   /** How long a write may take before its stream is given up. */
@@ -76,7 +78,9 @@ export class Terminal implements Screen {
 
   /** For the last moment of the process, when nothing can be waited for. */
   flushNow(): void {
-    for (let { stream, bytes } of this.#queue.splice(0)) {
+    // The write that is under way in another thread cannot be awaited, so it is given a moment.
+    if (this.#flushing) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
+    for (let { stream, bytes } of [...this.#unsent ? [this.#unsent] : [], ...this.#queue.splice(0)]) {
       while (bytes.length > 0 && !this.#closed.has(stream)) bytes = this.#writeNow(stream, bytes);
     }
   }
@@ -128,8 +132,10 @@ export class Terminal implements Screen {
 
   async #writeAll(stream: Stream, bytes: Uint8Array): Promise<void> {
     for (let at = 0; at < bytes.length && !this.#closed.has(stream);) {
+      this.#unsent = { stream, bytes: bytes.subarray(at + PIECE) };
       at += await this.#withPatience(stream, this.#writeSome(stream, bytes.subarray(at, at + PIECE)));
     }
+    this.#unsent = undefined;
   }
 
   #withPatience(stream: Stream, writing: Promise<number>): Promise<number> {

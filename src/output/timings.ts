@@ -1,8 +1,8 @@
 // `--timings`: when each task ran, as bars.
 import { formatDuration } from "../tasks/duration.ts";
 import type { Activity } from "../tasks/events.ts";
-import { lineStart } from "./listing.ts";
 import { titleOf } from "./messages.ts";
+import { lineStart } from "./style.ts";
 import type { Paint } from "./style.ts";
 import { columnsOf, padEnd, truncate, widthOf } from "./width.ts";
 

@@ -6,12 +6,18 @@ import type { Supervisor } from "./supervisor.ts";
 const ECHO_TIME = 500;
 /** Milliseconds that commands get to prepare for Ctrl-Z. */
 const SUSPEND_TIME = 100;
-const FORWARDING_PARENT = /^(\S*\/)?(node\S* +\S*\b)?(npm|npx|pnpm|yarn|bun)\b|\bdeno(\.exe)? task\b/;
+const FORWARDING_PARENT = /^(\S*\/)?(node\S* +\S*\b)?(npm|npx|pnpm|yarn|bun|timeout)\b|\bdeno(\.exe)? task\b/;
+
+/** `npm run`, `deno task` and `timeout` pass on a signal that xrun has had already. */
+async function isEcho(supervisor: Supervisor): Promise<boolean> {
+  // No one can have lost patience with commands that have not been told yet.
+  if (supervisor.isYetToSignal) return true;
+  return FORWARDING_PARENT.test(await (await import("./table.ts")).commandLineOf(process.ppid));
+}
 
 /** Calls back for each request to stop. Returns a function that takes the listeners off again. */
 export function listenForSignals(supervisor: Supervisor, onStop: (signal: string) => void): () => void {
   let firstAt: number | undefined;
-  let echoed = false;
   const onSignal = async (signal: string) => {
     if (firstAt === undefined) {
       firstAt = performance.now();
@@ -19,11 +25,7 @@ export function listenForSignals(supervisor: Supervisor, onStop: (signal: string
     }
     // A closing terminal and its shell both send a hang-up, and neither is a person losing patience.
     if (signal === "SIGHUP") return;
-    // Under `npm run`, one Ctrl-C arrives twice.
-    if (!echoed && performance.now() - firstAt < ECHO_TIME) {
-      echoed = true;
-      if (FORWARDING_PARENT.test(await (await import("./table.ts")).commandLineOf(process.ppid))) return;
-    }
+    if (performance.now() - firstAt < ECHO_TIME && await isEcho(supervisor)) return;
     onStop(signal);
   };
   const listeners = new Map<string, () => void>(STOP_SIGNALS.map((signal) => [signal, () => void onSignal(signal)]));

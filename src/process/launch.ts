@@ -3,7 +3,7 @@ import { realpathSync } from "node:fs";
 import { isWindows, type SpawnRequest } from "../host/mod.ts";
 import type { Command } from "../tasks/steps.ts";
 import { quoteForCmd, quoteForPowerShell, quoteForSh } from "./quote.ts";
-import { findProgram, keyOf } from "./search-path.ts";
+import { envKey, findProgram } from "./search-path.ts";
 import { needsNoShell, readPlain } from "./words.ts";
 
 export type Launch = Pick<SpawnRequest, "argv" | "env" | "verbatim">;
@@ -56,7 +56,7 @@ function shellLaunch(command: Command, env: Env, cwd: string, windows: boolean):
 }
 
 function shellProgram(shell: string | undefined, env: Env, windows: boolean): string {
-  return shell ?? (windows ? env[keyOf(env, "ComSpec", true)] ?? "cmd.exe" : "/bin/sh");
+  return shell ?? (windows ? env[envKey(env, "ComSpec", true)] ?? "cmd.exe" : "/bin/sh");
 }
 
 function isCmd(program: string): boolean {

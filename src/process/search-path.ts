@@ -5,14 +5,14 @@ import { isWindows } from "../host/mod.ts";
 type Env = Record<string, string | undefined>;
 
 /** The spelling under which a variable is set. Windows ignores case, and usually spells it `Path`. */
-export function keyOf(env: Env, name: string, windows: boolean = isWindows): string {
+export function envKey(env: Env, name: string, windows: boolean = isWindows): string {
   return windows ? Object.keys(env).find((key) => key.toUpperCase() === name.toUpperCase()) ?? name : name;
 }
 
 /** Sets and removes variables in place, never leaving two spellings of one name on Windows. */
 export function assignEnv(target: Env, values: Env, windows: boolean = isWindows): void {
   for (const name in values) {
-    const key = windows ? keyOf(target, name, true) : name;
+    const key = windows ? envKey(target, name, true) : name;
     if (values[name] === undefined) delete target[key];
     else target[key] = values[name];
   }
@@ -21,7 +21,7 @@ export function assignEnv(target: Env, values: Env, windows: boolean = isWindows
 /** PATH with these folders first, each once, so that it does not grow as scripts call scripts. */
 export function prependPath(env: Env, folders: string[], windows: boolean = isWindows): string {
   const delimiter = windows ? ";" : ":";
-  const rest = env[keyOf(env, "PATH", windows)]?.split(delimiter) ?? [];
+  const rest = env[envKey(env, "PATH", windows)]?.split(delimiter) ?? [];
   return [...folders, ...rest.filter((folder) => !folders.includes(folder))].join(delimiter);
 }
 
@@ -37,7 +37,7 @@ export function binFolders(folder: string): string[] {
 }
 
 export function findProgram(name: string, env: Env, cwd: string, windows: boolean = isWindows): string | undefined {
-  const variable = (key: string) => env[keyOf(env, key, windows)];
+  const variable = (key: string) => env[envKey(env, key, windows)];
   const folders = /[\\/]/.test(name) ? [""] : variable("PATH")?.split(windows ? ";" : ":") ?? [];
   const endings = windows ? (variable("PATHEXT") ?? ".COM;.EXE;.BAT;.CMD").toLowerCase().split(";") : [""];
   if (windows && endings.includes(path.extname(name).toLowerCase())) endings.unshift("");

@@ -19,6 +19,10 @@ const NUMBERS: Record<string, number> = {
   SIGTERM: 15,
   SIGXCPU: 24,
   SIGXFSZ: 25,
+  SIGVTALRM: 26,
+  SIGPROF: 27,
+  SIGIO: ON_LINUX ? 29 : 23,
+  SIGSYS: ON_LINUX ? 31 : 12,
 };
 
 /** The signals that ask xrun to stop. */

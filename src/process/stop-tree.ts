@@ -17,6 +17,7 @@ export interface StopRequest {
   signal: string;
   /** xrun's own group has had the signal already, as after Ctrl-C. */
   delivered?: boolean;
+  onSignalled(): void;
   /** Milliseconds until SIGKILL. */
   grace: number;
   /** Cuts the grace short. */
@@ -30,7 +31,10 @@ const KILL_PATIENCE = 2000;
 
 /** Resolves when the tree is gone, and says whether that took SIGKILL. */
 export async function stopTree(tree: Tree, request: StopRequest): Promise<boolean> {
-  if (isWindows) return killOnWindows(tree);
+  if (isWindows) {
+    request.onSignalled();
+    return killOnWindows(tree);
+  }
   const { signal, force } = request;
   const deadline = performance.now() + request.grace;
   const noted = new Map<number, number>();
@@ -59,6 +63,7 @@ export async function stopTree(tree: Tree, request: StopRequest): Promise<boolea
       // Children first: a nested xrun asks one of its children whether the whole group was signalled.
       send(atHome.toReversed(), signal, signalled);
     }
+    if (pass === 0) request.onSignalled();
     // A suspended process takes no signal until it is woken.
     for (const row of members) if (row.suspended) sendSignal(row.pid, "SIGCONT");
     // An empty table means that the system would not tell, and only the group can be asked.

@@ -10,7 +10,7 @@ const TREE_VARIABLE = "XRUN_TREE";
 const STRAYS = 0;
 const SPARE_FILES = 14;
 
-export type StopOptions = Omit<StopRequest, "delivered">;
+export type StopOptions = Omit<StopRequest, "delivered" | "onSignalled">;
 
 export interface Supervised {
   child: Child;
@@ -33,6 +33,7 @@ export class Supervisor {
   #verdict: Promise<boolean> | undefined;
   #hasTerminal: boolean | undefined;
   #hasStrays = false;
+  #unsignalled = 0;
 
   constructor(host: Host) {
     this.#host = host;
@@ -62,6 +63,8 @@ export class Supervisor {
       release: () => {
         this.#groups.delete(child.pid);
         this.#watchdog?.remove(serial);
+        // What it left behind must be known to be free at once.
+        if (sharesTerminal || sendSignal(-child.pid, 0)) this.#watchdog?.flush();
       },
     };
   }
@@ -69,7 +72,14 @@ export class Supervisor {
   async stop(tree: Tree, options: StopOptions): Promise<boolean> {
     if (options.spareDaemons && tree.group && !sendSignal(-tree.group, 0)) return false;
     const delivered = !tree.group && await this.groupWasSignalled();
-    return await (await import("./stop-tree.ts")).stopTree(tree, { ...options, delivered });
+    if (!delivered) this.#unsignalled++;
+    const onSignalled = () => void (delivered || this.#unsignalled--);
+    return await (await import("./stop-tree.ts")).stopTree(tree, { ...options, delivered, onSignalled });
+  }
+
+  /** A stop has begun, and its processes have not heard of it. */
+  get isYetToSignal(): boolean {
+    return this.#unsignalled > 0;
   }
 
   /**

@@ -5,13 +5,11 @@ import { ancestors, binFolders, findProgram, prependPath } from "../process/sear
 import { constantExit, needsNoShell, type PlainCommand, readPlain } from "../process/words.ts";
 import { describeValue, isRecord, UserError } from "../tasks/errors.ts";
 import { readFields, text, texts } from "../tasks/fields.ts";
+import { isOwnName } from "../tasks/runners.ts";
 import type { Registry } from "../tasks/registry.ts";
 import { type Command, NOTHING, type Place, type Task } from "../tasks/steps.ts";
 import { type DenoConfig, readDenoConfig } from "./deno-config.ts";
 import { type Json, section } from "./json.ts";
-
-/** xrun stands in for these, installed or not. */
-const RUNNERS = /^([xq]run|run-[sp]|npm-run-all|conc(urrently)?)$/;
 
 /** A member of a workspace also has the root's tasks, which run in the root. */
 export async function addDenoTasks(registry: Registry, folder: string, initCwd: string, host: Host): Promise<void> {
@@ -111,6 +109,6 @@ function isSameInSh({ globs, words }: PlainCommand, args: string[]): boolean {
 /** Deno runs an npm package's program itself, from node_modules or from its cache, and stands in for a missing Node. */
 function isDenosToRun(part: PlainCommand, find: (program: string) => string | undefined): boolean {
   const [program] = part.words;
-  if (!needsNoShell(part) || program === "deno" || RUNNERS.test(program)) return false;
+  if (!needsNoShell(part) || program === "deno" || isOwnName(program)) return false;
   return find(program)?.includes("/node_modules/.bin/") ?? true;
 }

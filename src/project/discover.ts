@@ -1,8 +1,8 @@
 // Finds the project, and the files that hold its tasks.
-import { readdirSync } from "node:fs";
 import path from "node:path";
 import { ancestors } from "../process/search-path.ts";
-import { readText, statOf } from "./text.ts";
+import { list, statOf } from "./paths.ts";
+import { readText } from "./text.ts";
 
 export interface Layout {
   /** Where tasks run. */
@@ -61,12 +61,4 @@ function taskFileAmong(folder: string, names: string[]): string | undefined {
 function belongsToGulp(file: string): boolean {
   const text = path.basename(file).startsWith("gulpfile.") ? readText(file)! : "";
   return /["']gulp["']/.test(text) && !/xrun|xclap|@xarc/.test(text);
-}
-
-export function list(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return [];
-  }
 }

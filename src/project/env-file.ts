@@ -1,5 +1,6 @@
 import { UserError } from "../tasks/errors.ts";
-import { errorAt, readText, refuseBadBytes, showPath } from "./text.ts";
+import { showPath } from "./paths.ts";
+import { errorAt, readText, refuseBadBytes } from "./text.ts";
 
 const BLANK = /[ \t]*(?:#.*)?(?:\n|$)/y;
 const NAME = /[ \t]*(?:export[ \t]+)?([\w.-]+)[ \t]*=[ \t]*/y;

@@ -4,7 +4,8 @@ import { type Dirent, lstatSync, readdirSync, realpathSync } from "node:fs";
 import path from "node:path";
 import picomatch from "picomatch";
 import { codeOf } from "../tasks/errors.ts";
-import { statOf } from "./text.ts";
+import { isExclusion } from "../tasks/patterns.ts";
+import { statOf } from "./paths.ts";
 
 export interface GlobOptions {
   /** "files" follows links, and takes a folder's name to mean all the files in it. "entries" does neither. */
@@ -131,15 +132,6 @@ export class Globs {
       skipped,
     };
   }
-}
-
-export function isExclusion(pattern: string): boolean {
-  return /^!(?!\()/.test(pattern);
-}
-
-export function isInside(folder: string, file: string): boolean {
-  const relative = path.relative(folder, file);
-  return relative.split(path.sep)[0] !== ".." && !path.isAbsolute(relative);
 }
 
 function listFolder(folder: string): Dirent[] {

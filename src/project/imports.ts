@@ -1,7 +1,8 @@
 // Which of the user's own modules a module imports. No runtime lists the ES modules that it has loaded.
 import path from "node:path";
 import { MODULE_EXTENSION } from "./discover.ts";
-import { readText, statOf } from "./text.ts";
+import { statOf } from "./paths.ts";
+import { readText } from "./text.ts";
 
 const AT_LOAD = /(?:\bfrom|^\s*import)\s*["'](\.\.?\/[^"']+)/gm;
 const AT_ANY_TIME = /\b(?:from|import|require)\s*\(?\s*["'`](\.\.?\/[^"'`]+)/g;

@@ -1,5 +1,6 @@
 import { isRecord, UserError } from "../tasks/errors.ts";
-import { errorAt, readText, refuseBadBytes, showPath } from "./text.ts";
+import { showPath } from "./paths.ts";
+import { errorAt, readText, refuseBadBytes } from "./text.ts";
 
 export type Json = Record<string, unknown>;
 

@@ -2,12 +2,13 @@
 import { realpathSync } from "node:fs";
 import path from "node:path";
 import { isWindows } from "../host/mod.ts";
-import { binFolders, findProgram, keyOf, prependPath } from "../process/search-path.ts";
+import { binFolders, envKey, findProgram, prependPath } from "../process/search-path.ts";
 import { isRecord } from "../tasks/errors.ts";
 import type { EnvValues } from "../tasks/steps.ts";
 import type { Json } from "./json.ts";
 import { configFromEnv, homeOf, type NpmConfig, readNpmrc } from "./npm-config.ts";
-import { readText, statOf } from "./text.ts";
+import { statOf } from "./paths.ts";
+import { readText } from "./text.ts";
 
 type Env = Record<string, string>;
 
@@ -91,7 +92,7 @@ export function otherManager(env: Env): string | undefined {
 /** Finds Node and npm without starting either. */
 function findTools(env: Env, cwd: string): Tools {
   // They are the user's own, not a package's, and so the same for every script.
-  const searched = (env[keyOf(env, "PATH")] ?? "").split(path.delimiter)
+  const searched = (env[envKey(env, "PATH")] ?? "").split(path.delimiter)
     .filter((folder) => !folder.includes("node_modules")).join(path.delimiter);
   let tools = toolsByPath.get(searched);
   if (tools) return tools;

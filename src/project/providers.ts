@@ -3,7 +3,8 @@ import path from "node:path";
 import { ancestors } from "../process/search-path.ts";
 import { isRecord } from "../tasks/errors.ts";
 import type { Json } from "./json.ts";
-import { readText, statOf } from "./text.ts";
+import { statOf } from "./paths.ts";
+import { readText } from "./text.ts";
 
 /** The specifiers of the modules that may export `loadTasks`. */
 export function findProviders(folder: string, manifest: Json): string[] {

@@ -8,7 +8,7 @@ import { suggest } from "../tasks/suggest.ts";
 import { type Json, readJson, section } from "./json.ts";
 import { isOn } from "./npm-config.ts";
 import { type NpmCall, npmSettings, npmVariables } from "./npm-env.ts";
-import { showPath, statOf } from "./text.ts";
+import { showPath, statOf } from "./paths.ts";
 
 export interface ScriptCall extends Omit<NpmCall, "prefix"> {
   prefix?: string;
@@ -88,7 +88,7 @@ async function scriptSteps(name: string, given: ScriptCall, place: Place): Promi
   const hook = (event: string) => isOn(config.ignore_scripts) ? [] : toCommand(event, own(scripts, event));
   return {
     kind: "series",
-    strict: true,
+    endsAtFailure: true,
     steps: [...hook(`pre${name}`), ...toCommand(name, main), ...hook(`post${name}`)],
   };
 }

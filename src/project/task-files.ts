@@ -9,9 +9,10 @@ import { Namespace } from "../tasks/forms.ts";
 import { ALL_VARIABLES, FILE_NAMESPACE, type Registry } from "../tasks/registry.ts";
 import { withImports } from "./imports.ts";
 import { LoadError } from "./load-error.ts";
+import { showPath, statOf } from "./paths.ts";
 import type { Project } from "./project.ts";
 import { addTaskFolder } from "./task-folder.ts";
-import { decode, encodingOf, readBytes, refuseBadBytes, showPath, statOf } from "./text.ts";
+import { decode, encodingOf, readBytes, refuseBadBytes } from "./text.ts";
 
 export async function loadCode(project: Project, library: Library): Promise<void> {
   const { registry } = project;

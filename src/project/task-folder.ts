@@ -1,10 +1,11 @@
 // `taskDir`: a folder of modules whose exports are tasks.
 import path from "node:path";
 import { isRecord, UserError } from "../tasks/errors.ts";
-import { groupKindOf, isRunnable, isTaskObject, toTask } from "../tasks/normalize.ts";
+import { groupKindOf } from "../tasks/forms.ts";
+import { isRunnable, isTaskObject, toTask } from "../tasks/normalize.ts";
 import { entryFields, type Registry } from "../tasks/registry.ts";
-import { list, MODULE_EXTENSION } from "./discover.ts";
-import { showPath, statOf } from "./text.ts";
+import { MODULE_EXTENSION } from "./discover.ts";
+import { list, showPath, statOf } from "./paths.ts";
 
 type Open = (file: string, use: (exported: unknown) => void) => Promise<void>;
 

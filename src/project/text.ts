@@ -1,20 +1,9 @@
 // The one place where a user's file becomes text.
-import { readFileSync, type Stats, statSync } from "node:fs";
-import path from "node:path";
+import { readFileSync, type Stats } from "node:fs";
 import { messageOf, UserError } from "../tasks/errors.ts";
 import { MAX_CONFIG_BYTES } from "../tasks/limits.ts";
+import { showPath, statOf } from "./paths.ts";
 import { isSettled, stampOf } from "./stamps.ts";
-
-const UNLESS_MISSING = { throwIfNoEntry: false } as const;
-
-/** Undefined where nothing is there, also where a folder on the way is a file or cannot be entered. */
-export function statOf(file: string): Stats | undefined {
-  try {
-    return statSync(file, UNLESS_MISSING);
-  } catch {
-    return undefined;
-  }
-}
 
 /** Each script reads package.json and .npmrc again, and they have seldom changed. */
 const remembered = new Map<string, { stamp: string; text: string }>();
@@ -73,10 +62,4 @@ export function excerpt(text: string, line: number, column?: number): string {
   const source = (text.split(/\r\n?|\n/)[line - 1] ?? "").slice(start, start + 100).replace(/[\0-\x1f]/g, " ");
   const gutter = `  ${line} | `;
   return gutter + source + (column ? `\n${" ".repeat(gutter.length - 2)}| ${" ".repeat(column - 1 - start)}^` : "");
-}
-
-/** Relative to the working folder, where it is inside it. */
-export function showPath(file: string): string {
-  const relative = path.relative(process.cwd(), file);
-  return relative.startsWith("..") ? file : relative || ".";
 }

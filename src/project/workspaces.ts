@@ -6,7 +6,8 @@ import { suggest } from "../tasks/suggest.ts";
 import { readDenoConfig } from "./deno-config.ts";
 import { Globs } from "./glob.ts";
 import { type Json, readJson } from "./json.ts";
-import { errorAt, readText, refuseBadBytes, showPath, statOf } from "./text.ts";
+import { showPath, statOf } from "./paths.ts";
+import { errorAt, readText, refuseBadBytes } from "./text.ts";
 
 export interface Member {
   name: string;

@@ -120,6 +120,10 @@ export function readFields(fields: Record<string, unknown>): Partial<Task> {
   }
   readEach(fields, OTHER_FIELDS);
   const task = { ...readEach(fields, TASK_FIELDS), display: readEach(fields, DISPLAY_FIELDS) };
+  // A service has no end to wait for, so its time limit is that for becoming ready.
+  if (task.ready && task.timeout && Object(fields.ready).timeout === undefined) {
+    [task.ready.timeout, task.timeout] = [task.timeout, undefined];
+  }
   const { options, argOpts, cliParser } = fields;
   if (isRecord(options) && isSpawnOptions(options)) {
     Object.assign(task, readEach(options, { cwd: text, env: variables }));

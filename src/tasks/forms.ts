@@ -1,10 +1,20 @@
 // The values that a task file builds with the library. `normalize.ts` turns them into steps.
 import { describeValue, isRecord, UserError } from "./errors.ts";
-import type { FileStep } from "./steps.ts";
+import type { FileStep, Group } from "./steps.ts";
 
 export const SERIAL: symbol = Symbol.for("xrun.serial");
 export const CONCURRENT: symbol = Symbol.for("xrun.concurrent");
 export const STOP: symbol = Symbol.for("xrun.stop");
+
+const MARKERS = new Map<unknown, Group["kind"]>([
+  ...[".", "-s", "--serial", "--ser", SERIAL].map((marker) => [marker, "series"] as const),
+  ...["-c", "--concurrent", "--conc", CONCURRENT].map((marker) => [marker, "parallel"] as const),
+]);
+
+/** What an array's first member says about how the rest run, if it is such a mark. */
+export function groupKindOf(marker: unknown): Group["kind"] | undefined {
+  return MARKERS.get(marker);
+}
 
 /** What `exec()` and `env()` return. The name and the fields are those that @xarc/run's users see. */
 export class XTaskSpec {
@@ -74,5 +84,5 @@ export function markGroup(marker: symbol, members: unknown[]): unknown {
   const kept = members.filter(Boolean);
   if (kept.length !== 1 || typeof kept[0] === "string") return [marker, ...kept];
   const [only] = kept;
-  return Array.isArray(only) && typeof only[0] !== "symbol" ? [marker, ...only] : only;
+  return Array.isArray(only) && !groupKindOf(only[0]) ? [marker, ...only] : only;
 }

@@ -1,6 +1,6 @@
 // From a name or a pattern to the tasks that it means.
 import { UserError } from "./errors.ts";
-import { isPattern, nameMatcher, overlapFilter } from "./patterns.ts";
+import { isExclusion, isPattern, nameMatcher, overlapFilter } from "./patterns.ts";
 import { DEFAULT_NAMESPACE, type Entry, isHidden, type Registry, shortName } from "./registry.ts";
 import { type Call, fullName, type Step } from "./steps.ts";
 import { suggest } from "./suggest.ts";
@@ -50,7 +50,10 @@ export async function expandPatterns(registry: Registry, steps: Step[]): Promise
   }
   if (patterns.size === 0) return steps;
 
-  const exclusions = ([...patterns] as Call[]).filter(({ name }) => /^!(?!\()/.test(name));
+  const exclusions = ([...patterns] as Call[]).filter(({ name }) => isExclusion(name));
+  if (exclusions.length === steps.length) {
+    throw new UserError(`"${exclusions[0].name}" only takes tasks away. Name those to take it from, as in '**'.`);
+  }
   const excluded = await Promise.all(exclusions.map(({ name }) => nameMatcher(name.slice(1))));
   const isNew = overlapFilter();
   const expanded: Step[] = [];

@@ -2,25 +2,17 @@
 import { type ArrayText, parseArrayText, splitWords } from "./array-text.ts";
 import { describeValue, isRecord, UserError } from "./errors.ts";
 import { readFields } from "./fields.ts";
-import { CONCURRENT, FileSpec, HOOK_NAMES, SERIAL, STOP, XTaskSpec } from "./forms.ts";
+import { FileSpec, groupKindOf, HOOK_NAMES, STOP, XTaskSpec } from "./forms.ts";
 import { MAX_ARRAY_DEPTH } from "./limits.ts";
 import { commandFromText, isShellText, readFlags, stepFromSpec } from "./shell-forms.ts";
 import { type Call, type FunctionStep, type Group, type Hooks, NOTHING, type Step, type Task } from "./steps.ts";
-
-const MARKERS = new Map<unknown, Group["kind"]>([
-  ...[".", "-s", "--serial", "--ser", SERIAL].map((marker) => [marker, "series"] as const),
-  ...["-c", "--concurrent", "--conc", CONCURRENT].map((marker) => [marker, "parallel"] as const),
-]);
-
-export function groupKindOf(marker: unknown): Group["kind"] | undefined {
-  return MARKERS.get(marker);
-}
 
 /** A task's definition. `from` is the namespace in which the names that it uses are tried first. */
 export function toTask(name: string, definition: unknown, from?: string, depth = 0): Task {
   const fields = isTaskObject(definition) ? definition : { task: definition };
   const task: Task = { name, ...readFields(fields), body: NOTHING };
-  for (const key of ["dep", "finally", ...HOOK_NAMES] as const) {
+  Object.assign(task, toHooks(fields, from));
+  for (const key of ["dep", "finally"] as const) {
     if (fields[key]) task[key] = inField(key, () => toBody(fields[key], from, depth));
   }
   if (fields.needs) task.needs = inField("needs", () => toNeeds(fields.needs, from));
@@ -39,7 +31,13 @@ export function toTask(name: string, definition: unknown, from?: string, depth =
 
 export function toHooks(fields: Record<string, unknown>, from?: string): Hooks {
   const given = HOOK_NAMES.filter((name) => fields[name]);
-  return Object.fromEntries(given.map((name) => [name, inField(name, () => toBody(fields[name], from, 0))]));
+  return Object.fromEntries(given.map((name) => [name, inField(name, () => toHook(fields[name], from))]));
+}
+
+/** One word is a task's name where there is such a task, and otherwise a command. */
+function toHook(value: unknown, from: string | undefined): Step {
+  if (typeof value !== "string" || !/^[\w.:/-]+$/.test(value)) return toBody(value, from, 0);
+  return { ...toCall([value], from), optional: true, otherwise: commandFromText(value) };
 }
 
 /** A task's own value: a string is shell text, and an array runs in series. */
@@ -91,7 +89,7 @@ export function isTaskObject(value: unknown): value is Record<string, unknown> {
 /** Names in `needs` run once. A function there stays a function: it computes more needs. */
 export function toNeeds(value: unknown, from?: string): Step {
   const markOnce = (step: Step): Step => {
-    if (isGroup(step)) return { ...step, steps: step.steps.map(markOnce), strict: true };
+    if (isGroup(step)) return { ...step, steps: step.steps.map(markOnce), endsAtFailure: true };
     return step.kind === "call" ? { ...step, once: true } : step;
   };
   return markOnce(toStep(Array.isArray(value) ? value : [value], from));

@@ -117,7 +117,9 @@ function assign(rules: OptionRules, parsed: ParsedOptions, key: string, text: st
   }
   const [name, spec] = found;
   const previous = Object.hasOwn(parsed.options, name) ? parsed.options[name] : undefined;
-  const value = spec.type === "count" ? Number(previous ?? 0) + 1 : convert(spec, spell(key), text, negated);
+  const value = spec.type === "count"
+    ? negated ? 0 : Number(previous ?? 0) + 1
+    : convert(spec, spell(key), text, negated);
   store(parsed, name, used, spec.multiple ? [...(previous as unknown[] ?? []), value] : value);
 }
 

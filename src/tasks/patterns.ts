@@ -5,6 +5,11 @@ export function isPattern(name: string): boolean {
   return /[*?{([]|^!/.test(name);
 }
 
+/** `!name`, as against the pattern `!(a|b)`. */
+export function isExclusion(pattern: string): boolean {
+  return /^!(?!\()/.test(pattern);
+}
+
 /** Takes `build:*`, `build:**`, `{a,b}`, and exclusions as `lint:!(fix)` or `lint:*(!fix)`. */
 export async function nameMatcher(pattern: string): Promise<(name: string) => boolean> {
   const omission = /\(!([^)]+)\)/.exec(pattern);

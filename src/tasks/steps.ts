@@ -17,6 +17,8 @@ export interface Call {
   /** The words after `--`, which are never read as options. */
   rest?: string[];
   optional?: boolean;
+  /** Runs where there is no such task. */
+  otherwise?: Command;
   /** The namespace whose tasks are tried first. */
   from?: string;
   /** Named by the user, not by another task. */
@@ -56,8 +58,6 @@ export interface Command {
   tty?: boolean;
   /** Must be one real process, even where it calls a runner. */
   opaque?: boolean;
-  /** Its output is read as data, so it is not told to keep its colours. */
-  plainOutput?: boolean;
   /** Not announced before it runs. */
   silent?: boolean;
   /** Said when it starts. */
@@ -78,7 +78,7 @@ export interface Group {
   /** A member's failure stops no other member. */
   keepGoing?: boolean;
   /** A series that ends at its first failure in every `stopOnError` mode, as `&&` does. */
-  strict?: boolean;
+  endsAtFailure?: boolean;
   /** How many members run at once. */
   jobs?: number;
   /** For each member, the members that must succeed first. */
@@ -220,6 +220,11 @@ export function within(fields: Partial<Task>, body: Step): TaskStep {
 export function isOnlyNeeds(task: Task): boolean {
   const { body, needs, dep, before, after, onError, ignoreError } = task;
   return body === NOTHING && needs !== undefined && !(dep ?? before ?? after ?? onError ?? task.finally ?? ignoreError);
+}
+
+/** Whether something is asked of the command that only a process of its own can give. */
+export function needsProcess({ opaque, argv, shell, tty }: Command): boolean {
+  return Boolean(opaque || argv || shell || tty);
 }
 
 export function fullName({ name, namespace }: { name: string; namespace?: string }): string {

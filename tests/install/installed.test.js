@@ -86,15 +86,11 @@ async function checkPackage(project) {
 e2e("the package from npm pack works", PROJECT, async (project) => {
   // A copy with no scripts is packed, since npm 10 runs `prepare` despite --ignore-scripts, and other tests use dist/.
   project.write({ "../copy/package.json": { ...manifest, scripts: {} } });
-  for (const name of manifest.files) {
+  for (const name of [...manifest.files, ...manifest.bundleDependencies.map((each) => `node_modules/${each}`)]) {
     fs.cpSync(path.join(ROOT, name), project.path("../copy", name), { recursive: true });
   }
   const offline = ["--offline", "--ignore-scripts", "--no-audit", "--no-fund", "--silent"];
   const tarballs = await succeeds(project, ["npm", "pack", ...offline, "../copy"]);
-  for (const name of Object.keys(manifest.dependencies)) {
-    await succeeds(project, ["tar", "-czf", `${name}.tgz`, "-C", path.join(ROOT, "node_modules"), name]);
-    tarballs.push(`${name}.tgz`);
-  }
   await succeeds(project, ["npm", "install", ...offline, ...tarballs.map((name) => `./${name}`)]);
   await checkPackage(project);
 }, { runtimes: ["node"] });
@@ -102,6 +98,12 @@ e2e("the package from npm pack works", PROJECT, async (project) => {
 e2e("the package from a git URL works", PROJECT, async (project) => {
   await succeedsOnline(project, ["npm", "install", "--no-audit", "--no-fund", `git+${pathToFileURL(ROOT)}`]);
   await checkPackage(project);
+}, SLOW);
+
+e2e("the package installs globally from a git URL", PROJECT, async (project) => {
+  const prefix = project.path("../global");
+  await succeedsOnline(project, ["npm", "install", "--global", `--prefix=${prefix}`, `git+${pathToFileURL(ROOT)}`]);
+  await checkCommandLine(project, path.join(prefix, "bin", "xrun"));
 }, SLOW);
 
 e2e("the binary from install.sh --from-source works once its checkout is gone", PROJECT, async (project) => {

@@ -1,5 +1,5 @@
 // One request to stop is one signal for each command, and time to act on it.
-import { assert, scripts } from "../support/e2e.js";
+import { assert, scripts, until } from "../support/e2e.js";
 import { CTRL_C, Pty, startInPty } from "../support/pty.js";
 import { BINARY_ONLY, staged } from "../support/stage.js";
 
@@ -79,6 +79,17 @@ for (const [script, names] of [["through-npm", ["a"]], ["pair-through-npm", ["a"
     assert.equal(await pty.status(), 130);
   }, BINARY_ONLY);
 }
+
+staged("a signal that comes twice before the commands have heard of it counts once", FILES, async (project, stage) => {
+  const xrun = project.start(`${PATIENT} a b`);
+  await stage.started("a", "b");
+  // Suspended, it takes both in one turn.
+  for (const signal of ["SIGSTOP", "SIGINT", "SIGTERM", "SIGCONT"]) xrun.kill(signal);
+  await until(() => stage.events("a").length + stage.events("b").length === 2);
+  stage.dismiss("a", "b");
+  assert.doesNotMatch((await xrun.ended()).stderr, /SIGKILL/);
+  assert.deepEqual(["a", "b"].map((name) => stage.events(name).at(-1)), ["finished", "finished"]);
+}, BINARY_ONLY);
 
 staged("Ctrl-C is one SIGINT for a child that a function spawned", {
   "xrun-tasks.js": `exports.f = () => require("node:child_process").spawn("listener", ["a"], { stdio: "inherit" });`,

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { launchesFor, quoterFor } from "../../src/process/launch.ts";
 import { quoteForCmd, quoteForPowerShell, quoteForSh } from "../../src/process/quote.ts";
-import { assignEnv, findProgram, keyOf, prependPath } from "../../src/process/search-path.ts";
+import { assignEnv, envKey, findProgram, prependPath } from "../../src/process/search-path.ts";
 import { readPlain } from "../../src/process/words.ts";
 
 const CMD = String.raw`C:\Windows\system32\cmd.exe`;
@@ -47,7 +47,7 @@ Deno.test("PowerShell quoting doubles every kind of single quote", () => {
 
 Deno.test("a variable keeps the one spelling that it has on Windows", () => {
   const env = { Path: "a", Temp: "t" };
-  assert.deepEqual([keyOf(env, "PATH", true), keyOf(env, "PATH", false), keyOf(env, "New", true)], [
+  assert.deepEqual([envKey(env, "PATH", true), envKey(env, "PATH", false), envKey(env, "New", true)], [
     "Path",
     "PATH",
     "New",

@@ -99,8 +99,9 @@ function assertOrder({ result, nodes, leaves, peak, failures }, jobs) {
   }
   for (const task of nodes.filter((node) => node.kind === "task" && hasStarted(node))) {
     for (const need of task.needs) {
-      assert.ok(hasStarted(need) && lastEnd(need) < firstStart(task), "a task started before what it needs ended");
-      assert.ok(!need.body.fails, "a task started though what it needs failed");
+      assert.ok(lastEnd(need) < firstStart(task), "a task started before what it needs ended");
+      assert.ok(hasStarted(need) || !hasStarted(task.body), "a task started without what it needs");
+      assert.ok(!need.body.fails || !hasStarted(task.body), "a task started though what it needs failed");
     }
     if (!task.cleanup) continue;
     assert.equal(task.cleanup.starts.length, 1, "finally was skipped");
@@ -151,7 +152,7 @@ property("with stopOnError off, all runs but what needs a failed task", [flawed]
   const isBlocked = (task) => task.needs.some((need) => need.body.fails || isBlocked(need));
   const due = (node) =>
     node.kind === "task"
-      ? isBlocked(node) ? [] : [...due(node.body), ...node.cleanup?.leaves ?? []]
+      ? [...isBlocked(node) ? [] : due(node.body), ...node.cleanup?.leaves ?? []]
       : node.members?.flatMap(due) ?? [node];
   assert.deepEqual(run.top.leaves.map(hasStarted), run.top.leaves.map((leaf) => due(run.top).includes(leaf)));
   assert.ok(run.leaves.every((leaf) => !leaf.aborted));

@@ -32,3 +32,27 @@ e2e("named, it keeps them up", STACK, async (project) => {
   assert.equal((await running.ended()).signal, "SIGTERM");
   assert.deepEqual(pids.map(isAlive), [false, false]);
 }, { runtimes: ["binary"] });
+
+e2e("in a series or a dep, a service stays up for what follows, and no longer", {
+  "package.json": {
+    xrun: {
+      tasks: {
+        api: { ...service("api"), timeout: "1h" },
+        inSeries: ["api", "~$kill -0 $(cat api.pid) && echo series >> seen"],
+        asDep: { dep: ["api"], task: "kill -0 $(cat api.pid) && echo dep >> seen" },
+        gone: "! kill -0 $(cat api.pid) 2>/dev/null",
+        probe: "echo probed",
+      },
+    },
+  },
+}, async (project) => {
+  for (const name of ["inSeries", "asDep"]) assert.equal((await project.run(name)).code, 0);
+  assert.deepEqual(project.lines("seen"), ["series", "dep"]);
+  assert.equal((await project.run("-s asDep gone")).code, 0);
+
+  const named = project.start("--output json -s api probe");
+  await named.waitFor(/"type":"end".*"kind":"task","name":"probe"/);
+  assert.equal(isAlive(Number(project.read("api.pid"))), true);
+  named.kill("SIGTERM");
+  assert.equal((await named.ended()).signal, "SIGTERM");
+}, { runtimes: ["binary"] });

@@ -4,7 +4,7 @@ import type { ConcurrentMember } from "../../output/formats/concurrently.ts";
 import { print } from "../../output/terminal.ts";
 import { Pump } from "../../process/pump.ts";
 import { sendSignal } from "../../process/signals.ts";
-import { statOf } from "../../project/text.ts";
+import { statOf } from "../../project/paths.ts";
 import type { Reporter, Screen } from "../../tasks/events.ts";
 import type { Doorway } from "../door.ts";
 

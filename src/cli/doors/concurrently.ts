@@ -48,7 +48,11 @@ export async function concurrentlyDoor(argv: string[], doorway: Doorway): Promis
   const group: Group = {
     kind: "parallel",
     steps: members.map((member) => {
-      const display = { tag: member, label: member.name || String(member.index), hidden: member.hidden };
+      const display = {
+        tag: member,
+        label: member.name || String(member.index),
+        ...(member.hidden && { hidden: true }),
+      };
       return within({ retry, display }, { kind: "command", text: member.command, opaque });
     }),
     keepGoing: true,

@@ -1,5 +1,6 @@
 // run-s, run-p and npm-run-all.
 import path from "node:path";
+import { isWindows } from "../../host/mod.ts";
 import { type RunAllMember, runAllReporter } from "../../output/formats/npm-run-all.ts";
 import { showCommand } from "../../process/quote.ts";
 import { configKey, isOn } from "../../project/npm-config.ts";
@@ -130,5 +131,5 @@ async function scriptStep(words: string[], { flags, settings }: RunAllLine, door
   if (manager && /\.[cm]?js$/.test(manager)) {
     return { ...command, argv: [doorway.env.npm_node_execpath ?? "node", manager] };
   }
-  return manager && process.platform === "win32" ? { ...command, text: `"${manager}"` } : command;
+  return manager && isWindows ? { ...command, text: `"${manager}"` } : command;
 }

@@ -1,11 +1,13 @@
 // `npm run` and its short forms, as far as xrun can stand in for them.
-import { selfCommand } from "../../host/mod.ts";
+import { selfPath } from "../../host/mod.ts";
 import { isOn, type NpmConfig } from "../../project/npm-config.ts";
 import { npmSettings, otherManager } from "../../project/npm-env.ts";
 import { findPackageFolder, prefixOf, readScripts, scriptTask } from "../../project/scripts.ts";
-import { statOf } from "../../project/text.ts";
 import { ancestors } from "../../process/search-path.ts";
-import type { TaskStep } from "../../tasks/steps.ts";
+import { statOf } from "../../project/paths.ts";
+import { findEntries } from "../../tasks/lookup.ts";
+import type { Registry } from "../../tasks/registry.ts";
+import type { Step, TaskStep } from "../../tasks/steps.ts";
 import type { Doorway } from "../door.ts";
 
 const RUN = ["run", "run-script", "rum", "urn"];
@@ -46,7 +48,19 @@ export async function npmStep(argv: string[], doorway: Doorway, given: NpmConfig
   const config = npmSettings(call, doorway.env);
   if (REDIRECTING.some((key) => isOn(config[key])) || (await readScripts(folder)).manifest.devEngines) return undefined;
   const command = RUN.includes(verb) ? "run" : name;
-  const task = scriptTask(name, { ...call, command, initCwd: doorway.cwd, self: selfCommand(doorway.host).at(-1)! });
+  const task = scriptTask(name, { ...call, command, initCwd: doorway.cwd, self: selfPath(doorway.host) });
   // From here down npm is the package manager, whichever one ran the script above.
   return { kind: "task", args, task: otherManager(doorway.env) ? { ...task, env: { npm_execpath: undefined } } : task };
+}
+
+/** With no npm installed, `npm_execpath` is xrun, and tools call it as `$npm_execpath run name`. */
+export async function stepAsNpm(
+  { words, rest = [] }: { words: string[]; rest?: string[] },
+  registry: Registry,
+  doorway: Doorway,
+): Promise<Step | undefined> {
+  if (doorway.env.npm_execpath !== selfPath(doorway.host) || (await findEntries(registry, "run")).length > 0) {
+    return undefined;
+  }
+  return npmStep([...words, "--", ...rest], doorway);
 }

@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { ancestors } from "../../process/search-path.ts";
 import { discover } from "../../project/discover.ts";
-import { showPath, statOf } from "../../project/text.ts";
+import { showPath, statOf } from "../../project/paths.ts";
 import { UserError } from "../../tasks/errors.ts";
 import { API_TYPES } from "./api-types.ts";
 

@@ -3,13 +3,9 @@ import { listAsJson, listByNamespace, listNames } from "../../output/listing.ts"
 import { columnsOf, truncate, widthOf } from "../../output/width.ts";
 import type { Project } from "../../project/project.ts";
 import { UserError } from "../../tasks/errors.ts";
-import { selfCommand } from "../../host/mod.ts";
-import { findEntries } from "../../tasks/lookup.ts";
 import { isHidden } from "../../tasks/registry.ts";
-import type { Step } from "../../tasks/steps.ts";
 import { suggest } from "../../tasks/suggest.ts";
 import type { Doorway } from "../door.ts";
-import { npmStep } from "../doors/npm.ts";
 import { spellings } from "../flags.ts";
 import { columns, describeFlags, paragraph } from "../help.ts";
 import type { Program } from "../program.ts";
@@ -83,16 +79,4 @@ export async function answerAboutTasks(
   }
   const fit = (line: string) => terminal.isTerminal("stdout") ? truncate(line, columnsOf("stdout") - 1) : line;
   return program.answer(listByNamespace(registry, entries, terminal.hasColor("stdout"), { fit, widthOf }));
-}
-
-/** With no npm installed, `npm_execpath` is xrun, and tools call it as `$npm_execpath run name`. */
-export async function stepAsNpm(
-  { words, rest }: XrunLine,
-  { registry }: Project,
-  doorway: Doorway,
-): Promise<Step | undefined> {
-  const standsIn = doorway.env.npm_execpath === selfCommand(doorway.host).at(-1);
-  if (standsIn && (await findEntries(registry, "run")).length === 0) {
-    return npmStep([...words, "--", ...rest ?? []], doorway);
-  }
 }

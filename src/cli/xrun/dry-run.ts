@@ -1,7 +1,7 @@
 // `--dry-run`: the tree of steps, in order.
 import { type Outline, taskOf } from "../../engine/outline-tree.ts";
-import { describeStep, lineStart } from "../../output/listing.ts";
-import { oneLine, type Paint, painter } from "../../output/style.ts";
+import { describeStep } from "../../output/listing.ts";
+import { lineStart, oneLine, type Paint, painter } from "../../output/style.ts";
 import { showCommand } from "../../process/quote.ts";
 import { formatDuration } from "../../tasks/duration.ts";
 import { shortName } from "../../tasks/registry.ts";

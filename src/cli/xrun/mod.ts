@@ -18,10 +18,13 @@ export async function xrunDoor(argv: string[], doorway: Doorway, program: Progra
   if (NEED_NO_PROJECT.some((name) => flags.has(name)) || flags.text("help") === "") {
     return (await import("./about.ts")).answerAlone(flags, doorway, program);
   }
-  const open = () => openProject(flags, doorway);
+  const watches = () => flags.isOn("watch") && !flags.isOn("dry-run");
   const work = (project: Project, whenLoaded?: () => Promise<void>) =>
     runProject(line, project, doorway, program, whenLoaded);
-  if (!flags.isOn("watch") || flags.isOn("dry-run")) return work(await open());
+  // A watch opens the project itself, to outlast a broken one, unless it was package.json that asked for the watch.
+  const opened = watches() ? undefined : await openProject(flags, doorway);
+  if (opened && !watches()) return work(opened);
+  const open = async () => opened ?? await openProject(flags, doorway);
   return (await import("./reload.ts")).withReload(argv, open, work, doorway, program);
 }
 
@@ -33,51 +36,58 @@ async function runProject(
   whenLoaded?: () => Promise<void>,
 ): Promise<number> {
   const { flags } = line;
-  const { registry } = project;
   const given = givenVariables(flags, doorway);
   const presentation = presentationOf(flags);
   assignEnv(processEnv, given);
 
-  let request: Request;
-  if (flags.has("workspaces") ? flags.isOn("workspaces") : flags.has("workspace")) {
-    if (line.words.length === 0) throw new UserError("Name the task to run in the workspaces.");
-    assignEnv(processEnv, {
-      ...ownVariables(flags, project.root, processEnv),
-      PATH: processEnv.PATH ?? processEnv.Path,
-    });
-    request = await (await import("./workspaces.ts")).workspacesRequest(line, doorway);
-  } else {
-    assignEnv(processEnv, ownVariables(flags, project.root, processEnv));
-    if (project.root !== doorway.cwd) process.chdir(project.root);
-    if (hasCode(project)) {
-      const keepsStdout = presentation.output === "json" || flags.has("list") || flags.has("ns");
-      presentation.followsProcess = true;
-      presentation.observers = [
-        await (await import("../../library/shared.ts")).loadForCommandLine(
-          project,
-          keepsStdout,
-          { fail: (error) => program.fail(error), line },
-        ),
-      ];
-    }
-    project.finish();
-    if (line.words.length === 0 || flags.has("list") || flags.has("ns") || flags.has("help")) {
-      const choice = await (await import("./about.ts")).answerAboutTasks(line, project, program);
-      if (typeof choice === "number") return choice;
-      line.words = choice;
-    }
-    const asNpm = line.words[0] === "run" && await (await import("./about.ts")).stepAsNpm(line, project, doorway);
-    request = await toRequest(
-      asNpm || await selectSteps(line, registry),
-      registry,
-      flags,
-      registry.settings.stopOnError,
-    );
-    if (Object.keys(given).length > 0) request.env = given;
-  }
+  const inWorkspaces = flags.has("workspaces") ? flags.isOn("workspaces") : flags.has("workspace");
+  const request = inWorkspaces
+    ? await requestForWorkspaces(line, project, doorway)
+    : await requestForProject(line, project, doorway, program, presentation);
+  if (typeof request === "number") return request;
+  if (!inWorkspaces && Object.keys(given).length > 0) request.env = given;
+
   if (flags.isOn("dry-run")) return (await import("./dry-run.ts")).printPlan(request, program, presentation);
   await whenLoaded?.();
   return program.run({ ...request, watch: flags.isOn("watch") ? {} : undefined }, presentation);
+}
+
+async function requestForWorkspaces(line: XrunLine, { root }: Project, doorway: Doorway): Promise<Request> {
+  if (line.words.length === 0) throw new UserError("Name the task to run in the workspaces.");
+  // Each member gets a PATH of its own.
+  const { PATH: _, ...variables } = ownVariables(line.flags, root, processEnv);
+  assignEnv(processEnv, variables);
+  return await (await import("./workspaces.ts")).workspacesRequest(line, doorway);
+}
+
+/** An exit code, where the line only asks about the project's tasks. */
+async function requestForProject(
+  line: XrunLine,
+  project: Project,
+  doorway: Doorway,
+  program: Program,
+  presentation: Presentation,
+): Promise<Request | number> {
+  const { flags } = line;
+  const { registry } = project;
+  assignEnv(processEnv, ownVariables(flags, project.root, processEnv));
+  if (project.root !== doorway.cwd) process.chdir(project.root);
+  if (hasCode(project)) {
+    const { loadForCommandLine } = await import("../../library/shared.ts");
+    const keepsStdout = presentation.output === "json" || flags.has("list") || flags.has("ns");
+    const fail = (error: Error) => program.fail(error);
+    presentation.followsProcess = true;
+    presentation.observers = [await loadForCommandLine(project, keepsStdout, { fail, line })];
+  }
+  project.finish();
+
+  if (line.words.length === 0 || flags.has("list") || flags.has("ns") || flags.has("help")) {
+    const choice = await (await import("./about.ts")).answerAboutTasks(line, project, program);
+    if (typeof choice === "number") return choice;
+    line.words = choice;
+  }
+  const asNpm = line.words[0] === "run" && await (await import("../doors/npm.ts")).stepAsNpm(line, registry, doorway);
+  return toRequest(asNpm || await selectSteps(line, registry), registry, flags, registry.settings.stopOnError);
 }
 
 function presentationOf(flags: XrunFlags): Presentation {

@@ -1,11 +1,11 @@
 // From xrun's command line to a run. The top of the program, a nested xrun and each workspace all come through here.
 import path from "node:path";
-import { selfCommand } from "../../host/mod.ts";
+import { selfPath } from "../../host/mod.ts";
 import { binFolders, prependPath } from "../../process/search-path.ts";
 import { discover } from "../../project/discover.ts";
 import { readEnvFile } from "../../project/env-file.ts";
+import { statOf } from "../../project/paths.ts";
 import { type Project, readPackageConfig, readProject } from "../../project/project.ts";
-import { statOf } from "../../project/text.ts";
 import { UserError } from "../../tasks/errors.ts";
 import type { Registry } from "../../tasks/registry.ts";
 import type { EnvValues, Runner, Step, StopOnError } from "../../tasks/steps.ts";
@@ -35,7 +35,7 @@ export async function openProject(flags: XrunFlags, doorway: Doorway, prefix?: s
     host,
     prefix,
     initCwd: doorway.cwd,
-    self: selfCommand(host).at(-1)!,
+    self: selfPath(host),
     npm: flags.isOn("npm", true),
     require: required.length > 0 ? required : undefined,
     flags: {

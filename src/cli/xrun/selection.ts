@@ -3,7 +3,8 @@ import { type ArrayText, parseArrayText, splitWords } from "../../tasks/array-te
 import { UserError } from "../../tasks/errors.ts";
 import type { Display } from "../../tasks/events.ts";
 import { findEntries } from "../../tasks/lookup.ts";
-import { groupKindOf, toCall } from "../../tasks/normalize.ts";
+import { groupKindOf } from "../../tasks/forms.ts";
+import { toCall } from "../../tasks/normalize.ts";
 import { isOption, type OptionRules, takesValue } from "../../tasks/options.ts";
 import { type Registry, shortName } from "../../tasks/registry.ts";
 import { commandFromText, isShellText } from "../../tasks/shell-forms.ts";

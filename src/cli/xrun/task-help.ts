@@ -1,5 +1,5 @@
-import { describeStep, lineStart } from "../../output/listing.ts";
-import { oneLine } from "../../output/style.ts";
+import { describeStep } from "../../output/listing.ts";
+import { lineStart, oneLine } from "../../output/style.ts";
 import { findEntries, notFound } from "../../tasks/lookup.ts";
 import { type OptionSpec, spell } from "../../tasks/options.ts";
 import { type Registry, shortName } from "../../tasks/registry.ts";

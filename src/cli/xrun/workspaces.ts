@@ -1,5 +1,5 @@
 // `--workspace` and `--workspaces`: the same tasks in each member, after the members that it depends on.
-import { isInside } from "../../project/glob.ts";
+import { isInside } from "../../project/paths.ts";
 import { hasCode } from "../../project/project.ts";
 import { findWorkspace, type Member, orderMembers, selectMembers } from "../../project/workspaces.ts";
 import { codeOf, messageOf, UserError } from "../../tasks/errors.ts";

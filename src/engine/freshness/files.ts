@@ -2,9 +2,9 @@
 import { createHash } from "node:crypto";
 import { closeSync, openSync, readSync, type Stats } from "node:fs";
 import path from "node:path";
-import type { Globs } from "../../project/glob.ts";
+import { Globs } from "../../project/glob.ts";
+import { statOf } from "../../project/paths.ts";
 import { isSettled, stampOf } from "../../project/stamps.ts";
-import { statOf } from "../../project/text.ts";
 
 /** By path: the hash of the contents, and the stamp under which that hash may be trusted without reading again. */
 export type FileStates = Map<string, { hash: string; stamp: string }>;
@@ -14,6 +14,10 @@ const UNSETTLED = "?";
 
 export function hashText(text: string): string {
   return createHash("sha256").update(text).digest("base64url");
+}
+
+export function fileGlobs(patterns: string[] | undefined, cwd: string): Globs {
+  return new Globs(patterns ?? [], cwd, { find: "files", dot: true });
 }
 
 /** By their paths from `cwd`. */

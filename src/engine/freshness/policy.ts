@@ -1,15 +1,16 @@
 // Skips a task while nothing that it depends on or made has changed. In any doubt, the task runs.
 import path from "node:path";
 import { warmUp } from "../../host/mod.ts";
-import { Globs, isExclusion } from "../../project/glob.ts";
+import { isExclusion } from "../../tasks/patterns.ts";
 import { messageOf } from "../../tasks/errors.ts";
 import { OK, type Outcome, STOPPED } from "../../tasks/events.ts";
 import { fullName, type Task } from "../../tasks/steps.ts";
 import { notify } from "../activity.ts";
 import { chainOf } from "../frames.ts";
 import { taskOf } from "../outline-tree.ts";
+import { inSlot } from "../policies/jobs.ts";
 import type { Scope, Work } from "../scope.ts";
-import { findDifference, findFiles, readStates } from "./files.ts";
+import { fileGlobs, findDifference, findFiles, readStates } from "./files.ts";
 import { type Recipe, recipeOf, stepsOf } from "./recipe.ts";
 import { lock, openStore, readRecord, recordName, removeRecord, type RunRecord, writeRecord } from "./records.ts";
 import { hashStamps, noteFreshWith, wasFreshWith } from "./shortcut.ts";
@@ -20,7 +21,14 @@ interface Survey {
   outputs: string[];
 }
 
-export async function withFreshness(task: Task, scope: Scope, next: Work): Promise<Outcome> {
+export function withFreshness(task: Task, scope: Scope, next: Work): Promise<Outcome> {
+  const locked: Work = (inner) => withLock(task, inner, next);
+  // Its slot comes before its lock, since a child xrun that waits for the lock may be holding the only slot.
+  const isOneJob = ["command", "deferred"].includes(task.body.kind) && !(task.before ?? task.after ?? task.around?.[0]);
+  return isOneJob ? inSlot(scope, locked) : locked(scope);
+}
+
+async function withLock(task: Task, scope: Scope, next: Work): Promise<Outcome> {
   const { root } = scope.runner.registry;
   const name = task.name ? fullName(task) : JSON.stringify([scope.activity?.name, task.inputs, task.outputs]);
   let unlock: (() => void) | undefined;
@@ -43,10 +51,6 @@ export async function withFreshness(task: Task, scope: Scope, next: Work): Promi
   } finally {
     unlock();
   }
-}
-
-export function fileGlobs(patterns: string[] | undefined, cwd: string): Globs {
-  return new Globs(patterns ?? [], cwd, { find: "files", dot: true });
 }
 
 async function runIfStale(task: Task, scope: Scope, next: Work, file: string): Promise<Outcome> {
@@ -76,8 +80,11 @@ async function runIfStale(task: Task, scope: Scope, next: Work, file: string): P
   notify(scope, "verbose", `runs because ${reason}`);
   // From here until it succeeds, the outputs may be half written.
   removeRecord(file);
+  const { killed } = scope.run;
   const outcome = await next(scope);
-  if (outcome.status !== "ok" || scope.signal.aborted || typeof now === "string") return outcome;
+  // A function can also fail by `process.exitCode`, which says nothing of whose failure it is.
+  const isWhole = outcome.status === "ok" && !scope.signal.aborted && scope.run.killed === killed && !process.exitCode;
+  if (!isWhole || typeof now === "string") return outcome;
   const after = readContents(survey(), now, cwd);
   const doubt = typeof after === "string" ? after : findDifference(now.inputs, after.inputs, true);
   if (doubt === undefined) save(file, after as RunRecord, scope);

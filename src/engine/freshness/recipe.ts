@@ -2,6 +2,7 @@
 import { withImports } from "../../project/imports.ts";
 import { readText } from "../../project/text.ts";
 import type { Registry } from "../../tasks/registry.ts";
+import { mentionsRunner } from "../../tasks/runners.ts";
 import type { Task } from "../../tasks/steps.ts";
 import type { Environment } from "../environment.ts";
 import { outline } from "../outline.ts";
@@ -29,7 +30,7 @@ export async function stepsOf(task: Task, scope: Scope): Promise<Outline[]> {
 
 export function recipeOf(nodes: Outline[], scope: Scope): Recipe {
   const { registry } = scope.runner;
-  const code = nodes.some(({ step }) => step.kind === "function") ? codeOf(registry) : [];
+  const code = nodes.some(mayRunAnything) ? definitionsOf(registry) : [];
   const rootOptions = code.some((text) => text?.includes("rootOptions")) ? scope.rootOptions : undefined;
   const named = nodes.flatMap((node) => (taskOf(node)?.inputEnv ?? []).flatMap((name) => valuesOf(name, node.env)));
 
@@ -48,12 +49,26 @@ function describe({ step, cwd, role, children }: Outline, registry: Registry): u
   if (step.kind === "function") return [...shape, String(step.fn)];
   if (step.kind === "files" || step.kind === "env") return [...shape, step];
   if (step.kind !== "task") return shape;
-  const { name, inputs, outputs } = step.task;
-  return [...shape, name, step.args, inputs, outputs, envFilesOf(step.task, cwd, registry).map(readText)];
+  const { name, inputs, outputs, ignoreError, timeout } = step.task;
+  const envFiles = envFilesOf(step.task, cwd, registry).map(readText);
+  return [
+    ...shape,
+    name,
+    step.args,
+    inputs,
+    outputs,
+    envFiles,
+    ...ignoreError || timeout ? [ignoreError, timeout] : [],
+  ];
 }
 
-/** A function can use anything in its module or in those that one imports, and can run any script. */
-function codeOf(registry: Registry): (string | undefined)[] {
+/** A function can use anything in its modules and run any script, and so can a runner that is a real process. */
+function mayRunAnything({ step, children }: Outline): boolean {
+  if (step.kind !== "command") return step.kind === "function";
+  return children.length === 0 && mentionsRunner(step.text, ["npm", "yarn", "pnpm", "bun", "deno"]);
+}
+
+function definitionsOf(registry: Registry): (string | undefined)[] {
   const declared = registry.entries.filter((entry) => entry.script !== undefined || entry.namespace === "pkg");
   return [
     ...[...withImports(registry.sources, true)].map(readText).sort(),

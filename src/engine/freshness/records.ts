@@ -1,7 +1,7 @@
 // Records of successful runs, in the project's .xrun folder. docs/freshness.md describes the format.
 import { mkdirSync, readFileSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { statOf } from "../../project/text.ts";
+import { statOf } from "../../project/paths.ts";
 import { codeOf } from "../../tasks/errors.ts";
 import { sleep } from "../abort.ts";
 import { type FileStates, hashText } from "./files.ts";

@@ -46,7 +46,7 @@ async function callInSession(
   activity: Activity,
   { controller, later, giveSlot }: Pick<Session, "later" | "giveSlot"> & { controller: AbortController },
 ): Promise<Outcome> {
-  const scope = { ...outer, signal: controller.signal, hold: undefined };
+  const scope = { ...outer, signal: controller.signal, hold: undefined, lend: undefined };
   const ambient: Ambient = { env: scope.env, outlet: openOutlet(scope, activity) };
   const session: Session = {
     scope,
@@ -93,6 +93,7 @@ async function callInSession(
   if (scope.signal.aborted) await windDown(session, children, called, activity);
   ambient.outlet?.close();
   ambient.context = undefined;
+  session.ended = true;
 
   if (outcome.status === "ok" && "value" in result! && isRunnable(result.value)) {
     later.push((next) =>
@@ -121,7 +122,7 @@ async function windDown(
     emit(scope, { type: "killed", activity });
   }
   if (!session.hearsOfStop) return;
-  await withController(scope.run.force, (grace) => {
+  await withController(scope.run.secondStop, (grace) => {
     called.then(() => grace.abort());
     return sleep(scope.runner.killTimeout, grace.signal);
   });

@@ -15,6 +15,8 @@ export interface Session {
   /** The function has taken its signal, or waits for something that a stop will end. */
   hearsOfStop?: boolean;
   takesCallback: boolean;
+  /** The function has ended, though a timer or a listener of its own may still use its context. */
+  ended?: boolean;
   giveSlot?: () => void;
 }
 
@@ -60,6 +62,8 @@ export function promiseOf<T>(
   };
   const startNow = () => {
     const started = inAmbient(undefined, () => run(session.scope));
+    // No task is left to fail, so it fails the run as any stray error does.
+    if (session.ended) return void started.then((outcome) => outcome.status === "failed" && throwUnlessOk(outcome));
     session.started.add(started);
     started.then((outcome) => outcome.status === "ok" && session.started.delete(started));
   };
@@ -70,7 +74,7 @@ export function promiseOf<T>(
     session.later.splice(queued, 1);
     startNow();
   };
-  if (lazy) session.later.push(run);
+  if (lazy && !session.ended) session.later.push(run);
   else startNow();
   return promise;
 }

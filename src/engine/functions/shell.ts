@@ -44,7 +44,7 @@ function runTexts(session: Session, texts: readonly string[], options: ContextEx
   const { env, cwd, timeout } = readFields({ env: options.env, cwd: options.cwd, timeout: options.timeout });
   const flags = readFlags(options.flags);
   const capture = options.capture && !flags.tty;
-  const steps = texts.map((text): Command => ({ kind: "command", text, env, cwd, ...flags, plainOutput: capture }));
+  const steps = texts.map((text): Command => ({ kind: "command", text, env, cwd, ...flags }));
   const output = { stdout: new Capture(), stderr: new Capture() };
 
   const work = (scope: Scope) => {
@@ -52,10 +52,10 @@ function runTexts(session: Session, texts: readonly string[], options: ContextEx
     const step = within({ timeout, display: options.quiet ? { hidden: true } : {} }, {
       kind: "series",
       steps,
-      strict: true,
+      endsAtFailure: true,
     });
     const taps = capture ? [...scope.taps ?? [], tap] : scope.taps;
-    return scope.run.execute(step, { ...scope, taps, slots: undefined });
+    return scope.run.execute(step, { ...scope, taps, plainOutput: capture, slots: undefined });
   };
   return promiseOf(session, work, (outcome: Outcome) => {
     const code = outcome.status === "failed" ? outcome.failures[0].code : 0;

@@ -1,12 +1,15 @@
 import type { Outcome } from "../../tasks/events.ts";
 import type { Hooks, Task } from "../../tasks/steps.ts";
 import { cleanUp, failWith, mayStart, worst } from "../guard.ts";
+import { besideServices, holdingServices } from "../leases.ts";
 import type { Scope, Work } from "../scope.ts";
 
 /** As in @xarc/run, a task goes on after a failed `dep` where `stopOnError` is off. */
-export async function withDep(task: Task, scope: Scope, next: Work): Promise<Outcome> {
-  const dep = await scope.run.execute(task.dep!, scope);
-  return worst([dep, mayStart(scope) ? await next(scope) : { status: "stopped" }]);
+export function withDep(task: Task, outer: Scope, next: Work): Promise<Outcome> {
+  return holdingServices(outer, undefined, async (scope, lend) => {
+    const dep = await scope.run.execute(task.dep!, { ...scope, lend });
+    return worst([dep, mayStart(scope) ? await next(besideServices(scope)) : { status: "stopped" }]);
+  });
 }
 
 export async function withFinally(task: Task, scope: Scope, next: Work): Promise<Outcome> {

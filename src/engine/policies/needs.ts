@@ -1,37 +1,29 @@
 import { type Outcome, STOPPED } from "../../tasks/events.ts";
 import { isOnlyNeeds, type Task } from "../../tasks/steps.ts";
-import { unlessAborted, withController } from "../abort.ts";
-import { mayStart, report, worst } from "../guard.ts";
-import type { Lease, Scope, Work } from "../scope.ts";
+import { mayStart } from "../guard.ts";
+import { besideServices, holdingServices } from "../leases.ts";
+import type { Scope, Work } from "../scope.ts";
+import { withEnvironment } from "./environment.ts";
+import { withFinally, withHooks } from "./hooks.ts";
 
 /** Runs what the task needs, and holds the services among that until the task ends. */
 export function withNeeds(task: Task, outer: Scope, next: Work): Promise<Outcome> {
-  if (isOnlyNeeds(task) && outer.hold) return outer.run.execute(task.needs!, outer);
-  return withController(outer.signal, async (controller) => {
-    const scope = { ...outer, signal: controller.signal };
-    const leases: Lease[] = [];
-    const outcomes: Outcome[] = [];
-    let holding = true;
-    const hold = (lease: Lease) => {
-      leases.push(lease);
-      lease.service.outcome.then((end) => {
-        if (end.status !== "failed" || !holding) return;
-        outcomes.push(report(outer.guard, end));
-        controller.abort({});
-      });
-    };
-    try {
-      const needed = await scope.run.execute(task.needs!, { ...scope, hold });
-      // With nothing to do but start them, it keeps its services up, as if they had been named.
-      if (isOnlyNeeds(task) && needed.status === "ok" && leases.length > 0) {
-        await unlessAborted(scope.signal, Promise.race(leases.map(({ service }) => service.outcome)));
-      }
-      const beside = scope.runner.services.size > 0 ? "own" : scope.beside;
-      outcomes.push(needed.status !== "ok" ? needed : mayStart(scope) ? await next({ ...scope, beside }) : STOPPED);
-    } finally {
-      holding = false;
-      await Promise.all(leases.map((lease) => lease.release(task.needs)));
-    }
-    return worst(outcomes);
+  const needs = task.needs!;
+  // With nothing to do but start them, it stands for its services.
+  const heir = isOnlyNeeds(task) ? outer.hold ?? outer.lend : undefined;
+  if (heir) return outer.run.execute(needs, { ...outer, hold: heir });
+
+  return holdingServices(outer, needs, async (scope, hold) => {
+    const keep: typeof hold = (lease) => hold({ ...lease, staysUp: isOnlyNeeds(task) });
+    const needed = await scope.run.execute(needs, { ...scope, hold: keep, lend: undefined });
+    if (needed.status === "ok" && mayStart(scope)) return next(besideServices(scope));
+    return cleanUpAfterNeeds(task, scope, needed.status === "ok" ? STOPPED : needed);
   });
+}
+
+/** Some of its needs may have set things up, though the task itself never starts. */
+async function cleanUpAfterNeeds(task: Task, scope: Scope, outcome: Outcome): Promise<Outcome> {
+  if (!task.finally && !task.onError) return outcome;
+  const hooked: Work = (inner) => withHooks({ onError: task.onError }, inner, () => Promise.resolve(outcome));
+  return await withEnvironment(task, scope, (inner) => task.finally ? withFinally(task, inner, hooked) : hooked(inner));
 }

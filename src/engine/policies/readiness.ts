@@ -6,14 +6,11 @@ import type { Readiness, Task } from "../../tasks/steps.ts";
 import { onAbort, sleep, withController } from "../abort.ts";
 import { emit, notify } from "../activity.ts";
 import { fail } from "../guard.ts";
-import type { Scope, Shared, Tap, Work } from "../scope.ts";
+import type { Scope, Tap, Work } from "../scope.ts";
 
 const POLL_INTERVAL = 40;
 /** How much of an unfinished line is kept for matching. */
 const LOG_WINDOW = 16_384;
-
-/** When each service's body last began, in milliseconds since 1970. It has not seen a file that is newer. */
-export const startedAt: WeakMap<Shared, number> = new WeakMap();
 
 /** Runs a service's body, and tells those who wait once every one of its signs has shown. */
 export function withReadiness(task: Task, scope: Scope, next: Work): Promise<Outcome> {
@@ -58,7 +55,7 @@ export function withReadiness(task: Task, scope: Scope, next: Work): Promise<Out
       slots: undefined,
       onReady: undefined,
     };
-    if (scope.frame?.shared) startedAt.set(scope.frame.shared, Date.now());
+    if (scope.frame?.shared) scope.frame.shared.startedAt = Date.now();
     const outcome = await next(inner).finally(() => {
       clearTimeout(timer);
       probing.abort();

@@ -2,7 +2,8 @@
 // chokidar reads a new folder before it watches it, and so can miss the first files in it.
 import { type Dirent, type FSWatcher, readdirSync, realpathSync, type Stats, watch } from "node:fs";
 import path from "node:path";
-import { statOf } from "../../project/text.ts";
+import { statOf } from "../../project/paths.ts";
+import { stampOf } from "../../project/stamps.ts";
 import { codeOf, messageOf } from "../../tasks/errors.ts";
 
 export interface Change {
@@ -119,7 +120,7 @@ class Folder {
     }
 
     if (entry.isSymbolicLink()) this.#watch(path.dirname(realpathSync(file)));
-    const [before, stamp] = [this.#stamps.get(name), `${stats.size} ${stats.mtimeMs} ${stats.ctimeMs} ${stats.ino}`];
+    const [before, stamp] = [this.#stamps.get(name), stampOf(stats)];
     this.#stamps.set(name, stamp);
     if (before !== stamp) this.#report(name, before ? "change" : "add", stats);
     return true;

@@ -1,7 +1,6 @@
 // Gathers the changes that call for another run.
-import { showPath } from "../../project/text.ts";
+import { showPath } from "../../project/paths.ts";
 import { sleep, unlessAborted } from "../abort.ts";
-import { startedAt } from "../policies/readiness.ts";
 import type { Service } from "../scope.ts";
 import type { Change } from "./changes.ts";
 import type { Interests } from "./interests.ts";
@@ -71,7 +70,7 @@ export class Edits {
   /** One task's output may be another's input, and the source that a formatter rewrites is both. */
   #isReadAfterwards(change: Change): boolean {
     const readers = [...this.#services].filter(([key]) => this.#interests.isInputOf(key, change.file));
-    if (readers.length > 0) return readers.some(([, service]) => change.time > (startedAt.get(service) ?? Infinity));
+    if (readers.length > 0) return readers.some(([, service]) => change.time > (service.startedAt ?? Infinity));
     return this.ownWrites.isAfterRun(change) && (this.#services.size === 0 || this.#interests.isInput(change.file));
   }
 

@@ -1,7 +1,8 @@
 import path from "node:path";
 import ignore, { type Ignore } from "ignore";
 import { ancestors } from "../../process/search-path.ts";
-import { readText, statOf } from "../../project/text.ts";
+import { statOf } from "../../project/paths.ts";
+import { readText } from "../../project/text.ts";
 
 /** Returns a test of whether git would ignore a path. It needs no git, and no repository. */
 export function gitIgnoreTest(root: string): (file: string, isFolder: boolean) => boolean {

@@ -1,10 +1,10 @@
 // Which files a run depends on, and which of its tasks a change makes stale.
 import path from "node:path";
 import { ancestors } from "../../process/search-path.ts";
-import { type Globs, isInside } from "../../project/glob.ts";
-import { statOf } from "../../project/text.ts";
+import { type Globs } from "../../project/glob.ts";
+import { isInside, statOf } from "../../project/paths.ts";
 import type { Registry } from "../../tasks/registry.ts";
-import { fileGlobs } from "../freshness/policy.ts";
+import { fileGlobs } from "../freshness/files.ts";
 import { nodesOf, type Outline, taskOf } from "../outline-tree.ts";
 import { envFilesOf } from "../policies/environment.ts";
 import type { Watched } from "./changes.ts";

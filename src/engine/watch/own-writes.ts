@@ -1,4 +1,4 @@
-import { statOf } from "../../project/text.ts";
+import { showPath, statOf } from "../../project/paths.ts";
 import { hashFile } from "../freshness/files.ts";
 import type { Change } from "./changes.ts";
 
@@ -6,15 +6,16 @@ interface Round {
   startedAt: number;
   /** When its run ended by itself. */
   finishedAt?: number;
-  /** When the next round began. */
-  endedAt?: number;
   /** The first change to each file. */
   writes: Map<string, Change>;
+  /** The files that changed once the run was well under way. */
+  changedLater: Set<string>;
 }
 
-const ROUNDS_KEPT = 6;
-/** Later into a run than this many milliseconds, a person may well save the same file again. */
+/** So many runs in a row, each overtaken by a prompt change to one file, are a loop and not a person. */
+const LOOP_ROUNDS = 10;
 const PROMPT = 1000;
+const LOG_FILE = /(^|[\\/.])(logs?|pid|out|tmp|lock)([\\/]|$)/;
 
 /**
  * Tells a run's own writes, where `outputs` does not declare them, from a person's edits during the run. No system says
@@ -33,8 +34,10 @@ export class OwnWrites {
 
   startRun(): void {
     const now = Date.now();
-    if (this.#rounds[0]) this.#rounds[0].endedAt = now;
-    this.#rounds = [{ startedAt: now, writes: new Map() }, ...this.#rounds.slice(0, ROUNDS_KEPT - 1)];
+    this.#rounds = [
+      { startedAt: now, writes: new Map(), changedLater: new Set() },
+      ...this.#rounds.slice(0, LOOP_ROUNDS - 1),
+    ];
   }
 
   /** For a run that ended by itself. */
@@ -49,7 +52,8 @@ export class OwnWrites {
 
   /** For a change while something runs. */
   noteWrite(change: Change): void {
-    const { writes } = this.#rounds[0];
+    const { writes, changedLater, startedAt } = this.#rounds[0];
+    if (change.time - startedAt >= PROMPT) changedLater.add(change.file);
     if (!writes.has(change.file)) writes.set(change.file, change);
   }
 
@@ -64,24 +68,20 @@ export class OwnWrites {
     const write = current.writes.get(file);
     if (!write) return this.#own.has(file);
 
-    const at = write.time - current.startedAt;
-    const atSameMoment = ({ writes, startedAt }: Round) =>
-      Math.abs((writes.get(file)?.time ?? -Infinity) - startedAt - at) < 200 + at / 8;
     const inFinishedRun = (round: Round | undefined) =>
       (round?.writes.get(file)?.time ?? Infinity) <= (round?.finishedAt ?? -Infinity);
-    // A file that is named as an input is a person's, until only a loop explains it.
-    if (!this.#isInput(file)) {
-      const madeBefore = previous?.writes.get(file)?.kind === "add" && at < 2 * PROMPT && atSameMoment(previous);
-      const inEachRun = inFinishedRun(current) && (write.kind === "add" || inFinishedRun(previous));
-      if (madeBefore || inEachRun) this.#own.add(file);
-    }
-    if (this.#own.has(file)) return true;
+    const inLastRuns = (count: number, test: (round: Round) => boolean) =>
+      this.#rounds.length >= count && this.#rounds.slice(0, count).every(test);
+    // A file that is named as an input is a person's, until only a loop of whole runs explains it.
+    if (this.#isInput(file)) return inLastRuns(3, inFinishedRun);
 
-    const earlier = this.#rounds.slice(1);
-    const repeats = (round: Round) => atSameMoment(round) || (inFinishedRun(current) && inFinishedRun(round));
-    const wentWithout = (round: Round) =>
-      !repeats(round) && (round.finishedAt ?? round.endedAt!) > round.startedAt + at;
-    return earlier.length >= 2 && earlier.slice(0, 2).every(repeats) && (at < PROMPT || !earlier.some(wentWithout));
+    // A run that never ends gives no such sign, and a person saves the same file again and again under it.
+    const promptly = ({ writes, startedAt }: Round) => (writes.get(file)?.time ?? Infinity) - startedAt < PROMPT;
+    const isLog = LOG_FILE.test(showPath(file));
+    const inEachRun = inFinishedRun(current) && (write.kind === "add" || inFinishedRun(previous));
+    const loops = isLog ? inLastRuns(2, ({ writes }) => writes.has(file)) : inLastRuns(LOOP_ROUNDS, promptly);
+    if (inEachRun || (loops && isLog)) this.#own.add(file);
+    return this.#own.has(file) || (loops && !current.changedLater.has(file));
   }
 
   /** Whether the file differs from when it was last asked about. A formatter may write the same again. */

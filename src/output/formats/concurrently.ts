@@ -102,7 +102,7 @@ export function concurrentlyReporter(screen: Screen, format: ConcurrentFormat): 
     if (timings) {
       tell(member, `stopped at ${format.formatTime(new Date())} after ${durationOf(activity).toLocaleString()}ms`);
     }
-    tell(member, `exited with code ${codeOf(activity)}`);
+    tell(member, `exited with code ${exitText(activity)}`);
     if (activity.status !== "failed" || member.runs > format.restarts) ended.add(member);
     const waiting = [...members].find((each) => !ended.has(each));
     releaseUpTo(waiting?.index ?? Infinity);
@@ -134,7 +134,7 @@ export function concurrentlyReporter(screen: Screen, format: ConcurrentFormat): 
       const teardown = memberAt(format.teardown, event.activity);
       if (!teardown) return;
       if (event.type === "start") announce(`Running teardown command "${teardown.command}"`);
-      else announce(`Teardown command "${teardown.command}" exited with code ${codeOf(event.activity)}`);
+      else announce(`Teardown command "${teardown.command}" exited with code ${exitText(event.activity)}`);
     },
     conclude,
     finish: conclude,
@@ -163,7 +163,7 @@ function shorten(text: string, length: number): string {
   return `${text.slice(0, length - 2 - end)}..${text.slice(text.length - end)}`;
 }
 
-function codeOf({ signal, exitCode }: Activity): string {
+function exitText({ signal, exitCode }: Activity): string {
   return signal ?? String(exitCode ?? "SIGTERM");
 }
 
@@ -177,7 +177,7 @@ function timingTable(members: ConcurrentMember[]): string[] {
     .map(({ name, command, activity }) => [
       name,
       durationOf(activity!).toLocaleString(),
-      codeOf(activity!),
+      exitText(activity!),
       String(activity!.status === "stopped"),
       command,
     ]);
