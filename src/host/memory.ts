@@ -9,8 +9,8 @@ let uncollected = 0;
 let collect: Promise<() => void> | undefined;
 
 /**
- * Counts bytes that passed through buffers at the speed of a disk. Collectors barely see memory outside their heap,
- * and would let a hundred megabytes of it pile up.
+ * Counts bytes that passed through buffers at full speed. Collectors barely see memory outside their heap,
+ * and would let hundreds of megabytes of it pile up.
  */
 export function noteGarbage(bytes: number): void {
   if ((uncollected += bytes) < COLLECT_EVERY) return;

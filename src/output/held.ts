@@ -67,7 +67,6 @@ export class HeldScreen implements Screen {
         for (let at = 0; at < part.length;) at += writeSync(file.fd, part, at, part.length - at, file.size + at);
         file.size += part.length;
       }
-      noteGarbage(bytes.length);
     }
   }
 

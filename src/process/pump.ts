@@ -1,3 +1,4 @@
+import { noteGarbage } from "../host/memory.ts";
 import type { Reader } from "../host/mod.ts";
 import type { Pressure } from "../tasks/events.ts";
 
@@ -48,6 +49,7 @@ export class Pump {
   async #run(deliver: (bytes: Uint8Array) => Pressure): Promise<void> {
     for (let bytes; (bytes = await this.#reader.read());) {
       this.#bytes += bytes.length;
+      noteGarbage(bytes.length);
       this.#pressure = deliver(bytes);
       if (this.#pressure) await this.#pressure;
       this.#pressure = undefined;
