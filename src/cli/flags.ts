@@ -35,12 +35,7 @@ export class Flags<Name extends string = string> {
   }
 
   isOn(name: Name, fallback = false): boolean {
-    return this.#read(
-      name,
-      "true or false",
-      (text) => /^(true|1)$/.test(text) || (/^(false|0|)$/.test(text) ? false : undefined),
-    ) ??
-      fallback;
+    return this.#read(name, "true or false", parseSwitch) ?? fallback;
   }
 
   integer(name: Name, least = 0): number | undefined {
@@ -71,7 +66,7 @@ export class Flags<Name extends string = string> {
 
   /** A count, or a share of the CPUs such as `50%`. */
   async jobs(name: Name, least = 1): Promise<number | undefined> {
-    const percent = /^(\d+(?:\.\d+)?)%$/.exec(this.text(name) ?? "")?.[1];
+    const percent = this.text(name)?.match(/^(\d+(?:\.\d+)?)%$/)?.[1];
     return percent ? Math.max(1, Math.round(await cpuCount() * Number(percent) / 100)) : this.integer(name, least);
   }
 
@@ -81,11 +76,16 @@ export class Flags<Name extends string = string> {
     parse: (text: string) => T | undefined,
     near: readonly string[] = [],
   ): T | undefined {
-    const text = this.text(name);
-    const value = text === undefined ? undefined : parse(text);
-    if (text === undefined || value !== undefined) return value;
+    if (!this.values.has(name)) return undefined;
+    const text = this.text(name)!;
+    const value = parse(text);
+    if (value !== undefined) return value;
     throw new UserError(`The option --${name} takes ${expected}, not "${text}".${suggest(text, near)}`);
   }
+}
+
+function parseSwitch(text: string): boolean | undefined {
+  return /^(true|1)$/.test(text) || (/^(false|0|)$/.test(text) ? false : undefined);
 }
 
 export async function cpuCount(): Promise<number> {

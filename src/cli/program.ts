@@ -19,7 +19,7 @@ import type { Request } from "./xrun/request.ts";
 /** After a signal, a reader that takes nothing for this many milliseconds is given up. */
 const READER_PATIENCE = 2000;
 
-export interface Presentation extends Pick<RunOptions, "force" | "observers" | "followsProcess"> {
+export interface Presentation extends Pick<RunOptions, "force" | "tracer" | "followsProcess"> {
   output?: OutputMode;
   level: Voice["level"];
   inline: boolean;
@@ -85,6 +85,7 @@ export class Program {
       screen: terminal,
       reporter: await createReporter(presentation.output, terminal, voice, (outcome) => this.#exitCodeOf(outcome)),
       observers,
+      tracer: presentation.tracer,
       cwd: request.registry.root,
       inline: presentation.inline ? createInliner(this.host) : undefined,
       force: presentation.force,
@@ -105,14 +106,11 @@ export class Program {
     };
     const activities: Activity[] = [];
     const observe = (event: RunEvent) => {
-      if (event.type === "start" && presentation.timings) activities.push(event.activity);
+      if (presentation.timings && event.type === "start") activities.push(event.activity);
       // A watch tells of each round's failures as it ends, and so needs this ready.
-      if (event.type === "step" && event.step.kind === "runner" && event.step.watch) {
-        this.#summarizer(tails, withOutput).then((loaded) => summarize = loaded);
-      }
+      if (event.type === "watch") this.#summarizer(tails, withOutput).then((loaded) => summarize = loaded);
     };
-    const observers = [tails.observe, observe, ...presentation.observers ?? []];
-    const run = this.#current = await this.createRun(request, presentation, voice, observers);
+    const run = this.#current = await this.createRun(request, presentation, voice, [tails.observe, observe]);
 
     const unlisten = [this.#listen(run), this.#catchStrayErrors(run)];
     if (this.cancel) unlisten.push(onAbort(this.cancel, () => run.signal.aborted || run.stop()));
@@ -131,7 +129,7 @@ export class Program {
     }
     if (failures.length > 0 && this.signal !== "SIGPIPE") await this.complain(failures, tails, withOutput);
     await terminal.drained();
-    unlisten.forEach((each) => each());
+    for (const each of unlisten) each();
     return this.#exitCodeOf(outcome);
   }
 

@@ -40,7 +40,7 @@ export async function withController<T>(
 export function unlessAborted<T>(signal: AbortSignal, promise: Promise<T>): Promise<T | undefined> {
   return new Promise((resolve, reject) => {
     const unlink = onAbort(signal, () => resolve(undefined));
-    promise.then(resolve, reject).finally(unlink);
+    promise.then(resolve, reject).then(unlink);
   });
 }
 

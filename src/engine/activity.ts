@@ -9,7 +9,9 @@ export function emit(scope: Scope, event: RunEvent): void {
   for (let channel: Channel | undefined = scope.channel; channel; channel = channel.outer) {
     channel.reporter.handle(event);
   }
-  for (const observer of scope.run.options.observers ?? []) observer(event);
+  const { observers = [], tracer } = scope.run.options;
+  for (const observer of observers) observer(event);
+  tracer?.(event);
 }
 
 export function notify(scope: Scope, level: "warn" | "info" | "verbose", message: string): void {

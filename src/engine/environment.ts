@@ -39,7 +39,8 @@ export class Environment {
 
   all(): Record<string, string> {
     const all = { ...processEnv };
-    for (const layer of this.#layers().reverse().slice(1)) assignEnv(all, layer.#values);
+    const layers = this.#layers();
+    for (let index = layers.length - 2; index >= 0; index--) assignEnv(all, layers[index].#values);
     return all as Record<string, string>;
   }
 

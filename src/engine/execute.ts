@@ -1,6 +1,5 @@
 import { OK, type Outcome, STOPPED } from "../tasks/events.ts";
 import type { Step } from "../tasks/steps.ts";
-import { emit } from "./activity.ts";
 import { runCall } from "./call.ts";
 import { runCommand } from "./command.ts";
 import { runGroup } from "./groups.ts";
@@ -14,7 +13,7 @@ import { runTask } from "./task.ts";
 export async function execute(step: Step, scope: Scope): Promise<Outcome> {
   if (!mayStart(scope)) return STOPPED;
   try {
-    emit(scope, { type: "step", step, activity: scope.activity });
+    scope.run.options.tracer?.({ type: "step", step, activity: scope.activity });
     const moves = scope.followsProcess && ["command", "function", "files"].includes(step.kind);
     return await dispatch(step, moves ? { ...scope, cwd: process.cwd() } : scope);
   } catch (error) {
@@ -22,7 +21,7 @@ export async function execute(step: Step, scope: Scope): Promise<Outcome> {
   }
 }
 
-async function dispatch(step: Step, scope: Scope): Promise<Outcome> {
+function dispatch(step: Step, scope: Scope): Outcome | Promise<Outcome> {
   switch (step.kind) {
     case "command":
       return inSlot(scope, (inner) => runCommand(step, inner));
@@ -35,14 +34,15 @@ async function dispatch(step: Step, scope: Scope): Promise<Outcome> {
       return runGroup(step, scope);
     case "deferred": {
       const expand = () => step.expand({ cwd: scope.cwd, env: scope.env.all(), args: scope.input.args });
-      return inSlot(scope, async (inner) => execute(await expand(), inner));
+      return inSlot(scope, async (inner) => await execute(await expand(), inner));
     }
     case "runner":
-      return step.watch ? (await import("./watch/loop.ts")).runWatched(step, scope) : runRunner(step, scope);
+      if (!step.watch) return runRunner(step, scope);
+      return import("./watch/loop.ts").then(({ runWatched }) => runWatched(step, scope));
     case "function":
-      return (await import("./functions/run-function.ts")).runFunction(step, scope);
+      return import("./functions/run-function.ts").then(({ runFunction }) => runFunction(step, scope));
     case "files":
-      return (await import("./file-steps.ts")).runFileStep(step, scope);
+      return import("./file-steps.ts").then(({ runFileStep }) => runFileStep(step, scope));
     case "env":
       for (const [name, value] of Object.entries(step.values)) {
         if (step.override || scope.env.get(name) === undefined) scope.env.set(name, value);

@@ -14,7 +14,8 @@ const FRAMES_PASSED_ON = 32;
 type Named = { name: string; namespace?: string };
 
 export function enterFrame(registry: Registry, task: Named, args: string[], caller: Frame | undefined): Frame {
-  const frame = { ...identify(registry.root, task), args: digest(args), depth: (caller?.depth ?? 0) + 1, caller };
+  const depth = (caller?.depth ?? 0) + 1;
+  const frame = { id: idOf(registry.root, task), name: shortName(task), args: digest(args), depth, caller };
   if (frame.depth <= MAX_CALL_DEPTH) return frame;
   const repeated = chainOf(caller).some(({ id }) => id === frame.id);
   const limit = `Tasks call tasks more than ${MAX_CALL_DEPTH.toLocaleString("en")} deep`;
@@ -58,22 +59,21 @@ export async function resolveCall(
     if (call.optional) return undefined;
     throw notFound(registry, call);
   }
+  if (!outside) return entries[0];
   const callers = chainOf(outside);
   const isCaller = (entry: Entry) => {
-    const { id } = identify(registry.root, entry);
+    const id = idOf(registry.root, entry);
     return callers.some((caller) =>
       caller.id === id && (entry.script !== undefined || caller.args === digest(argsOf(call)))
     );
   };
-  const entry = callers.length === 0
-    ? entries[0]
-    : entries.find((each) => each.script === undefined || !isCaller(each));
+  const entry = entries.find((each) => each.script === undefined || !isCaller(each));
   if (entry && !isCaller(entry)) return entry;
   throw cycleError(cyclePath(enterFrame(registry, entry ?? entries[0], [], frame)));
 }
 
-export function argsOf({ args, rest = [] }: Pick<Call, "args" | "rest">): string[] {
-  return [...args, ...rest];
+export function argsOf({ args, rest }: Pick<Call, "args" | "rest">): string[] {
+  return rest ? [...args, ...rest] : args.slice();
 }
 
 export function callerVariables(frame: Frame | undefined): Record<string, string> {
@@ -92,14 +92,14 @@ export function inheritedFrames(variable: (name: string) => string | undefined):
   }
   const [file, script] = [variable("npm_package_json"), variable("npm_lifecycle_event")];
   if (file && script) {
-    const { id, name } = identify(path.dirname(file), { name: script, namespace: "npm" });
-    if (!chainOf(frame).some((each) => each.id === id)) push(id, name, "");
+    const id = idOf(path.dirname(file), { name: script, namespace: "npm" });
+    if (!chainOf(frame).some((each) => each.id === id)) push(id, script, "");
   }
   return frame;
 }
 
-function identify(root: string, task: Named): Pick<Frame, "id" | "name"> {
-  return { id: `${root}:${fullName(task)}`, name: shortName(task) };
+function idOf(root: string, task: Named): string {
+  return `${root}:${fullName(task)}`;
 }
 
 /** Arguments may be long or secret, so only a digest of them travels in the environment. */

@@ -1,5 +1,5 @@
 import { OK, type Outcome, STOPPED } from "../tasks/events.ts";
-import { expandPatterns } from "../tasks/lookup.ts";
+import { expandPatterns, hasPatterns } from "../tasks/lookup.ts";
 import type { Group, MemberEnd, Step } from "../tasks/steps.ts";
 import { withController } from "./abort.ts";
 import { emit } from "./activity.ts";
@@ -9,9 +9,11 @@ import type { Scope } from "./scope.ts";
 import { Slots } from "./slots.ts";
 
 export async function runGroup(group: Group, scope: Scope): Promise<Outcome> {
-  const steps = await expandPatterns(scope.runner.registry, group.steps);
-  const outcome = await (group.kind === "series" ? runSeries : runParallel)(group, steps, scope);
-  return report(scope.guard, outcome);
+  const steps = hasPatterns(group.steps) ? await expandPatterns(scope.runner.registry, group.steps) : group.steps;
+  const outcome = steps.length === 1 && !group.judge && !group.endsOn
+    ? runMember(group, steps[0], scope)
+    : (group.kind === "series" ? runSeries : runParallel)(group, steps, scope);
+  return report(scope.guard, await outcome);
 }
 
 function runMember(group: Group, step: Step, scope: Scope): Promise<Outcome> {
@@ -48,7 +50,7 @@ function runParallel(group: Group, steps: Step[], outer: Scope): Promise<Outcome
     let decided = false;
 
     const runWhenAllowed = async (step: Step, index: number): Promise<Outcome> => {
-      if (group.waitsFor) {
+      if (group.waitsFor?.[index].length) {
         // One turn, so that every member's promise exists before any is looked up.
         await undefined;
         if (worst(await Promise.all(group.waitsFor[index].map((other) => members[other]))).status !== "ok") {

@@ -1,6 +1,6 @@
 // How a failure travels: at once to the nearest guard, and from there only when the guarded work has ended.
 import { messageOf } from "../tasks/errors.ts";
-import type { Failure, Outcome } from "../tasks/events.ts";
+import { type Failure, OK, type Outcome } from "../tasks/events.ts";
 import type { StopOnError } from "../tasks/steps.ts";
 import { withController } from "./abort.ts";
 import type { Guard, Scope, Work } from "./scope.ts";
@@ -63,7 +63,8 @@ export async function cleanUp(scope: Scope, after: Outcome, work: Work): Promise
 }
 
 export function worst(outcomes: Outcome[]): Outcome {
+  if (!outcomes.some(({ status }) => status !== "ok")) return OK;
   const failures = outcomes.flatMap((outcome) => outcome.status === "failed" ? outcome.failures : []);
   if (failures.length > 0) return { status: "failed", failures: [...new Set(failures)] };
-  return outcomes.find((outcome) => outcome.status === "stopped") ?? { status: "ok" };
+  return outcomes.find((outcome) => outcome.status === "stopped") ?? OK;
 }

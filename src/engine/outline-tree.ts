@@ -1,10 +1,12 @@
 // The tree that `outline.ts` makes, and what can be read from it.
 import { isOnlyNeeds, type Step, type Task } from "../tasks/steps.ts";
-import type { Scope } from "./scope.ts";
+import type { Environment } from "./environment.ts";
 
 /** A step with its names resolved. A call appears as the task that it means. */
-export interface Outline extends Pick<Scope, "cwd" | "env"> {
+export interface Outline {
   step: Step;
+  cwd: string;
+  env: Environment;
   /** The field of its task that it stands in, where that is not `task`. */
   role?: string;
   children: Outline[];
@@ -15,15 +17,16 @@ export interface Outline extends Pick<Scope, "cwd" | "env"> {
 }
 
 /** The node and all below it, parents first. With `follow`, also below where a repeated task first appeared. */
-export function* nodesOf(root: Outline, follow = false): Generator<Outline> {
+export function nodesOf(root: Outline, follow = false): Outline[] {
   const seen = new Set<Outline>();
   for (const stack = [root]; stack.length > 0;) {
     const node = stack.pop()!;
     if (seen.has(node)) continue;
     seen.add(node);
-    yield node;
-    for (const child of (follow && node.sameAs ? [node.sameAs] : node.children).toReversed()) stack.push(child);
+    const below = follow && node.sameAs ? [node.sameAs] : node.children;
+    for (let index = below.length - 1; index >= 0; index--) stack.push(below[index]);
   }
+  return [...seen];
 }
 
 export function taskOf({ step }: Outline): Task | undefined {
@@ -48,5 +51,5 @@ export function serviceDependents(nodes: Outline[]): Map<string, Set<Step>> {
 /** A step that cannot be outlined calls none: it will fail before it starts. */
 export function callsFunctions(tree: Promise<Outline>): Promise<boolean> {
   const isCode = (node: Outline) => node.step.kind === "function" || taskOf(node)?.schema !== undefined;
-  return tree.then((root) => [...nodesOf(root)].some(isCode), () => false);
+  return tree.then((root) => nodesOf(root).some(isCode), () => false);
 }

@@ -1,14 +1,14 @@
 // Walks steps without running them. That checks a run beforehand, and describes it for previews and fingerprints.
 import path from "node:path";
 import { UserError } from "../tasks/errors.ts";
-import { expandPatterns } from "../tasks/lookup.ts";
+import { expandPatterns, hasPatterns } from "../tasks/lookup.ts";
 import type { Registry } from "../tasks/registry.ts";
-import type { Call, Command, Group, Hooks, Runner, Step, Task } from "../tasks/steps.ts";
+import type { Call, Command, Group, Runner, Step, Task } from "../tasks/steps.ts";
 import { argsOf, cycleError, cyclePath, enterFrame, keyOf, resolveCall } from "./frames.ts";
 import { callsFunctions, type Outline } from "./outline-tree.ts";
-import { surroundingsOf } from "./policies/environment.ts";
+import { setsSurroundings, surroundingsOf } from "./policies/environment.ts";
 import { readInput } from "./policies/input.ts";
-import type { Frame, Inliner, Scope } from "./scope.ts";
+import type { Frame, Inliner, RunState, Scope } from "./scope.ts";
 
 interface Position extends Pick<Scope, "cwd" | "env" | "frame" | "inside"> {
   registry: Registry;
@@ -25,6 +25,8 @@ interface Walk {
   inline?: Inliner;
   entered: Set<string>;
   done: Map<string, Outline>;
+  /** Takes the outline of each nested runner that has tasks of its own. */
+  runners?: RunState["outlines"];
   /** A step has been passed that may set variables. */
   envMayChange?: boolean;
   /** A function has been passed that may load more tasks. */
@@ -36,9 +38,15 @@ export function outline(step: Step, scope: Scope, deep = false): Promise<Outline
   return visit(step, startAt(scope, deep));
 }
 
-/** `scope` is already the runner's own. */
-export function outlineRunner(step: Runner, scope: Scope): Promise<Outline> {
-  return visitRunner(step, startAt(scope, false));
+/** `scope` is already the runner's own. A workspace was walked with the run around it, and is not walked again. */
+export async function outlineRunner(step: Runner, scope: Scope): Promise<Outline> {
+  const { outlines } = scope.run;
+  const known = outlines.get(step);
+  outlines.delete(step);
+  if (known) return known;
+  const at = startAt(scope, false);
+  at.walk.runners = outlines;
+  return await visitRunner(step, at);
 }
 
 function newWalk(deep: boolean, inline?: Inliner): Walk {
@@ -67,14 +75,19 @@ async function visit(step: Step, at: Position): Promise<Outline> {
     case "call":
     case "series":
     case "parallel":
-      return await visitNames(step, at).catch((error) => {
+      try {
+        return await visitNames(step, at);
+      } catch (error) {
         if (walk.tasksMayChange && isNotFound(error)) return leaf(step, at);
         throw error;
-      });
+      }
     case "task":
-      return visitTask(step.task, { args: step.args ?? [] }, at);
-    case "runner":
-      return visitRunner(step, enterRunner(step, at));
+      return await visitTask(step.task, { args: step.args ?? [] }, at);
+    case "runner": {
+      const node = await visitRunner(step, enterRunner(step, at));
+      if (step.registry) walk.runners?.set(step, node);
+      return node;
+    }
     case "deferred":
       return walk.deep
         ? visit(await step.expand({ cwd: at.cwd, env: at.env.all(), args: at.args }), at)
@@ -97,8 +110,9 @@ function isNotFound(error: unknown): error is UserError {
 }
 
 async function visitNames(step: Call | Group, at: Position): Promise<Outline> {
-  const steps = await expandPatterns(at.registry, step.kind === "call" ? [step] : step.steps);
-  if (step.kind === "call" && steps.length === 1 && steps[0] === step) return visitCall(step, at);
+  const given = step.kind === "call" ? [step] : step.steps;
+  const steps = hasPatterns(given) ? await expandPatterns(at.registry, given) : given;
+  if (step.kind === "call" && steps === given) return await visitCall(step, at);
   const node = leaf(step.kind === "call" ? { kind: "parallel", steps } : step, at);
   for (const member of steps) node.children.push(await visit(member, at));
   return node;
@@ -133,8 +147,12 @@ function enterRunner(step: Runner, at: Position): Position {
 
 async function visitRunner(step: Runner, at: Position): Promise<Outline> {
   const hooks = step.registry?.settings.hooks ?? {};
-  const parts = { before: hooks.before, task: step.step, after: hooks.after, onError: hooks.onError };
-  return { ...leaf(step, at), children: await visitFields(parts, at) };
+  const node = leaf(step, at);
+  if (hooks.before) node.children.push(await visitAs("before", hooks.before, at));
+  node.children.push(await visit(step.step, at));
+  if (hooks.after) node.children.push(await visitAs("after", hooks.after, at));
+  if (hooks.onError) node.children.push(await visitAs("onError", hooks.onError, at));
+  return node;
 }
 
 async function visitCall(call: Call, at: Position): Promise<Outline> {
@@ -142,7 +160,7 @@ async function visitCall(call: Call, at: Position): Promise<Outline> {
     const caller = at.frame !== at.outside && isNotFound(error);
     throw caller ? new UserError(`In task "${at.frame!.name}": ${error.message}`, error.code) : error;
   });
-  if (entry) return visitTask(entry.task(), call, call.once ? { ...at, ...at.base } : at);
+  if (entry) return await visitTask(entry.task(), call, call.once ? { ...at, ...at.base } : at);
   return call.otherwise ? visit(call.otherwise, at) : leaf(call, at);
 }
 
@@ -152,53 +170,43 @@ async function visitTask(task: Task, call: Pick<Call, "args" | "rest">, outer: P
   const frame = task.name ? enterFrame(registry, task, args, outer.frame) : outer.frame;
   const key = task.name ? keyOf(frame!) : undefined;
   // An env file may be written by an earlier step, so it is read only when the task runs.
-  const surroundings = surroundingsOf({ ...task, envFile: undefined }, outer, registry);
-  const node: Outline = { step: { kind: "task", task, args }, ...surroundings, children: [], key };
+  const { cwd, env } = setsSurroundings(task)
+    ? surroundingsOf({ ...task, envFile: undefined }, outer, registry)
+    : outer;
+  const children: Outline[] = [];
+  const node: Outline = { step: { kind: "task", task, args }, cwd, env, children, key };
   if (key && walk.entered.has(key)) throw cycleError(cyclePath(frame!));
   if (key && walk.done.has(key)) return { ...node, sameAs: walk.done.get(key) };
   walk.envMayChange ||= task.envFile !== undefined;
 
-  const around = (task.around ?? []).filter((hooks) => !outer.inside?.includes(hooks));
-  const at = {
-    ...outer,
-    ...surroundings,
-    frame,
-    args,
-    inside: around.length ? [...outer.inside ?? [], ...around] : outer.inside,
-  };
-  const hooksOf = async (name: keyof Hooks) => {
-    const nodes: Outline[] = [];
-    for (const hooks of around) nodes.push(...await visitFields({ [name]: hooks[name] }, at));
-    return nodes;
-  };
-  const opening = await hooksOf("before");
+  const around = task.around?.filter((hooks) => !outer.inside?.includes(hooks)) ?? [];
+  const inside = around.length > 0 ? [...outer.inside ?? [], ...around] : outer.inside;
+  const at = { ...outer, cwd, env, frame, args, inside };
+  const opening: Outline[] = [];
+  for (const { before } of around) if (before) opening.push(await visitAs("before", before, at));
 
   if (key) walk.entered.add(key);
-  node.children.push(...await visitFields({ needs: task.needs, dep: task.dep }, at), ...opening);
+  if (task.needs) children.push(await visitAs("needs", task.needs, at));
+  if (task.dep) children.push(await visitAs("dep", task.dep, at));
+  children.push(...opening);
   const input = task.name ? readInput(task, call, registry) : undefined;
   if (input && task.schema && !walk.envMayChange) {
     await (await import("./policies/schema.ts")).validate(task, input, at.env.all());
   }
-  const rest = {
-    before: task.before,
-    task: task.body,
-    after: task.after,
-    onError: task.onError,
-    finally: task.finally,
-  };
-  node.children.push(...await visitFields(rest, at));
+  if (task.before) children.push(await visitAs("before", task.before, at));
+  children.push(await visit(task.body, at));
+  if (task.after) children.push(await visitAs("after", task.after, at));
+  if (task.onError) children.push(await visitAs("onError", task.onError, at));
+  if (task.finally) children.push(await visitAs("finally", task.finally, at));
   if (key) {
     walk.entered.delete(key);
     walk.done.set(key, node);
   }
-  node.children.push(...await hooksOf("after"), ...await hooksOf("onError"));
+  for (const { after } of around) if (after) children.push(await visitAs("after", after, at));
+  for (const { onError } of around) if (onError) children.push(await visitAs("onError", onError, at));
   return node;
 }
 
-async function visitFields(fields: Record<string, Step | undefined>, at: Position): Promise<Outline[]> {
-  const nodes: Outline[] = [];
-  for (const field in fields) {
-    if (fields[field]) nodes.push(Object.assign(await visit(fields[field], at), field !== "task" && { role: field }));
-  }
-  return nodes;
+async function visitAs(role: string, step: Step, at: Position): Promise<Outline> {
+  return Object.assign(await visit(step, at), { role });
 }

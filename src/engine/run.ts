@@ -17,6 +17,18 @@ import type { RunnerState, RunOptions, RunState, Scope } from "./scope.ts";
 
 const KILL_TIMEOUT = 5000;
 
+/** With every field there from the start, all scopes have one shape, which makes them quick to read and to copy. */
+const UNSET: Partial<Scope> = {
+  activity: undefined,
+  beside: undefined,
+  rootOptions: undefined,
+  slots: undefined,
+  taps: undefined,
+  inside: undefined,
+  hold: undefined,
+  lend: undefined,
+};
+
 /** One run, with all of its state. */
 export class Run implements RunState {
   readonly options: RunOptions;
@@ -24,6 +36,7 @@ export class Run implements RunState {
   readonly live: Set<Promise<unknown>> = new Set();
   readonly closers: (() => void)[] = [];
   readonly waiting: Set<(error: unknown) => void> = new Set();
+  readonly outlines: Map<Runner, Outline> = new Map();
   readonly execute: (step: Step, scope: Scope) => Promise<Outcome> = execute;
   activities = 0;
   spawned = 0;
@@ -106,6 +119,7 @@ export class Run implements RunState {
       channel: { reporter },
       frame: inheritedFrames((name) => env.get(name)),
       input: NO_INPUT,
+      ...UNSET,
     };
   }
 }

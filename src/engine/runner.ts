@@ -69,7 +69,7 @@ function enterRunner(step: Runner, outer: Scope, services?: Map<string, Service>
 
 async function runSteps(step: Runner, scope: Scope): Promise<Outcome> {
   const { runner } = scope;
-  const nodes = [...nodesOf(await outlineRunner(step, scope))];
+  const nodes = nodesOf(await outlineRunner(step, scope));
   runner.hasServices = nodes.some((node) => taskOf(node)?.ready);
   if (runner.hasServices) runner.dependents = serviceDependents(nodes);
   return await withHooks(

@@ -12,8 +12,9 @@ import type {
 } from "../tasks/events.ts";
 import type { ParsedOptions } from "../tasks/options.ts";
 import type { Registry } from "../tasks/registry.ts";
-import type { Command, Hooks, Place, Step, StopOnError } from "../tasks/steps.ts";
+import type { Command, Hooks, Place, Runner, Step, StopOnError } from "../tasks/steps.ts";
 import type { Environment } from "./environment.ts";
+import type { Outline } from "./outline-tree.ts";
 import type { Slots } from "./slots.ts";
 
 /** All that a step inherits from the steps around it. Each makes a changed copy for what it runs. */
@@ -74,6 +75,8 @@ export interface RunOptions {
   };
   reporter: Reporter;
   observers?: ((event: RunEvent) => void)[];
+  /** An observer that hears of each step too. */
+  tracer?: (event: RunEvent) => void;
   cwd: string;
   followsProcess?: boolean;
   env?: Environment;
@@ -99,6 +102,8 @@ export interface RunState {
   readonly closers: (() => void)[];
   /** Fails a function that is being waited for, for each of them. */
   readonly waiting: Set<(error: unknown) => void>;
+  /** The nested runners that were checked before the run, and have not started yet. */
+  readonly outlines: Map<Runner, Outline>;
   activities: number;
   spawned: number;
   /** How many commands were ended through their handles, which leaves their work half done. */

@@ -4,7 +4,7 @@ import { shortName } from "../tasks/registry.ts";
 import type { Call, Task } from "../tasks/steps.ts";
 import { asActivity, notify } from "./activity.ts";
 import { argsOf, chainOf, cycleError, cyclePath, enterFrame, keyOf } from "./frames.ts";
-import { withEnvironment } from "./policies/environment.ts";
+import { setsSurroundings, withEnvironment } from "./policies/environment.ts";
 import { withDep, withFinally, withHooks, withNamespaceHooks } from "./policies/hooks.ts";
 import { readInput } from "./policies/input.ts";
 import { withNeeds } from "./policies/needs.ts";
@@ -13,24 +13,9 @@ import type { Frame, Scope, Work } from "./scope.ts";
 
 type Policy = (task: Task, scope: Scope, next: Work) => Promise<Outcome>;
 
-/** What a task's fields do, outermost first. A policy applies where its field is set. */
-const POLICIES: [applies: (task: Task) => unknown, Policy][] = [
-  [(task) => task.ignoreError, withIgnoredError],
-  [(task) => task.needs, withNeeds],
-  [(task) => task.cwd ?? task.env ?? task.envGroups ?? task.envFile, withEnvironment],
-  [(task) => task.schema, async (...args) => (await import("./policies/schema.ts")).withSchema(...args)],
-  [(task) => task.dep, withDep],
-  [
-    (task) => !task.ready && task.inputs,
-    async (...args) => (await import("./freshness/policy.ts")).withFreshness(...args),
-  ],
-  [(task) => task.around?.length, withNamespaceHooks],
-  [(task) => task.finally, withFinally],
-  [(task) => task.before ?? task.after ?? task.onError, withHooks],
-  [(task) => task.retry?.tries, withRetry],
-  [(task) => task.timeout, withTimeout],
-  [(task) => task.ready, async (...args) => (await import("./policies/readiness.ts")).withReadiness(...args)],
-];
+const withSchema: Policy = async (...args) => (await import("./policies/schema.ts")).withSchema(...args);
+const withFreshness: Policy = async (...args) => (await import("./freshness/policy.ts")).withFreshness(...args);
+const withReadiness: Policy = async (...args) => (await import("./policies/readiness.ts")).withReadiness(...args);
 
 /** A script that ran something before calling itself may mean to loop, so it gets this many laps. */
 const SCRIPT_LAPS = 100;
@@ -41,11 +26,7 @@ export function runTask(
   outer: Scope,
   entered?: Frame,
 ): Promise<Outcome> {
-  const body: Work = (scope) => scope.run.execute(task.body, scope);
-  const work = POLICIES.reduceRight<Work>(
-    (next, [applies, policy]) => applies(task) ? (scope) => policy(task, scope, next) : next,
-    body,
-  );
+  const work = workOf(task);
   const display = { ...outer.display, ...(task.name && { label: undefined }), ...task.display };
   if (task.name === "") return work({ ...outer, display });
 
@@ -64,6 +45,25 @@ export function runTask(
       rootOptions: call.named ? input.options : scope.rootOptions ?? input.options,
     });
   });
+}
+
+/** The task's body, inside the policy of each field that it sets. The innermost comes first. */
+function workOf(task: Task): Work {
+  let work: Work = (scope) => scope.run.execute(task.body, scope);
+  const wrap = (policy: Policy, next = work) => work = (scope) => policy(task, scope, next);
+  if (task.ready) wrap(withReadiness);
+  if (task.timeout) wrap(withTimeout);
+  if (task.retry?.tries) wrap(withRetry);
+  if (task.before ?? task.after ?? task.onError) wrap(withHooks);
+  if (task.finally) wrap(withFinally);
+  if (task.around?.length) wrap(withNamespaceHooks);
+  if (task.inputs && !task.ready) wrap(withFreshness);
+  if (task.dep) wrap(withDep);
+  if (task.schema) wrap(withSchema);
+  if (setsSurroundings(task)) wrap(withEnvironment);
+  if (task.needs) wrap(withNeeds);
+  if (task.ignoreError) wrap(withIgnoredError);
+  return work;
 }
 
 function refuseEndlessScript(frame: Frame, spawned: number): void {

@@ -38,7 +38,8 @@ export async function runLoaded(
   const run = new Run(host, {
     screen: terminal,
     reporter: linesReporter(terminal, "beside", { level: process.env.XRUN_QUIET === "1" ? "quiet" : "normal" }),
-    observers: [tails.observe, xarcEvents(instance)],
+    observers: [tails.observe],
+    tracer: xarcEvents(instance),
     cwd: process.cwd(),
     followsProcess: true,
     inline: createInliner(host),

@@ -6,7 +6,7 @@ import { INTERNALS, type Internals, type PendingRun } from "./internals.ts";
 import { xarcEvents } from "./xarc-events.ts";
 
 /**
- * Loads the project's code, and returns the observer that gives the shared instance its events.
+ * Loads the project's code, and returns the tracer that gives the shared instance its events.
  * Where standard output is for a program to read, whatever that code prints goes to standard error.
  */
 export async function loadForCommandLine(

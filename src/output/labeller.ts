@@ -4,6 +4,7 @@ import { Buffer } from "node:buffer";
 import type { Outlet, Pressure, Screen, Stream } from "../tasks/events.ts";
 import { MAX_LINE_BYTES } from "../tasks/limits.ts";
 import { endOfSequences, keepStyles, lastFrame, Styles } from "./ansi.ts";
+import { print } from "./terminal.ts";
 import { unshown } from "./unshown.ts";
 
 /** An unfinished line is shown after this many milliseconds. */
@@ -35,7 +36,7 @@ export class Labeller<Target extends Screen = Screen> {
   /** Writes whole lines of xrun's own. */
   print(stream: Stream, text: string): void {
     this.leaveLine();
-    this.screen.write(stream, Buffer.from(text));
+    print(this.screen, stream, text);
   }
 
   /** A progress bar is erased, since its next frame draws it again. */

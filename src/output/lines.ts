@@ -18,7 +18,7 @@ export function linesReporter(screen: Screen, labels: "never" | "beside" | "alwa
         ? labeller.outlet(prefixOf(activity))
         : undefined,
     handle(event) {
-      if (!voice || event.type === "output" || event.type === "step") return;
+      if (!voice || event.type === "output") return;
       const message = messageFor(event, voice, paint);
       if (message) labeller.print("stderr", message);
     },

@@ -6,6 +6,7 @@ import type { Pressure, Screen, Stream } from "../tasks/events.ts";
 /** Progress is measured in writes of this size. */
 const PIECE = 64 * 1024;
 const FD = { stdout: 1, stderr: 2 } as const;
+const NO_BYTES = new Uint8Array();
 /** Writers are asked to wait while this much is queued. */
 const HIGH_WATER = 256 * 1024;
 /** A pipe that no one else has written takes this much without blocking, which spares a short run a thread. */
@@ -88,11 +89,12 @@ export class Terminal implements Screen {
   /** Returns what is left to write. */
   #writeNow(stream: Stream, bytes: Uint8Array): Uint8Array {
     try {
-      return bytes.subarray(writeSync(FD[stream], bytes));
+      const written = writeSync(FD[stream], bytes);
+      return written === bytes.length ? NO_BYTES : bytes.subarray(written);
     } catch (error) {
       if (codeOf(error) === "EAGAIN") return bytes;
       this.#close(stream, error);
-      return bytes.subarray(0, 0);
+      return NO_BYTES;
     }
   }
 

@@ -28,23 +28,26 @@ export function listenForSignals(supervisor: Supervisor, onStop: (signal: string
     if (performance.now() - firstAt < ECHO_TIME && await isEcho(supervisor)) return;
     onStop(signal);
   };
-  const listeners = new Map<string, () => void>(STOP_SIGNALS.map((signal) => [signal, () => void onSignal(signal)]));
+  const listeners: Record<string, () => void> = {};
+  for (const signal of STOP_SIGNALS) listeners[signal] = () => void onSignal(signal);
   if (!isWindows) {
     let suspending: ReturnType<typeof setTimeout> | undefined;
     const suspend = () => {
       supervisor.signalGroups("SIGSTOP");
       sendSignal(process.pid, "SIGSTOP");
     };
-    listeners.set("SIGTSTP", () => {
+    listeners.SIGTSTP = () => {
       // The system drops this for a command in another session, unless that listens for it, as a nested xrun does.
       const anyHeard = supervisor.signalGroups("SIGTSTP");
       suspending = setTimeout(suspend, anyHeard && !supervisor.isNested ? SUSPEND_TIME : 0);
-    });
-    listeners.set("SIGCONT", () => {
+    };
+    listeners.SIGCONT = () => {
       clearTimeout(suspending);
       supervisor.signalGroups("SIGCONT");
-    });
+    };
   }
-  for (const [signal, listener] of listeners) process.on(signal, listener);
-  return () => listeners.forEach((listener, signal) => process.off(signal, listener));
+  for (const signal in listeners) process.on(signal, listeners[signal]);
+  return () => {
+    for (const signal in listeners) process.off(signal, listeners[signal]);
+  };
 }

@@ -1,5 +1,5 @@
 // Decides which program to start for a command.
-import { realpathSync } from "node:fs";
+import { statSync } from "node:fs";
 import { isWindows, type SpawnRequest } from "../host/mod.ts";
 import type { Command } from "../tasks/steps.ts";
 import { quoteForCmd, quoteForPowerShell, quoteForSh } from "./quote.ts";
@@ -40,7 +40,8 @@ export function quoterFor(
 function shellPwd({ PWD }: Env, cwd: string): string {
   if (!PWD?.startsWith("/") || `${cwd}/`.startsWith(`${PWD}/`)) return cwd;
   try {
-    return realpathSync(PWD) === realpathSync(cwd) ? PWD : cwd;
+    const [inherited, real] = [statSync(PWD, { bigint: true }), statSync(cwd, { bigint: true })];
+    return inherited.ino === real.ino && inherited.dev === real.dev ? PWD : cwd;
   } catch {
     return cwd;
   }
@@ -60,5 +61,5 @@ function shellProgram(shell: string | undefined, env: Env, windows: boolean): st
 }
 
 function isCmd(program: string): boolean {
-  return /(^|[\\/])cmd(\.exe)?$/i.test(program);
+  return program !== "/bin/sh" && /(^|[\\/])cmd(\.exe)?$/i.test(program);
 }

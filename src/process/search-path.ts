@@ -11,29 +11,43 @@ export function envKey(env: Env, name: string, windows: boolean = isWindows): st
 
 /** Sets and removes variables in place, never leaving two spellings of one name on Windows. */
 export function assignEnv(target: Env, values: Env, windows: boolean = isWindows): void {
-  for (const name in values) {
-    const key = windows ? envKey(target, name, true) : name;
-    if (values[name] === undefined) delete target[key];
-    else target[key] = values[name];
-  }
+  if (windows) {
+    for (const name in values) target[envKey(target, name, true)] = values[name];
+  } else Object.assign(target, values);
+  for (const name in values) if (values[name] === undefined) delete target[envKey(target, name, windows)];
 }
 
 /** PATH with these folders first, each once, so that it does not grow as scripts call scripts. */
-export function prependPath(env: Env, folders: string[], windows: boolean = isWindows): string {
+export function prependPath(env: Env, folders: readonly string[], windows: boolean = isWindows): string {
   const delimiter = windows ? ";" : ":";
-  const rest = env[envKey(env, "PATH", windows)]?.split(delimiter) ?? [];
-  return [...folders, ...rest.filter((folder) => !folders.includes(folder))].join(delimiter);
+  const first = folders.join(delimiter);
+  const current = env[envKey(env, "PATH", windows)];
+  if (current === undefined) return first;
+  let rest = delimiter + current + delimiter;
+  for (const folder of folders) {
+    const entry = delimiter + folder + delimiter;
+    while (rest.includes(entry)) rest = rest.replace(entry, delimiter);
+  }
+  return first + rest.slice(0, -1);
 }
 
 /** The folder and all above it, nearest first. */
 export function ancestors(folder: string): string[] {
   const folders = [folder];
-  while ((folder = path.dirname(folder)) !== folders.at(-1)) folders.push(folder);
+  for (let above; (above = path.dirname(folder)) !== folder; folder = above) folders.push(above);
   return folders;
 }
 
-export function binFolders(folder: string): string[] {
-  return ancestors(folder).map((ancestor) => path.join(ancestor, "node_modules", ".bin"));
+const binsByFolder = new Map<string, readonly string[]>();
+
+export function binFolders(folder: string): readonly string[] {
+  let bins = binsByFolder.get(folder);
+  if (!bins) {
+    const above = path.dirname(folder);
+    bins = [path.join(folder, "node_modules", ".bin"), ...above === folder ? [] : binFolders(above)];
+    binsByFolder.set(folder, bins);
+  }
+  return bins;
 }
 
 export function findProgram(name: string, env: Env, cwd: string, windows: boolean = isWindows): string | undefined {

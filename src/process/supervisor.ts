@@ -156,7 +156,7 @@ function requireSpareFiles(): void {
   try {
     while (opened.length < SPARE_FILES) opened.push(openSync("/dev/null", "r"));
   } finally {
-    opened.forEach((fd) => closeSync(fd));
+    for (const fd of opened) closeSync(fd);
   }
 }
 

@@ -1,10 +1,16 @@
 // npm's settings, from its files and its variables.
 import path from "node:path";
-import { readText, refuseBadBytes } from "./text.ts";
+import { refuseBadBytes } from "./text.ts";
 
 /** By the name of the variable without `npm_config_`. As in the variables, false is empty. */
 export type NpmConfig = Record<string, string>;
 type Env = Record<string, string | undefined>;
+
+export interface Npmrc {
+  file: string;
+  /** Undefined where there is no such file. */
+  text: string | undefined;
+}
 
 export function configKey(name: string): string {
   return name.replaceAll("-", "_").toLowerCase();
@@ -16,13 +22,14 @@ export function isOn(value: string | undefined): boolean {
 
 export function configFromEnv(env: Env): NpmConfig {
   const config: NpmConfig = {};
-  for (const name in env) if (/^npm_config_/i.test(name) && env[name]) config[configKey(name.slice(11))] = env[name];
+  for (const name in env) {
+    if (name[3] === "_" && /^npm_config_/i.test(name) && env[name]) config[configKey(name.slice(11))] = env[name];
+  }
   return config;
 }
 
 /** Credentials, and whatever belongs to one registry or scope, are left out: scripts must not see them. */
-export function readNpmrc(file: string, env: Env): NpmConfig {
-  const text = readText(file);
+export function configFromNpmrc({ file, text }: Npmrc, env: Env): NpmConfig {
   if (text === undefined) return {};
   if (text.includes("${") || text.includes("~/")) return parseNpmrc(text, file, env);
   if (!constants.has(text)) constants.set(text, parseNpmrc(text, file, env));

@@ -6,7 +6,7 @@ import { binFolders, envKey, findProgram, prependPath } from "../process/search-
 import { isRecord } from "../tasks/errors.ts";
 import type { EnvValues } from "../tasks/steps.ts";
 import type { Json } from "./json.ts";
-import { configFromEnv, homeOf, type NpmConfig, readNpmrc } from "./npm-config.ts";
+import { configFromEnv, configFromNpmrc, homeOf, type NpmConfig, type Npmrc } from "./npm-config.ts";
 import { statOf } from "./paths.ts";
 import { readText } from "./text.ts";
 
@@ -14,6 +14,8 @@ type Env = Record<string, string>;
 
 /** These describe one call of npm, so npm does not pass them on. */
 const NOT_EXPORTED = ["if_present", "workspace", "workspaces", "include_workspace_root"];
+
+const EXPORTED_FIELDS = ["name", "version", "config", "engines"];
 
 export interface NpmCall {
   folder: string;
@@ -27,6 +29,11 @@ export interface NpmCall {
   self: string;
 }
 
+interface ScriptSetting {
+  config: Readonly<NpmConfig>;
+  variables: Readonly<EnvValues>;
+}
+
 interface Tools {
   node?: string;
   /** The folder of the npm package. */
@@ -37,30 +44,51 @@ interface Tools {
 
 const toolsByPath = new Map<string, Tools>();
 
-export function npmSettings(call: Pick<NpmCall, "folder" | "prefix" | "flags">, env: Env): NpmConfig {
-  const given = { ...configFromEnv(env), ...call.flags };
-  const prefix = given.prefix ?? findTools(env, call.folder).globalPrefix;
-  const userconfig = given.userconfig ?? path.join(homeOf(env), ".npmrc");
-  const globalconfig = given.globalconfig ?? (prefix && path.join(prefix, "etc", "npmrc"));
-  const files = [globalconfig, userconfig, path.join(call.prefix, ".npmrc")].map((file) =>
-    file && readNpmrc(file, env)
-  );
-  const cache = isWindows ? path.join(env.LOCALAPPDATA ?? homeOf(env), "npm-cache") : path.join(homeOf(env), ".npm");
-  return Object.assign({ cache, userconfig }, prefix && { prefix, globalconfig }, ...files, given);
+let latest: ScriptSetting & { key: string; manifest: Json; npmrcs: Npmrc[] } | undefined;
+
+/** Scripts mostly follow others of their package, so the latest answer is kept while all that it rests on is the same. */
+export function scriptSetting(call: NpmCall, manifest: Json, env: Env): ScriptSetting {
+  const key = JSON.stringify([call.folder, call.prefix, call.initCwd, call.command, call.flags, call.self, env]);
+  if (latest?.key === key && latest.manifest === manifest && !latest.npmrcs.some(hasChanged)) return latest;
+  const tools = findTools(env, call.folder);
+  const { config, npmrcs } = readSettings(call, env, tools);
+  latest = { key, manifest, npmrcs, config, variables: npmVariables(call, manifest, config, env, tools) };
+  return latest;
 }
 
-export function npmVariables(call: NpmCall, manifest: Json, config: NpmConfig, env: Env): EnvValues {
-  const { node, npm, version, globalPrefix } = findTools(env, call.folder);
+export function npmSettings(call: Pick<NpmCall, "folder" | "prefix" | "flags">, env: Env): NpmConfig {
+  return readSettings(call, env, findTools(env, call.folder)).config;
+}
+
+function hasChanged({ file, text }: Npmrc): boolean {
+  return readText(file) !== text;
+}
+
+function readSettings(
+  call: Pick<NpmCall, "prefix" | "flags">,
+  env: Env,
+  tools: Tools,
+): { config: NpmConfig; npmrcs: Npmrc[] } {
+  const given = { ...configFromEnv(env), ...call.flags };
+  const prefix = given.prefix ?? tools.globalPrefix;
+  const userconfig = given.userconfig ?? path.join(homeOf(env), ".npmrc");
+  const globalconfig = given.globalconfig ?? (prefix && path.join(prefix, "etc", "npmrc"));
+  const files = [...globalconfig ? [globalconfig] : [], userconfig, path.join(call.prefix, ".npmrc")];
+  const npmrcs = files.map((file) => ({ file, text: readText(file) }));
+  const cache = isWindows ? path.join(env.LOCALAPPDATA ?? homeOf(env), "npm-cache") : path.join(homeOf(env), ".npm");
+  const config: NpmConfig = { cache, userconfig, ...(prefix && { prefix, globalconfig }) };
+  for (const npmrc of npmrcs) Object.assign(config, configFromNpmrc(npmrc, env));
+  return { config: Object.assign(config, given), npmrcs };
+}
+
+function npmVariables(call: NpmCall, manifest: Json, config: NpmConfig, env: Env, tools: Tools): EnvValues {
+  const { node, npm, version, globalPrefix } = tools;
   const values: EnvValues = {};
   for (const key in config) if (!NOT_EXPORTED.includes(key)) values[`npm_config_${key}`] = config[key];
-  const { name, config: packageConfig, engines } = manifest;
-  flatten(
-    { name, version: manifest.version, config: packageConfig, engines, bin: binsOf(manifest) },
-    "npm_package",
-    values,
-  );
+  for (const key of EXPORTED_FIELDS) flatten(manifest[key], `npm_package_${key}`, values);
+  flatten(binsOf(manifest), "npm_package_bin", values);
 
-  const bins = binFolders(call.folder);
+  const bins = [...binFolders(call.folder)];
   if (npm) {
     bins.push(path.join(npm, "node_modules/@npmcli/run-script/lib/node-gyp-bin"));
     values.npm_config_node_gyp ??= path.join(npm, "node_modules/node-gyp/bin/node-gyp.js");

@@ -19,6 +19,12 @@ export interface ProjectOptions extends Omit<ScriptCall, "folder" | "command"> {
   require?: string[];
 }
 
+export interface Package {
+  folder: string;
+  file: string;
+  manifest: Json;
+}
+
 export interface Project extends Layout {
   registry: Registry;
   /** The user's modules, as paths or specifiers. */
@@ -29,14 +35,18 @@ export interface Project extends Layout {
 }
 
 /** What stands under package.json's `xrun`, `@xarc/run` and `xclap` keys. */
-export async function readPackageConfig(folder: string | undefined): Promise<Json> {
-  if (folder === undefined) return {};
-  const file = path.join(folder, "package.json");
-  const manifest = await readJson(file) ?? {};
-  const configs = CONFIG_KEYS.map((key) => section(manifest, key, file));
-  return Object.assign({}, ...configs, {
-    tasks: Object.assign({}, ...configs.map((each) => section(each, "tasks", file))),
+export function packageConfig({ manifest, file }: Package): Json {
+  const given = CONFIG_KEYS.filter((key) => key in manifest).map((key) => section(manifest, key, file));
+  if (given.length === 0) return {};
+  return Object.assign({}, ...given, {
+    tasks: Object.assign({}, ...given.map((each) => section(each, "tasks", file))),
   });
+}
+
+export async function readPackage(folder: string | undefined): Promise<Package | undefined> {
+  if (folder === undefined) return undefined;
+  const file = path.join(folder, "package.json");
+  return { folder, file, manifest: await readJson(file) ?? {} };
 }
 
 /** The keys of that which are settings. `env` is the command line's option unless it is an object. */
@@ -44,11 +54,13 @@ export function isSetting(key: string, value: unknown): boolean {
   return SETTING_NAMES.includes(key) && (key !== "env" || isRecord(value));
 }
 
-export async function readProject(layout: Layout, options: ProjectOptions): Promise<Project> {
+/** `read` is a package.json that has just been read, which may be the layout's. */
+export async function readProject(layout: Layout, options: ProjectOptions, read?: Package): Promise<Project> {
   const registry = new Registry(layout.root);
   const modules = options.require ?? (layout.taskFile ? [layout.taskFile] : []);
   const project: Project = { ...layout, registry, modules, providers: [], finish() {} };
-  if (layout.packageFolder) await addPackage(project, layout.packageFolder, options);
+  const own = read?.folder === layout.packageFolder ? read : await readPackage(layout.packageFolder);
+  if (own) addPackage(project, own, options);
   if (layout.denoFolder) {
     await (await import("./deno-tasks.ts")).addDenoTasks(registry, layout.denoFolder, options.initCwd, options.host);
   }
@@ -60,26 +72,28 @@ export function hasCode({ modules, providers, registry }: Project): boolean {
   return modules.length + providers.length > 0 || registry.settings.taskDir !== undefined;
 }
 
-async function addPackage(project: Project, folder: string, options: ProjectOptions): Promise<void> {
+function addPackage(project: Project, own: Package, options: ProjectOptions): void {
   const { registry } = project;
-  const file = path.join(folder, "package.json");
-  const manifest = await readJson(file) ?? {};
-  const config = await readPackageConfig(folder);
+  const { folder, file, manifest } = own;
+  const config = packageConfig(own);
 
   if (options.npm !== false) {
     const addScript = (name: string, text: unknown, unlisted: boolean) => {
       const task = () => scriptTask(name, { ...options, folder, command: "run" });
       registry.add("npm", name, task, { script: String(text), unlisted });
     };
-    for (const [name, text] of Object.entries(section(manifest, "scripts", file))) addScript(name, text, false);
+    const scripts = section(manifest, "scripts", file);
+    for (const name in scripts) addScript(name, scripts[name], false);
     project.finish = () => {
-      const taken = new Set(registry.entries.flatMap(({ name, aliases }) => [name, ...aliases]));
-      for (const [name, text] of Object.entries(builtInScripts(folder))) {
-        if (!taken.has(name)) addScript(name, text, true);
+      const { entries } = registry;
+      const builtIns = builtInScripts(folder);
+      for (const name in builtIns) {
+        const taken = entries.some((entry) => entry.name === name || entry.aliases.includes(name));
+        if (!taken) addScript(name, builtIns[name], true);
       }
     };
   }
-  if (Object.keys(config.tasks as Json).length > 0) registry.load("pkg", config.tasks);
+  if (Object.keys(config.tasks ?? {}).length > 0) registry.load("pkg", config.tasks);
   const settings = Object.entries(config).filter(([key, value]) => isSetting(key, value));
   if (settings.length > 0) applySettings(registry.settings, Object.fromEntries(settings), "package.json xrun");
   if (project.modules.length === 0 || config.loadProviderModules) project.providers = findProviders(folder, manifest);

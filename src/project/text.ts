@@ -13,24 +13,36 @@ export function readText(file: string): string | undefined {
   const stats = statOf(file);
   if (!stats) return undefined;
   const stamp = stampOf(stats);
-  if (remembered.get(file)?.stamp === stamp) return remembered.get(file)!.text;
-  const bytes = readBytes(file, stats);
-  const text = bytes && decode(bytes, file);
+  const known = remembered.get(file);
+  if (known?.stamp === stamp) return known.text;
+  const text = readAndDecode(file, stats);
   if (text !== undefined && stats.isFile() && isSettled(stats)) remembered.set(file, { stamp, text });
   return text;
 }
 
+function readAndDecode(file: string, stats: Stats): string | undefined {
+  // Nearly every file is plain UTF-8, which spares a start the making of buffers. A pipe can be read only once.
+  const text = stats.isFile() ? checkedRead(file, stats, () => readFileSync(file, "utf8")) : undefined;
+  if (text !== undefined && !text.includes("\0") && !text.includes("\uFFFD") && text[0] !== "\uFEFF") return text;
+  const bytes = readBytes(file, stats);
+  return bytes && decode(bytes, file);
+}
+
 export function readBytes(file: string, stats: Stats | undefined = statOf(file)): Uint8Array | undefined {
-  if (!stats || stats.isDirectory()) return undefined;
+  return !stats || stats.isDirectory() ? undefined : checkedRead(file, stats, () => readFileSync(file));
+}
+
+function checkedRead<T>(file: string, stats: Stats, read: () => T): T {
   if (stats.size > MAX_CONFIG_BYTES) throw new UserError(`${showPath(file)} is over the limit of 16 MB.`);
   try {
-    return readFileSync(file);
+    return read();
   } catch (error) {
     throw new UserError(`Cannot read ${showPath(file)}: ${messageOf(error)}`);
   }
 }
 
-export function encodingOf([a, b, c, d]: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" | "utf-32" {
+export function encodingOf(bytes: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" | "utf-32" {
+  const { 0: a, 1: b, 2: c, 3: d } = bytes;
   if ((c === 0 && d === 0 && (b === 0 || b === 0xfe)) || (a === 0 && b === 0)) return "utf-32";
   if ((a === 0xff && b === 0xfe) || b === 0) return "utf-16le";
   return (a === 0xfe && b === 0xff) || a === 0 ? "utf-16be" : "utf-8";
@@ -44,8 +56,8 @@ export function decode(bytes: Uint8Array, file: string): string {
 
 /** Bytes of an unknown code page are harmless in a comment or an author's name, but not in text that is `used`. */
 export function refuseBadBytes(file: string, text: string, used: string): void {
-  const damaged = /[^"\\\n]{0,20}?\uFFFD/.exec(used)?.[0];
-  if (damaged === undefined) return;
+  if (!used.includes("\uFFFD")) return;
+  const damaged = /[^"\\\n]{0,20}?\uFFFD/.exec(used)![0];
   const offset = text.includes(damaged) ? text.indexOf(damaged) + damaged.length - 1 : text.indexOf("\uFFFD");
   if (offset >= 0) throw errorAt(file, text, offset, "This is not UTF-8. Save the file as UTF-8.");
 }

@@ -6,7 +6,7 @@ import { suggest } from "../tasks/suggest.ts";
 import { readDenoConfig } from "./deno-config.ts";
 import { Globs } from "./glob.ts";
 import { type Json, readJson } from "./json.ts";
-import { showPath, statOf } from "./paths.ts";
+import { showPath } from "./paths.ts";
 import { errorAt, readText, refuseBadBytes } from "./text.ts";
 
 export interface Member {
@@ -135,14 +135,13 @@ function globsFor(given: string[], root: string): Globs[] {
 /** In the order of the patterns, as npm lists them. */
 function findFolders(patterns: string[], root: string): string[] {
   const found = globsFor(patterns, root).flatMap((globs) => globs.find().sort(byLetters));
-  return [...new Set(found)].map((folder) => path.resolve(root, folder)).filter((folder) =>
-    statOf(folder)?.isDirectory()
-  );
+  return [...new Set(found)].map((folder) => path.resolve(root, folder));
 }
 
 /** Close to the order of a dictionary, without the cost of loading a locale. */
 function byLetters(a: string, b: string): number {
-  const [left, right] = [a, b].map((text) => text.toLowerCase().replaceAll("_", " "));
+  const left = a.toLowerCase().replaceAll("_", " ");
+  const right = b.toLowerCase().replaceAll("_", " ");
   return left < right ? -1 : Number(left > right);
 }
 

@@ -55,6 +55,7 @@ export function parseArrayText(words: string[]): ArrayText {
 
 /** Splits `compile --mode="a b"` into words. Quotes group, and nothing is expanded. */
 export function splitWords(text: string): string[] {
+  if (!/[\s"'\\]|^$/.test(text)) return [text];
   const words = text.match(/(?:\\["' ]|"(?:\\.|[^"\\])*"|'[^']*'|\S)+/gs) ?? [];
   return words.map((word) =>
     word.replace(

@@ -77,12 +77,14 @@ export type RunEvent =
   | { type: "start" | "spawn" | "ready" | "end"; activity: Activity }
   /** Only for output that xrun reads. */
   | { type: "output"; activity: Activity; stream: Stream; bytes: Uint8Array }
+  /** Only for a run's tracer. */
   | { type: "step"; step: Step; activity?: Activity }
   /** A group is stopping its other members. */
   | { type: "race"; group: Group; signal: string }
   /** A tree outlived its grace period. */
   | { type: "killed"; activity: Activity }
   | { type: "missing"; name: string }
+  | { type: "watch" }
   /** A watched run has ended and waits for changes. */
   | { type: "idle"; outcome: Outcome }
   | { type: "notice"; level: "warn" | "info" | "verbose"; message: string; activity?: Activity };

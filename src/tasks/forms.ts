@@ -6,14 +6,12 @@ export const SERIAL: symbol = Symbol.for("xrun.serial");
 export const CONCURRENT: symbol = Symbol.for("xrun.concurrent");
 export const STOP: symbol = Symbol.for("xrun.stop");
 
-const MARKERS = new Map<unknown, Group["kind"]>([
-  ...[".", "-s", "--serial", "--ser", SERIAL].map((marker) => [marker, "series"] as const),
-  ...["-c", "--concurrent", "--conc", CONCURRENT].map((marker) => [marker, "parallel"] as const),
-]);
+const SERIAL_MARKERS: unknown[] = [".", "-s", "--serial", "--ser", SERIAL];
+const CONCURRENT_MARKERS: unknown[] = ["-c", "--concurrent", "--conc", CONCURRENT];
 
 /** What an array's first member says about how the rest run, if it is such a mark. */
 export function groupKindOf(marker: unknown): Group["kind"] | undefined {
-  return MARKERS.get(marker);
+  return SERIAL_MARKERS.includes(marker) ? "series" : CONCURRENT_MARKERS.includes(marker) ? "parallel" : undefined;
 }
 
 /** What `exec()` and `env()` return. The name and the fields are those that @xarc/run's users see. */

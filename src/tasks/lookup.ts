@@ -7,14 +7,32 @@ import { suggest } from "./suggest.ts";
 
 /** Every task that the name could mean, the best first. */
 export async function findEntries(registry: Registry, name: string, from?: string): Promise<Entry[]> {
-  const places: [namespace: string, name: string][] = [];
+  const places = from || name.includes("/") ? qualifiedPlaces(name, from) : [];
+  for (const { namespace } of places) await registry.find(namespace)?.fill?.();
+  // A namespace that is filled on demand never answers to a bare name, or the answer would depend on what ran before.
+  for (const namespace of registry.namespaces) if (!registry.find(namespace)!.fill) places.push({ namespace, name });
+
+  const found: Entry[] = [];
+  for (const place of places) {
+    const entry = registry.find(place.namespace)?.entries.get(place.name);
+    if (entry) found.push(entry);
+  }
+  if (found.length > 0) return found;
+  return places.flatMap((place) =>
+    [...registry.find(place.namespace)?.entries.values() ?? []].filter(({ aliases }) => aliases.includes(place.name))
+  );
+}
+
+/** Each way to read the name as a namespace and a task in it, from the namespace `from` outwards. */
+function qualifiedPlaces(name: string, from: string | undefined): { namespace: string; name: string }[] {
+  const places = [];
   const qualify = (path: string) => {
     for (let at = path.indexOf("/", 1); at > 0; at = path.indexOf("/", at + 1)) {
-      places.push([path.slice(0, at), path.slice(at + 1)]);
+      places.push({ namespace: path.slice(0, at), name: path.slice(at + 1) });
     }
   };
   if (name.startsWith("/")) {
-    places.push([DEFAULT_NAMESPACE, name.slice(1)]);
+    places.push({ namespace: DEFAULT_NAMESPACE, name: name.slice(1) });
     qualify(name.slice(1));
   } else {
     for (let outer = from; outer; outer = outer.slice(0, Math.max(0, outer.lastIndexOf("/")))) {
@@ -22,15 +40,7 @@ export async function findEntries(registry: Registry, name: string, from?: strin
     }
     qualify(name);
   }
-  for (const [namespace] of places) await registry.find(namespace)?.fill?.();
-
-  // A namespace that is filled on demand never answers to a bare name, or the answer would depend on what ran before.
-  const searched = registry.namespaces.filter((namespace) => !registry.find(namespace)!.fill);
-  places.push(...searched.map((namespace): [string, string] => [namespace, name]));
-  const shelves = places.map(([namespace, key]) => ({ entries: registry.find(namespace)?.entries, key }));
-  const found = shelves.flatMap(({ entries, key }) => entries?.get(key) ?? []);
-  if (found.length > 0) return found;
-  return shelves.flatMap(({ entries, key }) => [...entries?.values() ?? []].filter((it) => it.aliases.includes(key)));
+  return places;
 }
 
 export function notFound(registry: Registry, { name, hint: advice }: Pick<Call, "name" | "hint">): UserError {
@@ -39,6 +49,11 @@ export function notFound(registry: Registry, { name, hint: advice }: Pick<Call, 
   const inside = visible.filter((entry) => entry.namespace === name).map(fullName);
   const hint = inside.length > 0 ? ` It is a namespace, with ${inside.join(", ")}.` : suggest(name, names);
   return new UserError(`Task "${name}" not found.${hint}${advice ? ` ${advice}` : ""}`, "TASK_NOT_FOUND");
+}
+
+export function hasPatterns(steps: Step[]): boolean {
+  for (const step of steps) if (step.kind === "call" && isPattern(step.name)) return true;
+  return false;
 }
 
 /** Replaces each pattern among a group's members by its matches. A member like `!lint:fix` takes matches away. */

@@ -7,6 +7,7 @@ import { fullName, type Hooks, type Task } from "./steps.ts";
 export const DEFAULT_NAMESPACE = "/";
 /** The namespace of a task file's exported object. */
 export const FILE_NAMESPACE = "xrun";
+const IMPLIED_NAMESPACES = new Set([undefined, DEFAULT_NAMESPACE, FILE_NAMESPACE, "npm", "pkg", "deno"]);
 /** Stands for every variable in `envReads`. */
 export const ALL_VARIABLES = "*";
 
@@ -51,14 +52,19 @@ export class Registry {
   /** In the order in which a bare name is looked up. */
   get namespaces(): string[] {
     if (!this.#order) {
-      const ranks = new Map([...this.#shelves.keys()].map((name) => [name, this.#rank([name])]));
-      this.#order = [...ranks.keys()].sort((a, b) => ranks.get(b)! - ranks.get(a)!);
+      this.#order = [...this.#shelves.keys()];
+      if (this.#order.some((name) => name !== DEFAULT_NAMESPACE && !isOrdinary(this.#shelves.get(name)!))) {
+        const ranks = new Map(this.#order.map((name) => [name, this.#rank([name])]));
+        this.#order.sort((a, b) => ranks.get(b)! - ranks.get(a)!);
+      }
     }
     return this.#order;
   }
 
   get entries(): Entry[] {
-    return this.namespaces.flatMap((namespace) => [...this.#shelves.get(namespace)!.entries.values()]);
+    const all: Entry[] = [];
+    for (const name of this.namespaces) for (const entry of this.#shelves.get(name)!.entries.values()) all.push(entry);
+    return all;
   }
 
   find(namespace: string): Shelf | undefined {
@@ -93,7 +99,7 @@ export class Registry {
     if (!isRecord(tasks)) throw new UserError(`Tasks must be given as an object, not ${describeValue(tasks)}.`);
     this.shelf(namespace, priority).overrides.push(...overrides);
     this.#order = undefined;
-    this.#rank([namespace]);
+    if (overrides.length > 0) this.#rank([namespace]);
     if (tasks instanceof Namespace) this.#loadNamespace(namespace, tasks, priority, () => []);
     else this.#loadMembers(namespace, tasks, priority);
   }
@@ -147,6 +153,10 @@ export class Registry {
   }
 }
 
+function isOrdinary({ priority, overrides }: Shelf): boolean {
+  return priority === 1 && overrides.length === 0;
+}
+
 /** The fields that lookup needs before the task itself is read. */
 export function entryFields(definition: unknown): Partial<Entry> {
   const fields = isTaskObject(definition) ? definition : {};
@@ -155,8 +165,7 @@ export function entryFields(definition: unknown): Partial<Entry> {
 
 /** The name that a user would type: without the namespaces that xrun itself chose. */
 export function shortName(task: { name: string; namespace?: string }): string {
-  const implied = [DEFAULT_NAMESPACE, FILE_NAMESPACE, "npm", "pkg", "deno"].includes(task.namespace ?? "/");
-  return implied ? task.name : fullName(task);
+  return IMPLIED_NAMESPACES.has(task.namespace) ? task.name : fullName(task);
 }
 
 export function isHidden(entry: Entry): boolean {

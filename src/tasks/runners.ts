@@ -5,7 +5,7 @@ export const RUNNER_NAMES = {
   concurrently: ["concurrently", "conc"],
 };
 
-const NAMES = Object.values(RUNNER_NAMES).flat();
+const NAMES = [...RUNNER_NAMES.xrun, ...RUNNER_NAMES.npmRunAll, ...RUNNER_NAMES.concurrently];
 
 export function isOwnName(program: string): boolean {
   return NAMES.includes(program);

@@ -1,9 +1,7 @@
 // Env files and .npmrc.
-import fs from "node:fs";
-import path from "node:path";
 import { parseEnvFile } from "../../src/project/env-file.ts";
-import { configFromEnv, readNpmrc } from "../../src/project/npm-config.ts";
-import { assert, awkwardLine, awkwardText, fc, inScratchFolder, property, textOf } from "../support/properties.js";
+import { configFromEnv, configFromNpmrc } from "../../src/project/npm-config.ts";
+import { assert, awkwardLine, awkwardText, fc, property, textOf } from "../support/properties.js";
 import { unlessRefused } from "../support/properties.js";
 
 const gap = fc.constantFrom("", " ", "\t ");
@@ -42,10 +40,7 @@ property(
 );
 
 function parseNpmrc(text, env = {}) {
-  return inScratchFolder((folder) => {
-    fs.writeFileSync(path.join(folder, ".npmrc"), text);
-    return readNpmrc(path.join(folder, ".npmrc"), env);
-  });
+  return configFromNpmrc({ file: ".npmrc", text }, env);
 }
 
 const literal = awkwardLine.filter((value) => !/\$\{|^~\//.test(value));

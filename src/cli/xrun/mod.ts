@@ -77,7 +77,7 @@ async function requestForProject(
     const keepsStdout = presentation.output === "json" || flags.has("list") || flags.has("ns");
     const fail = (error: Error) => program.fail(error);
     presentation.followsProcess = true;
-    presentation.observers = [await loadForCommandLine(project, keepsStdout, { fail, line })];
+    presentation.tracer = await loadForCommandLine(project, keepsStdout, { fail, line });
   }
   project.finish();
 

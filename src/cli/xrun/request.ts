@@ -5,7 +5,7 @@ import { binFolders, prependPath } from "../../process/search-path.ts";
 import { discover } from "../../project/discover.ts";
 import { readEnvFile } from "../../project/env-file.ts";
 import { statOf } from "../../project/paths.ts";
-import { type Project, readPackageConfig, readProject } from "../../project/project.ts";
+import { packageConfig, type Project, readPackage, readProject } from "../../project/project.ts";
 import { UserError } from "../../tasks/errors.ts";
 import type { Registry } from "../../tasks/registry.ts";
 import type { EnvValues, Runner, Step, StopOnError } from "../../tasks/steps.ts";
@@ -24,14 +24,15 @@ export async function openProject(flags: XrunFlags, doorway: Doorway, prefix?: s
   const cwd = workingFolder(flags, doorway);
   const [dirGiven, requireGiven] = [flags.has("dir"), flags.has("require")];
   let layout = discover(existingFolder(cwd, flags, "dir"), flags.has("cwd"));
-  addPackageOptions(flags, await readPackageConfig(layout.packageFolder), env);
+  const read = await readPackage(layout.packageFolder);
+  addPackageOptions(flags, read ? packageConfig(read) : {}, env);
   if (!dirGiven && flags.has("dir")) layout = discover(existingFolder(layout.packageFolder!, flags, "dir"), true);
 
   const shell = flags.text("script-shell");
   const from = requireGiven ? cwd : layout.packageFolder ?? cwd;
   const isPath = (name: string) => /^\.\.?[\\/]/.test(name) || statOf(path.resolve(from, name));
   const required = flags.all("require").map((name) => isPath(name) ? path.resolve(from, name) : name);
-  return readProject(layout, {
+  return await readProject(layout, {
     host,
     prefix,
     initCwd: doorway.cwd,
@@ -42,7 +43,7 @@ export async function openProject(flags: XrunFlags, doorway: Doorway, prefix?: s
       ...(shell && { script_shell: shell }),
       ...(flags.has("ignore-scripts") && { ignore_scripts: flags.isOn("ignore-scripts") ? "true" : "" }),
     },
-  });
+  }, read);
 }
 
 /** What the command line sets, which beats `configure({ env })`. */

@@ -40,14 +40,9 @@ export async function workspacesRequest(line: XrunLine, doorway: Doorway): Promi
 
   const steps: Step[] = [];
   const given = givenVariables(flags, doorway);
+  const inner = { ...doorway, env: { ...doorway.env, ...given } as Doorway["env"] };
   for (const member of members) {
-    const body = await memberStep(
-      member,
-      line,
-      { ...doorway, env: { ...doorway.env, ...given } as Doorway["env"] },
-      workspace.root,
-      given,
-    );
+    const body = await memberStep(member, line, inner, workspace.root, given);
     steps.push({
       kind: "task",
       task: { name: member.name, cwd: member.folder, display: { pinnedLabel: member.name }, body },
@@ -70,12 +65,13 @@ async function memberStep(
   given: Request["env"],
 ): Promise<Step> {
   const flags: XrunFlags = new Flags();
-  for (const name of FOR_MEMBERS) for (const value of line.flags.all(name)) flags.add(name, value);
+  for (const [name, values] of line.flags.values) if (FOR_MEMBERS.includes(name)) flags.values.set(name, values);
   flags.add("cwd", member.folder);
-  const argv = [...flags.values].flatMap(([name, values]) => values.map((value) => `--${name}=${value}`));
+  const forMember = [...flags.values];
   const project = await openProject(flags, doorway, root.folder);
   // Each task file gets a process of its own: they all load into the one library.
   if (hasCode(project)) {
+    const argv = forMember.flatMap(([name, values]) => values.map((value) => `--${name}=${value}`));
     const own = ["--workspaces=false", ...argv, ...line.words, ...line.rest ? ["--", ...line.rest] : []];
     return { ...selfStep(own, doorway), cwd: doorway.cwd };
   }

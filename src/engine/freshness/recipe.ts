@@ -25,7 +25,7 @@ const MACHINE_VARIABLES = /^(path|init_cwd|node|(no|force)_color|xrun_.*|npm_(?!
 export async function stepsOf(task: Task, scope: Scope): Promise<Outline[]> {
   const { body, before, after, around, inputs, outputs, inputEnv } = task;
   const skippable = { name: "", body, before, after, around, finally: task.finally, inputs, outputs, inputEnv };
-  return [...nodesOf(await outline({ kind: "task", task: skippable }, scope, true))];
+  return nodesOf(await outline({ kind: "task", task: skippable }, scope, true));
 }
 
 export function recipeOf(nodes: Outline[], scope: Scope): Recipe {

@@ -10,6 +10,10 @@ import type { Scope, Work } from "../scope.ts";
 
 type Surroundings = Pick<Scope, "cwd" | "env">;
 
+export function setsSurroundings({ cwd, env, envGroups, envFile }: Task): boolean {
+  return (cwd ?? env ?? envGroups ?? envFile) !== undefined;
+}
+
 export async function withEnvironment(task: Task, scope: Scope, next: Work): Promise<Outcome> {
   const followsProcess = scope.followsProcess && task.cwd === undefined;
   return await next({ ...scope, followsProcess, ...surroundingsOf(task, scope, scope.runner.registry) });
@@ -18,6 +22,7 @@ export async function withEnvironment(task: Task, scope: Scope, next: Work): Pro
 /** `env` beats `envGroups`, which beat `envFile`, which beats all that the task inherits. */
 export function surroundingsOf(task: Task, outer: Surroundings, registry: Registry): Surroundings {
   const cwd = task.cwd === undefined ? outer.cwd : path.resolve(registry.root, task.cwd);
+  if (!task.envFile && !task.envGroups) return { cwd, env: outer.env.with(task.env) };
   const files = envFilesOf(task, cwd, registry).map(readEnvFile);
   return { cwd, env: outer.env.with(Object.assign({}, ...files, ...envGroupsOf(task, registry), task.env)) };
 }

@@ -1,5 +1,5 @@
 import { UserError } from "../../tasks/errors.ts";
-import { parseOptions } from "../../tasks/options.ts";
+import { type ParsedOptions, parseOptions } from "../../tasks/options.ts";
 import { type Registry, shortName } from "../../tasks/registry.ts";
 import type { Call, Task } from "../../tasks/steps.ts";
 import { argsOf } from "../frames.ts";
@@ -9,13 +9,20 @@ export const NO_INPUT: TaskInput = { args: [], options: {}, argOpts: {}, positio
 
 /** Checks a task's arguments against its declared options. */
 export function readInput(task: Task, call: Pick<Call, "args" | "rest">, registry: Registry): TaskInput {
+  const args = argsOf(call);
+  const parsed = args.length > 0 || task.options
+    ? parse(task, call, registry)
+    : { options: {}, argOpts: {}, positional: [] };
+  Object.defineProperty(parsed.options, "_", { value: parsed.positional, enumerable: false });
+  return { ...parsed, args };
+}
+
+function parse(task: Task, call: Pick<Call, "args" | "rest">, registry: Registry): ParsedOptions {
   // A command reads its own options, so the project's default is no reason to refuse them.
   const readsOwn = task.script || (task.body.kind === "command" && !task.options);
   const strict = task.strict ?? (!readsOwn && registry.settings.strict);
   try {
-    const parsed = parseOptions({ ...task, strict }, call.rest ? [...call.args, "--", ...call.rest] : call.args);
-    Object.defineProperty(parsed.options, "_", { value: parsed.positional, enumerable: false });
-    return { ...parsed, args: argsOf(call) };
+    return parseOptions({ ...task, strict }, call.rest ? [...call.args, "--", ...call.rest] : call.args);
   } catch (error) {
     throw error instanceof UserError ? new UserError(`Task "${shortName(task)}": ${error.message}`) : error;
   }

@@ -34,7 +34,7 @@ export class Interests implements Watched {
     this.#root = registry.root;
     this.#isIgnored = gitIgnoreTest(registry.root);
     this.#all = globs ? { inputs: [fileGlobs(globs, tree.cwd)], wholeProject: false } : interestOf(tree, registry);
-    const tasks = [...nodesOf(tree)].filter(taskOf);
+    const tasks = nodesOf(tree).filter(taskOf);
     this.#outputs = tasks.map((node) => fileGlobs(taskOf(node)!.outputs, node.cwd));
     for (const node of tasks) {
       if (taskOf(node)!.ready && !globs) this.#services.set(node.key!, interestOf(node, registry));
@@ -91,7 +91,7 @@ function isNeverWatched(name: string): boolean {
 }
 
 function interestOf(top: Outline, registry: Registry): Interest {
-  const inputs = [...nodesOf(top, true)].flatMap((node) => {
+  const inputs = nodesOf(top, true).flatMap((node) => {
     const task = taskOf(node);
     return task ? [fileGlobs(task.inputs, node.cwd), fileGlobs(envFilesOf(task, node.cwd, registry), node.cwd)] : [];
   });

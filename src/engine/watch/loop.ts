@@ -18,6 +18,7 @@ const SHORT_RUN = 1000;
 const CLOCK_TICK = 20;
 
 export async function runWatched(step: Runner, scope: Scope): Promise<Outcome> {
+  emit(scope, { type: "watch" });
   const registry = step.registry ?? scope.runner.registry;
   const interests = new Interests(await outline(step, scope), registry, step.watch!.globs);
   const services = new Map<string, Service>();
