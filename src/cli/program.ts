@@ -54,7 +54,7 @@ export class Program {
   /** For the process's last moment: a function may call `process.exit` with its last words still waiting. */
   flushNow(): void {
     if (!this.#current?.ranFunctions) return;
-    unshown.forEach((each) => each.showNow());
+    for (const each of unshown) each.showNow();
     this.terminal.flushNow();
   }
 

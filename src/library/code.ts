@@ -8,10 +8,11 @@ import type { Instance } from "./internals.ts";
 export async function loadInto(instance: Instance, project: Project, keep: boolean): Promise<void> {
   const internals = instance[INTERNALS];
   const before = internals.registry;
-  const exports = Object.fromEntries(Object.entries(instance).filter(([, value]) => typeof value === "function"));
+  const exports: Record<string, unknown> = { stopOnError: Reflect.get(instance, "stopOnError") };
+  for (const [name, value] of Object.entries(instance)) if (typeof value === "function") exports[name] = value;
   internals.registry = project.registry;
   try {
-    await loadCode(project, { instance, exports: { ...exports, stopOnError: Reflect.get(instance, "stopOnError") } });
+    await loadCode(project, { instance, exports });
   } finally {
     if (!keep) internals.registry = before;
   }

@@ -1,6 +1,5 @@
 // Lets many commands share one screen, a labelled line at a time. Text here is Latin-1, one character for each byte,
 // so that whatever a command writes passes through unharmed and a whole chunk is labelled in one replacement.
-import { Buffer } from "node:buffer";
 import type { Outlet, Pressure, Screen, Stream } from "../tasks/events.ts";
 import { MAX_LINE_BYTES } from "../tasks/limits.ts";
 import { endOfSequences, keepStyles, lastFrame, Styles } from "./ansi.ts";

@@ -1,5 +1,6 @@
 import { closeSync, openSync } from "node:fs";
 import { type Child, type Host, isWindows, processEnv, type SpawnRequest } from "../host/mod.ts";
+import { requireSpareFiles } from "./file-limit.ts";
 import { sendSignal } from "./signals.ts";
 import type { StopRequest, Tree } from "./stop-tree.ts";
 import { startHelper, Watchdog } from "./watchdog.ts";
@@ -8,7 +9,6 @@ import { startHelper, Watchdog } from "./watchdog.ts";
 const TREE_VARIABLE = "XRUN_TREE";
 /** The serial of whatever function tasks start by themselves. */
 const STRAYS = 0;
-const SPARE_FILES = 14;
 
 export type StopOptions = Omit<StopRequest, "delivered" | "onSignalled">;
 
@@ -43,7 +43,7 @@ export class Supervisor {
   async start(request: SpawnRequest, alone: boolean): Promise<Supervised> {
     const sharesTerminal = isWindows || (alone && (this.#hasTerminal ??= hasTerminal(this.#host)));
     this.#startWatchdog();
-    if (this.#groups.size > 1) requireSpareFiles();
+    requireSpareFiles(this.#groups.size);
     const serial = ++this.#serial;
     const marker = `${this.#prefix}${serial};`;
     request.env[TREE_VARIABLE] = this.#inherited + marker;
@@ -144,19 +144,6 @@ export class Supervisor {
     if (isWindows || this.#witness) return;
     this.#witness = startHelper(this.#host, ["read line", "xrun-witness"], undefined, false);
     this.#witness?.hold(false);
-  }
-}
-
-/**
- * Throws EMFILE well before the limit. At the limit itself, a runtime can start a process and then report that it could
- * not, and /proc cannot be read to stop anything.
- */
-function requireSpareFiles(): void {
-  const opened: number[] = [];
-  try {
-    while (opened.length < SPARE_FILES) opened.push(openSync("/dev/null", "r"));
-  } finally {
-    for (const fd of opened) closeSync(fd);
   }
 }
 

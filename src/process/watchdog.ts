@@ -14,30 +14,35 @@ while read -r op n pid; do
     .) exit ;;
   esac
 done
-roots= groups=
+marked() {
+  grep -aoH "$1[0-9]*" /proc/[0-9]*/environ | while IFS=: read -r file marker; do
+    n=@{marker#"$1"} pid=@{file#/proc/}
+    case $live in *" $n:"*) ;; *) [ "$n" -gt "$last" ] || continue ;; esac
+    printf ' %s' "@{pid%/*}"
+  done
+}
+roots=$(marked "$1")
 for entry in $live; do
-  [ "@{entry#*:}" ] && roots="$roots @{entry#*:}" groups="$groups -@{entry#*:}"
+  [ "@{entry#*:}" ] && roots="$roots @{entry#*:}"
 done
 below=$(ps -A -o pid= -o ppid= | awk -v roots="$roots" '
   { parent[$1] = $2 }
   END { for (pid in parent) for (up = pid; up > 1; up = parent[up]) if (index(roots " ", " " up " ")) { print pid; break } }')
-for id in $groups $roots $below; do kill -9 "$id"; done
+for pid in $roots; do kill -9 "-$pid"; done
+for pid in $roots $below; do kill -9 "$pid"; done
 for pass in 1 2 3; do
-  grep -aoH "$1[0-9]*" /proc/[0-9]*/environ | while IFS=: read -r file marker; do
-    n=@{marker#"$1"} pid=@{file#/proc/}
-    case $live in *" $n:"*) ;; *) [ "$n" -gt "$last" ] || continue ;; esac
-    kill -9 "@{pid%/*}"; kill -9 "-@{pid%/*}"
-  done
+  for pid in $(marked "$1"); do kill -9 "$pid"; kill -9 "-$pid"; done
 done
 `.replaceAll("@{", "${");
 
-/** Waking the shell for each line would cost more than a short command does. Until then, markers find the processes. */
-const REPORT_DELAY = process.platform === "linux" ? 25 : 0;
+/** Waking the shell for each line of a quick succession would slow it. Between reports, markers find the processes. */
+const REPORT_INTERVAL = process.platform === "linux" ? 25 : 0;
 
 /** One small detached shell that kills the live commands if xrun is killed outright. */
 export class Watchdog {
   readonly #shell: Child;
   #unsent = "";
+  #nextReport = 0;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   private constructor(shell: Child) {
@@ -67,12 +72,13 @@ export class Watchdog {
     if (this.#unsent !== "") this.#shell.write(this.#unsent);
     this.#timer = undefined;
     this.#unsent = "";
+    this.#nextReport = performance.now() + REPORT_INTERVAL;
   }
 
   #report(line: string): void {
     this.#unsent += line;
-    if (REPORT_DELAY === 0) this.flush();
-    else this.#timer ??= setTimeout(() => this.flush(), REPORT_DELAY).unref();
+    if (REPORT_INTERVAL === 0) this.flush();
+    else this.#timer ??= setTimeout(() => this.flush(), Math.max(0, this.#nextReport - performance.now())).unref();
   }
 
   dismiss(): void | Promise<void> {

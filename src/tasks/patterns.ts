@@ -12,6 +12,9 @@ export function isExclusion(pattern: string): boolean {
 
 /** Takes `build:*`, `build:**`, `{a,b}`, and exclusions as `lint:!(fix)` or `lint:*(!fix)`. */
 export async function nameMatcher(pattern: string): Promise<(name: string) => boolean> {
+  // By far the commonest form, and loading picomatch would take a tenth of a start.
+  const parent = /^([\w-]+:)+(?=\*$)/.exec(pattern)?.[0];
+  if (parent) return (name) => name.startsWith(parent) && /^(?!\.)(?=.)[^:]*$/.test(name.slice(parent.length));
   const omission = /\(!([^)]+)\)/.exec(pattern);
   const glob = omission ? pattern.replace(omission[0], "") : pattern;
   const omitted = omission && omissionOf(omission[1], pattern);

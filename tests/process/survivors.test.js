@@ -143,3 +143,18 @@ for (const signal of ["SIGTERM", "SIGKILL"]) {
     BINARY_ONLY,
   );
 }
+
+staged(
+  "SIGKILL finds such descendants of a command that has only just started",
+  scripts({
+    prehasty: "sleep 0.002",
+    hasty: `env -i STAGE="$STAGE" PATH="$PATH" sh -c "apart sleeper session & wait" &
+      until [ -s "$STAGE/events" ]; do :; done; kill -9 $PPID; wait`,
+  }),
+  async (project, stage) => {
+    assert.equal((await project.start("hasty").exited).signal, "SIGKILL");
+    await stage.started("session");
+    await stage.emptied();
+  },
+  { ...BINARY_ONLY, ignore: !LINUX },
+);

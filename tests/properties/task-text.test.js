@@ -1,8 +1,10 @@
 // Arrays, words, placeholders and durations, as people write them on a command line.
+import picomatch from "picomatch";
 import { fillPlaceholders, parseRunAll } from "../../src/cli/doors/npm-run-all-line.ts";
 import { quoteForSh } from "../../src/process/quote.ts";
 import { parseArrayText, splitWords } from "../../src/tasks/array-text.ts";
 import { formatDuration, parseDuration } from "../../src/tasks/duration.ts";
+import { nameMatcher } from "../../src/tasks/patterns.ts";
 import { assert, awkwardText, fc, property, textOf, unlessRefused } from "../support/properties.js";
 
 const member = fc.tuple(
@@ -89,3 +91,18 @@ property("a printed duration reads back, to within its rounding", [fc.oneof(fc.n
   assert.ok(Math.abs(parseDuration(text) - ms) <= (text.endsWith("ms") ? 0.5 : text.includes("m") ? 500 : 50), text);
   assert.doesNotMatch(text, /^1000ms|(^|m)60s/);
 });
+
+property(
+  "a pattern like lint:* matches the names that picomatch gives for it",
+  [
+    fc.constantFrom("a:", "a:b-1:"),
+    fc.constantFrom("a:", "a:b-1:", "a", "a/", ""),
+    textOf([..."ab:/.*\\ \n", "b-1"], 4),
+  ],
+  async (parent, start, rest) => {
+    const asPath = (text) => text.replace(/[:/]/g, (separator) => separator === ":" ? "/" : ":");
+    const expected = picomatch(asPath(`${parent}*`), { nonegate: true, strictSlashes: true, windows: false });
+    assert.equal((await nameMatcher(`${parent}*`))(start + rest), expected(asPath(start + rest)));
+  },
+  2000,
+);

@@ -55,7 +55,7 @@ export function unlessRefused(parse) {
   }
 }
 
-export function inScratchFolder(work) {
+function inScratchFolder(work) {
   const folder = fs.mkdtempSync(path.join(tmpdir(), "xrun-test-"));
   try {
     return work(folder);

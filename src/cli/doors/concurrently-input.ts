@@ -1,4 +1,3 @@
-import { Buffer } from "node:buffer";
 import { runtime } from "../../host/mod.ts";
 import type { ConcurrentMember } from "../../output/formats/concurrently.ts";
 import { print } from "../../output/terminal.ts";

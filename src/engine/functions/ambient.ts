@@ -1,6 +1,5 @@
 // Makes `process.env`, `console` and `process.stdout` mean the task's own inside a function task.
 import { AsyncLocalStorage } from "node:async_hooks";
-import { Buffer } from "node:buffer";
 import type { Context } from "../../api.d.ts";
 import { isWindows, processEnv } from "../../host/mod.ts";
 import type { Outlet, Stream } from "../../tasks/events.ts";

@@ -1,5 +1,4 @@
 // The context's `exec` and `$`.
-import { Buffer } from "node:buffer";
 import type { CommandResult, Context, ContextExecOptions, Shell } from "../../api.d.ts";
 import { quoterFor } from "../../process/launch.ts";
 import { describeValue, UserError } from "../../tasks/errors.ts";
