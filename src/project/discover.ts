@@ -47,8 +47,9 @@ function findTaskFile(folder: string, names: string[]): string | undefined {
 }
 
 function taskFileAmong(folder: string, names: string[]): string | undefined {
-  const candidates = names.filter((name) => /^(x|clap|gulpfile)/.test(name)).sort();
+  const candidates = names.filter((name) => /^(x|clap|gulpfile)/.test(name));
   if (candidates.length === 0) return undefined;
+  candidates.sort();
   for (const pattern of TASK_FILE_NAMES) {
     for (const name of candidates.filter((each) => pattern.test(each))) {
       const index = name === "xrun-tasks" && list(path.join(folder, name)).find((each) => /^index\.\w+$/.test(each));

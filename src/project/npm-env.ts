@@ -1,13 +1,12 @@
 // The variables that `npm run` gives a script.
-import { realpathSync } from "node:fs";
 import path from "node:path";
 import { isWindows } from "../host/mod.ts";
-import { binFolders, envKey, findProgram, prependPath } from "../process/search-path.ts";
+import { binFolders, findProgram, prependPath } from "../process/search-path.ts";
 import { isRecord } from "../tasks/errors.ts";
 import type { EnvValues } from "../tasks/steps.ts";
 import type { Json } from "./json.ts";
 import { configFromEnv, configFromNpmrc, homeOf, type NpmConfig, type Npmrc } from "./npm-config.ts";
-import { statOf } from "./paths.ts";
+import { findTools, type Tools } from "./npm-tools.ts";
 import { readText } from "./text.ts";
 
 type Env = Record<string, string>;
@@ -16,6 +15,7 @@ type Env = Record<string, string>;
 const NOT_EXPORTED = ["if_present", "workspace", "workspaces", "include_workspace_root"];
 
 const EXPORTED_FIELDS = ["name", "version", "config", "engines"];
+const NODE_GYP_BIN = "node_modules/@npmcli/run-script/lib/node-gyp-bin";
 
 export interface NpmCall {
   folder: string;
@@ -29,46 +29,49 @@ export interface NpmCall {
   self: string;
 }
 
-interface ScriptSetting {
+/** What a call of npm gives the scripts of any package. */
+interface Setting {
   config: Readonly<NpmConfig>;
   variables: Readonly<EnvValues>;
+  tools: Tools;
+  npmrcs: Npmrc[];
 }
 
-interface Tools {
-  node?: string;
-  /** The folder of the npm package. */
-  npm?: string;
-  version?: string;
-  globalPrefix?: string;
-}
+let latest: { key: string; setting: Setting } | undefined;
 
-const toolsByPath = new Map<string, Tools>();
-
-let latest: ScriptSetting & { key: string; manifest: Json; npmrcs: Npmrc[] } | undefined;
-
-/** Scripts mostly follow others of their package, so the latest answer is kept while all that it rests on is the same. */
-export function scriptSetting(call: NpmCall, manifest: Json, env: Env): ScriptSetting {
-  const key = JSON.stringify([call.folder, call.prefix, call.initCwd, call.command, call.flags, call.self, env]);
-  if (latest?.key === key && latest.manifest === manifest && !latest.npmrcs.some(hasChanged)) return latest;
+/** Scripts mostly follow others like them, so the latest answer is kept while all that it rests on is the same. */
+export function npmSetting(call: Pick<NpmCall, "folder" | "prefix" | "flags">, env: Env): Setting {
   const tools = findTools(env, call.folder);
-  const { config, npmrcs } = readSettings(call, env, tools);
-  latest = { key, manifest, npmrcs, config, variables: npmVariables(call, manifest, config, env, tools) };
-  return latest;
+  const key = JSON.stringify([call.prefix, call.flags, { ...env, PATH: undefined }]);
+  const known = latest?.key === key && latest.setting.tools === tools && latest.setting;
+  if (known && known.npmrcs.every(({ file, text }) => readText(file) === text && !text?.includes("${PATH"))) {
+    return known;
+  }
+  const { config, npmrcs } = readConfig(call, env, tools);
+  const setting = { config, npmrcs, tools, variables: npmVariables(config, env, tools) };
+  latest = { key, setting };
+  return setting;
 }
 
-export function npmSettings(call: Pick<NpmCall, "folder" | "prefix" | "flags">, env: Env): NpmConfig {
-  return readSettings(call, env, findTools(env, call.folder)).config;
+export function scriptVariables(call: NpmCall, manifest: Json, { variables, tools }: Setting, env: Env): EnvValues {
+  const values = { ...variables };
+  for (const key of EXPORTED_FIELDS) flatten(manifest[key], `npm_package_${key}`, values);
+  if (manifest.bin) flatten(binsOf(manifest), "npm_package_bin", values);
+  if (!tools.npm && !otherManager(env)) values.npm_execpath = findProgram("npm", env, call.folder) ?? call.self;
+  const bins = binFolders(call.folder);
+  values.PATH = prependPath(env, tools.npm ? [...bins, path.join(tools.npm, NODE_GYP_BIN)] : bins);
+  values.INIT_CWD = call.initCwd;
+  values.npm_command = call.command;
+  values.npm_config_local_prefix = call.prefix;
+  values.npm_package_json = path.join(call.folder, "package.json");
+  return values;
 }
 
-function hasChanged({ file, text }: Npmrc): boolean {
-  return readText(file) !== text;
-}
-
-function readSettings(
+function readConfig(
   call: Pick<NpmCall, "prefix" | "flags">,
   env: Env,
   tools: Tools,
-): { config: NpmConfig; npmrcs: Npmrc[] } {
+): Pick<Setting, "config" | "npmrcs"> {
   const given = { ...configFromEnv(env), ...call.flags };
   const prefix = given.prefix ?? tools.globalPrefix;
   const userconfig = given.userconfig ?? path.join(homeOf(env), ".npmrc");
@@ -81,16 +84,10 @@ function readSettings(
   return { config: Object.assign(config, given), npmrcs };
 }
 
-function npmVariables(call: NpmCall, manifest: Json, config: NpmConfig, env: Env, tools: Tools): EnvValues {
-  const { node, npm, version, globalPrefix } = tools;
+function npmVariables(config: NpmConfig, env: Env, { node, npm, version, globalPrefix }: Tools): EnvValues {
   const values: EnvValues = {};
   for (const key in config) if (!NOT_EXPORTED.includes(key)) values[`npm_config_${key}`] = config[key];
-  for (const key of EXPORTED_FIELDS) flatten(manifest[key], `npm_package_${key}`, values);
-  flatten(binsOf(manifest), "npm_package_bin", values);
-
-  const bins = [...binFolders(call.folder)];
   if (npm) {
-    bins.push(path.join(npm, "node_modules/@npmcli/run-script/lib/node-gyp-bin"));
     values.npm_config_node_gyp ??= path.join(npm, "node_modules/node-gyp/bin/node-gyp.js");
     values.npm_config_npm_version = version;
     values.npm_config_global_prefix = config.prefix ?? globalPrefix;
@@ -98,43 +95,17 @@ function npmVariables(call: NpmCall, manifest: Json, config: NpmConfig, env: Env
   if (node) values.NODE = values.npm_node_execpath = node;
   if (config.node_options) values.NODE_OPTIONS = config.node_options;
   if (!otherManager(env)) {
-    values.npm_execpath = npm ? path.join(npm, "bin", "npm-cli.js") : findProgram("npm", env, call.folder) ?? call.self;
+    if (npm) values.npm_execpath = path.join(npm, "bin", "npm-cli.js");
     if (!config.user_agent?.startsWith("npm/")) {
       values.npm_config_user_agent = `npm/${version ?? "?"} xrun ${process.platform} ${process.arch}`;
     }
   }
-  return Object.assign(values, {
-    PATH: prependPath(env, bins),
-    INIT_CWD: call.initCwd,
-    npm_command: call.command,
-    npm_config_local_prefix: call.prefix,
-    npm_package_json: path.join(call.folder, "package.json"),
-  });
+  return values;
 }
 
 /** The path of Yarn, pnpm or Bun, where one of them is running the script above this process. */
 export function otherManager(env: Env): string | undefined {
   return /^(yarn|pnp[mx]|bun)/.test(path.basename(env.npm_execpath ?? "")) ? env.npm_execpath : undefined;
-}
-
-/** Finds Node and npm without starting either. */
-function findTools(env: Env, cwd: string): Tools {
-  // They are the user's own, not a package's, and so the same for every script.
-  const searched = (env[envKey(env, "PATH")] ?? "").split(path.delimiter)
-    .filter((folder) => !folder.includes("node_modules")).join(path.delimiter);
-  let tools = toolsByPath.get(searched);
-  if (tools) return tools;
-  const [node, command] = ["node", "npm"].map((name) => findProgram(name, { PATH: searched }, cwd)).map((file) =>
-    file && realpathSync(file)
-  );
-  const globalPrefix = node && (isWindows ? path.dirname(node) : path.dirname(path.dirname(node)));
-  const npm = [
-    command?.endsWith("npm-cli.js") && path.join(command, "../.."),
-    globalPrefix && path.join(globalPrefix, isWindows ? "" : "lib", "node_modules", "npm"),
-  ].find((folder) => folder && command && statOf(path.join(folder, "bin", "npm-cli.js"))) || undefined;
-  const version = npm && /"version":\s*"(.*?)"/.exec(readText(path.join(npm, "package.json")) ?? "")?.[1];
-  toolsByPath.set(searched, tools = { node, npm, version, globalPrefix });
-  return tools;
 }
 
 function binsOf({ bin, name }: Json): Json | undefined {

@@ -7,7 +7,7 @@ import type { Command, Place, Step, Task } from "../tasks/steps.ts";
 import { suggest } from "../tasks/suggest.ts";
 import { type Json, readJson, section } from "./json.ts";
 import { isOn } from "./npm-config.ts";
-import { type NpmCall, scriptSetting } from "./npm-env.ts";
+import { type NpmCall, npmSetting, scriptVariables } from "./npm-env.ts";
 import { showPath, statOf } from "./paths.ts";
 
 export interface ScriptCall extends Omit<NpmCall, "prefix"> {
@@ -60,7 +60,8 @@ async function scriptSteps(name: string, given: ScriptCall, place: Place): Promi
   const { folder } = given;
   const { manifest, scripts } = await readScripts(folder);
   const call = { ...given, prefix: given.prefix ?? await prefixOf(folder) };
-  const { config, variables } = scriptSetting(call, manifest, place.env);
+  const setting = npmSetting(call, place.env);
+  const { config } = setting;
   const own = (from: Json, key: string) => Object.hasOwn(from, key) ? from[key] : undefined;
   const main = own(scripts, name) ?? own(builtInScripts(folder), name);
   if (main === undefined) {
@@ -69,6 +70,7 @@ async function scriptSteps(name: string, given: ScriptCall, place: Place): Promi
     throw new UserError(`There is no script "${name}" in ${file}.${suggest(name, Object.keys(scripts))}`);
   }
 
+  const variables = scriptVariables(call, manifest, setting, place.env);
   const toCommand = (event: string, text: unknown): Command[] => {
     if (text === undefined || text === "") return [];
     if (typeof text !== "string") {
@@ -85,9 +87,6 @@ async function scriptSteps(name: string, given: ScriptCall, place: Place): Promi
     }];
   };
   const hook = (event: string) => isOn(config.ignore_scripts) ? [] : toCommand(event, own(scripts, event));
-  return {
-    kind: "series",
-    endsAtFailure: true,
-    steps: [...hook(`pre${name}`), ...toCommand(name, main), ...hook(`post${name}`)],
-  };
+  const steps = [...hook(`pre${name}`), ...toCommand(name, main), ...hook(`post${name}`)];
+  return steps.length === 1 ? steps[0] : { kind: "series", endsAtFailure: true, steps };
 }

@@ -1,7 +1,7 @@
 // `npm run` and its short forms, as far as xrun can stand in for them.
 import { selfPath } from "../../host/mod.ts";
 import { isOn, type NpmConfig } from "../../project/npm-config.ts";
-import { npmSettings, otherManager } from "../../project/npm-env.ts";
+import { npmSetting, otherManager } from "../../project/npm-env.ts";
 import { findPackageFolder, prefixOf, readScripts, scriptTask } from "../../project/scripts.ts";
 import { ancestors } from "../../process/search-path.ts";
 import { statOf } from "../../project/paths.ts";
@@ -45,7 +45,7 @@ export async function npmStep(argv: string[], doorway: Doorway, given: NpmConfig
   }
 
   const call = { folder, prefix: await prefixOf(folder), flags };
-  const config = npmSettings(call, doorway.env);
+  const { config } = npmSetting(call, doorway.env);
   if (REDIRECTING.some((key) => isOn(config[key])) || (await readScripts(folder)).manifest.devEngines) return undefined;
   const command = RUN.includes(verb) ? "run" : name;
   const task = scriptTask(name, { ...call, command, initCwd: doorway.cwd, self: selfPath(doorway.host) });

@@ -68,10 +68,9 @@ function heard(session: Session, outcome: Outcome): void {
 }
 
 function firstFailure(scope: Scope): Error | null {
-  const guards: Guard[] = [];
-  for (let guard: Guard | undefined = scope.guard; guard; guard = guard.outer) guards.push(guard);
-  const failure = [...scope.runner.base.guard.failures, ...guards.flatMap((guard) => [...guard.failures])][0] ??
-    scope.failure;
+  const failures = [...scope.runner.base.guard.failures];
+  for (let guard: Guard | undefined = scope.guard; guard; guard = guard.outer) failures.push(...guard.failures);
+  const failure = failures[0] ?? scope.failure;
   return failure ? errorOf([failure]) : null;
 }
 
