@@ -99,7 +99,15 @@ function timeInTurns(rig: Rig, entries: Entry[], rounds: number): void {
 
 /** The blocking call keeps the event loop and streams out of the figure. What is left shows in the no-op's own row. */
 function run([program, ...args]: string[], cwd: string, env: Record<string, string>, streams: "null" | "piped") {
-  const options = { args, cwd, env, clearEnv: true, stdin: "null", stdout: streams, stderr: streams } as const;
+  const options = {
+    args,
+    cwd,
+    env: { ...env, PWD: cwd },
+    clearEnv: true,
+    stdin: "null",
+    stdout: streams,
+    stderr: streams,
+  } as const;
   const command = new Deno.Command(program, options);
   const start = performance.now();
   const output = command.outputSync();

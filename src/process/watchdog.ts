@@ -1,15 +1,16 @@
 import type { Child, Host } from "../host/mod.ts";
 
-// Reads "+ serial pid", "- serial" and a final "."; an end of file without that means xrun was killed.
+// Reads "+ serial pid", "- serial", "= latest serial" and a final "."; an end of file without that means xrun was killed.
 // Trees are found by group and by parentage, and on Linux also by the marker ($1 and a serial) in their environment.
-// A serial past the last one read belongs to a command that was started but not yet reported.
+// A serial past the latest one belongs to a command that was started but not yet reported.
 // Serial 0, for what functions start, is live from the beginning.
 const SCRIPT = String.raw`
 trap '' INT TERM HUP QUIT
 live=' 0: ' last=0
 while read -r op n pid; do
   case $op in
-    +) live="$live$n:$pid " last=$n ;;
+    +) live="$live$n:$pid " ;;
+    =) last=$n ;;
     -) rest=@{live#* $n:}; live="@{live%% $n:*} @{rest#* }" ;;
     .) exit ;;
   esac
@@ -41,7 +42,10 @@ const REPORT_INTERVAL = process.platform === "linux" ? 25 : 0;
 /** One small detached shell that kills the live commands if xrun is killed outright. */
 export class Watchdog {
   readonly #shell: Child;
-  #unsent = "";
+  /** A command that ends before it is reported is never mentioned. */
+  readonly #started = new Map<number, number>();
+  #ended = "";
+  #latest = 0;
   #nextReport = 0;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -60,23 +64,27 @@ export class Watchdog {
   }
 
   add(serial: number, pid: number): void {
-    this.#report(`+ ${serial} ${pid}\n`);
+    this.#started.set(this.#latest = serial, pid);
+    this.#reportSoon();
   }
 
   remove(serial: number): void {
-    this.#report(`- ${serial}\n`);
+    if (!this.#started.delete(serial)) this.#ended += `- ${serial}\n`;
+    this.#reportSoon();
   }
 
   flush(): void {
     clearTimeout(this.#timer);
-    if (this.#unsent !== "") this.#shell.write(this.#unsent);
+    let lines = this.#ended;
+    for (const [serial, pid] of this.#started) lines += `+ ${serial} ${pid}\n`;
+    this.#shell.write(`${lines}= ${this.#latest}\n`);
+    this.#started.clear();
+    this.#ended = "";
     this.#timer = undefined;
-    this.#unsent = "";
     this.#nextReport = performance.now() + REPORT_INTERVAL;
   }
 
-  #report(line: string): void {
-    this.#unsent += line;
+  #reportSoon(): void {
     if (REPORT_INTERVAL === 0) this.flush();
     else this.#timer ??= setTimeout(() => this.flush(), Math.max(0, this.#nextReport - performance.now())).unref();
   }
