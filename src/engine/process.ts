@@ -30,12 +30,11 @@ export async function runProcess(command: Command, env: Env, scope: Scope, activ
     if (!started) return STOPPED;
     const { child } = started;
     if (outlet) {
-      pumps.push(
-        ...(["stdout", "stderr"] as const).map((name) => new Pump(child[name]!, (b) => outlet.write(name, b))),
-      );
+      pumps.push(new Pump(child.stdout!, (bytes) => outlet.write("stdout", bytes)));
+      pumps.push(new Pump(child.stderr!, (bytes) => outlet.write("stderr", bytes)));
     }
     const life = supervise(started, scope, activity).then(async (outcome) => {
-      await unlessAborted(scope.run.secondStop, Promise.all(pumps.map((pump) => pump.drain())));
+      if (outlet) await unlessAborted(scope.run.secondStop, Promise.all(pumps.map((pump) => pump.drain())));
       if (!outlet && outcome.status === "failed" && outcome.failures[0].code === exitCodeOf("SIGPIPE")) {
         scope.run.brokePipe = true;
       }
@@ -47,7 +46,7 @@ export async function runProcess(command: Command, env: Env, scope: Scope, activ
   } finally {
     outlet?.close();
     // A process left in the background keeps its label for as long as the run lasts.
-    for (const pump of pumps.filter(({ done }) => !done)) scope.run.closers.push(() => pump.cancel());
+    for (const pump of pumps) if (!pump.done) scope.run.closers.push(() => pump.cancel());
   }
 }
 
