@@ -1,5 +1,6 @@
 // The program as a process: its terminal, its signals, and how it ends.
 import { onAbort } from "../engine/abort.ts";
+import { Environment } from "../engine/environment.ts";
 import { Run } from "../engine/run.ts";
 import type { RunOptions } from "../engine/scope.ts";
 import type { Host } from "../host/mod.ts";
@@ -88,6 +89,7 @@ export class Program {
       tracer: presentation.tracer,
       cwd: request.registry.root,
       inline: presentation.inline ? createInliner(this.host) : undefined,
+      env: presentation.followsProcess ? Environment.process : Environment.snapshot(),
       force: presentation.force,
       followsProcess: presentation.followsProcess,
       ownsProcess: true,

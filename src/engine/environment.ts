@@ -16,6 +16,11 @@ export class Environment {
     this.#keepsWrites = keepsWrites;
   }
 
+  /** For a run with no code that could change the process's variables. A plain copy is much quicker to read. */
+  static snapshot(): Environment {
+    return new Environment(undefined, { ...processEnv }, true);
+  }
+
   with(values: EnvValues | undefined): Environment {
     return values && Object.keys(values).length > 0 ? new Environment(this, { ...values }, false) : this;
   }
@@ -38,8 +43,8 @@ export class Environment {
   }
 
   all(): Record<string, string> {
-    const all = { ...processEnv };
     const layers = this.#layers();
+    const all = { ...layers[layers.length - 1].#values };
     for (let index = layers.length - 2; index >= 0; index--) assignEnv(all, layers[index].#values);
     return all as Record<string, string>;
   }

@@ -8,7 +8,7 @@ import type { StopOptions, Supervised } from "../process/supervisor.ts";
 import { codeOf, messageOf, UserError } from "../tasks/errors.ts";
 import { type Activity, OK, type Outcome, type Outlet, STOPPED } from "../tasks/events.ts";
 import type { Command } from "../tasks/steps.ts";
-import { sleep, type StopReason, unlessAborted, withController } from "./abort.ts";
+import { onAbort, sleep, type StopReason, unlessAborted } from "./abort.ts";
 import { emit, notify, openOutlet } from "./activity.ts";
 import { fail, mayStart } from "./guard.ts";
 import type { Scope } from "./scope.ts";
@@ -22,7 +22,8 @@ export async function runProcess(command: Command, env: Env, scope: Scope, activ
   const outlet = openOutlet(scope, activity, command.tty);
   if (outlet?.color && !env.NO_COLOR && !scope.plainOutput) env.FORCE_COLOR ??= colorLevel(env);
   // What xrun has queued must appear before what the command writes by itself.
-  if (!outlet) await unlessAborted(scope.signal, scope.run.options.screen.handOver() ?? Promise.resolve());
+  const queued = !outlet && scope.run.options.screen.handOver();
+  if (queued) await unlessAborted(scope.signal, queued);
 
   const pumps: Pump[] = [];
   try {
@@ -98,39 +99,47 @@ function explain(error: unknown, { argv }: Launch, cwd: string): UserError {
   return new UserError(`Cannot start ${argv[0]}: ${reasons[codeOf(error) ?? ""] ?? messageOf(error)}.`);
 }
 
-function supervise(started: Supervised, scope: Scope, activity: Activity): Promise<Outcome> {
+async function supervise(started: Supervised, scope: Scope, activity: Activity): Promise<Outcome> {
   const { child } = started;
   scope.run.spawned++;
-  return withController(scope.signal, async (controller) => {
-    const { signal } = controller;
-    const kill = (name?: string) => controller.abort({ signal: name } satisfies StopReason);
-    activity.process = { pid: child.pid, write: child.write, closeInput: child.closeInput, kill };
-    emit(scope, { type: "spawn", activity });
-
-    // Taken now: a second request to stop may have come by the time that the first is acted on.
-    const force = scope.run.secondStop;
-    let exit = await unlessAborted(signal, child.exited);
-    // Ctrl-C can end the command before xrun has heard of it, and that is no failure.
-    if (exit && exit.code !== 0 && started.sharesTerminal && await scope.run.supervisor.groupWasSignalled()) {
-      await sleep(200, signal);
-    }
-    const stopped = signal.aborted;
-    const failure = !stopped && exit!.code !== 0 ? failureOf(exit!, scope) : undefined;
-    if (stopped || failure) {
-      const options = { ...stopOptions(scope, stopped ? signal.reason : {}), force, spareDaemons: !stopped };
-      if (await started.stop(options)) emit(scope, { type: "killed", activity });
-      exit ??= await child.exited;
-    }
-    started.release();
-    child.closeInput();
-    activity.exitCode = exit!.code;
-    activity.signal = exit!.signal;
-    if (failure) return failure;
-    // One that was killed through its handle ends only itself.
-    if (stopped) activity.status = "stopped";
-    if (stopped && !scope.signal.aborted) scope.run.killed++;
-    return scope.signal.aborted && stopped ? { status: "stopped", exitedZero: exit!.code === 0 } : OK;
+  // Taken now: a second request to stop may have come by the time that the first is acted on.
+  const force = scope.run.secondStop;
+  let request: StopReason | undefined;
+  let stop!: (reason: StopReason | undefined) => void;
+  const firstEnd = new Promise<Exit | undefined>((resolve, reject) => {
+    child.exited.then(resolve, reject);
+    stop = (reason) => {
+      request ??= reason ?? {};
+      resolve(undefined);
+    };
   });
+  const unlink = onAbort(scope.signal, () => stop(scope.signal.reason));
+  const kill = (signal?: string) => stop({ signal });
+  activity.process = { pid: child.pid, write: child.write, closeInput: child.closeInput, kill };
+  emit(scope, { type: "spawn", activity });
+
+  let exit = await firstEnd;
+  // Ctrl-C can end the command before xrun has heard of it, and that is no failure.
+  if (exit && exit.code !== 0 && started.sharesTerminal && await scope.run.supervisor.groupWasSignalled()) {
+    await sleep(200, scope.signal);
+  }
+  unlink();
+  const stopped = request !== undefined;
+  const failure = !stopped && exit!.code !== 0 ? failureOf(exit!, scope) : undefined;
+  if (stopped || failure) {
+    const options = { ...stopOptions(scope, request), force, spareDaemons: !stopped };
+    if (await started.stop(options)) emit(scope, { type: "killed", activity });
+    exit ??= await child.exited;
+  }
+  started.release();
+  child.closeInput();
+  activity.exitCode = exit!.code;
+  activity.signal = exit!.signal;
+  if (failure) return failure;
+  // One that was killed through its handle ends only itself.
+  if (stopped) activity.status = "stopped";
+  if (stopped && !scope.signal.aborted) scope.run.killed++;
+  return scope.signal.aborted && stopped ? { status: "stopped", exitedZero: exit!.code === 0 } : OK;
 }
 
 function failureOf({ code, signal }: Exit, scope: Scope): Outcome {

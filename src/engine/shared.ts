@@ -4,12 +4,16 @@ import { cycleError } from "./frames.ts";
 import type { Scope, Shared } from "./scope.ts";
 
 export function createShared(name: string, scope: Scope, work: (self: Shared) => Promise<Outcome>): Shared {
-  const shared: Shared = {
-    name,
-    waitsFor: new Set(),
-    ended: false,
-    outcome: Promise.resolve().then(() => work(shared)).finally(() => shared.ended = true),
+  const run = async () => {
+    // One turn, so that the caller can publish it before it starts.
+    await undefined;
+    try {
+      return await work(shared);
+    } finally {
+      shared.ended = true;
+    }
   };
+  const shared: Shared = { name, waitsFor: new Set(), ended: false, outcome: run() };
   scope.frame?.shared?.waitsFor.add(shared);
   return shared;
 }
