@@ -17,7 +17,7 @@ import type { RunnerState, RunOptions, RunState, Scope } from "./scope.ts";
 
 const KILL_TIMEOUT = 5000;
 
-/** With every field there from the start, all scopes have one shape, which makes them quick to read and to copy. */
+/** With these there from the start, most scopes have one shape, which makes them quick to read and to copy. */
 const UNSET: Partial<Scope> = {
   activity: undefined,
   beside: undefined,

@@ -1,4 +1,4 @@
-import { type Reader, readerOf, type Spawn } from "./types.ts";
+import { readerOf, type Spawn } from "./types.ts";
 
 interface Subprocess {
   pid: number;
@@ -27,9 +27,6 @@ export interface BunApi {
 }
 declare const Bun: BunApi;
 
-/** Milliseconds. A stream of a pipe that is still open costs more than a short command does, so one gets time to end. */
-const READ_DELAY = 2;
-
 export const spawn: Spawn = ({ argv, cwd, env, stdin, output, detached, verbatim }) => {
   const child = Bun.spawn(argv, {
     cwd,
@@ -37,30 +34,18 @@ export const spawn: Spawn = ({ argv, cwd, env, stdin, output, detached, verbatim
     stdio: [stdin, output, output],
     detached,
     windowsVerbatimArguments: verbatim,
-    // Until its stream is taken, output waits in the pipe and not in memory.
-    lazy: true,
-  });
-  const readable = output === "pipe" && new Promise<void>((resolve) => {
-    const timer = setTimeout(resolve, READ_DELAY);
-    child.exited.then(() => resolve(clearTimeout(timer)));
   });
   return {
     pid: child.pid,
     exited: child.exited.then((code) => child.signalCode ? { signal: child.signalCode } : { code }),
-    stdout: readable ? laterReader(readable.then(() => readerOf(child.stdout!))) : undefined,
-    stderr: readable ? laterReader(readable.then(() => readerOf(child.stderr!))) : undefined,
+    // Taken at once. Taking them after a short command has ended is cheaper, but loses the order between the two.
+    stdout: output === "pipe" ? readerOf(child.stdout!) : undefined,
+    stderr: output === "pipe" ? readerOf(child.stderr!) : undefined,
     write: (data) => ignoreClosed(() => [child.stdin?.write(data), child.stdin?.flush()]),
     closeInput: () => ignoreClosed(() => [child.stdin?.end()]),
     hold: (held) => held ? child.ref() : child.unref(),
   };
 };
-
-function laterReader(opened: Promise<Reader>): Reader {
-  return {
-    read: () => opened.then((reader) => reader.read()),
-    cancel: () => void opened.then((reader) => reader.cancel()),
-  };
-}
 
 function ignoreClosed(act: () => unknown[]): void {
   try {

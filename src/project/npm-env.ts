@@ -42,6 +42,7 @@ let latest: { key: string; setting: Setting } | undefined;
 /** Scripts mostly follow others like them, so the latest answer is kept while all that it rests on is the same. */
 export function npmSetting(call: Pick<NpmCall, "folder" | "prefix" | "flags">, env: Env): Setting {
   const tools = findTools(env, call.folder);
+  // Each workspace has a PATH of its own, which matters here only through the tools or an .npmrc that names it.
   const key = JSON.stringify([call.prefix, call.flags, { ...env, PATH: undefined }]);
   const known = latest?.key === key && latest.setting.tools === tools && latest.setting;
   if (known && known.npmrcs.every(({ file, text }) => readText(file) === text && !text?.includes("${PATH"))) {

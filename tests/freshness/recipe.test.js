@@ -112,3 +112,12 @@ e2e("a change in a module that a function uses is seen", {
   edit(project, "word.mjs", "one", "two");
   assert.deepEqual(await succeeds(project, "say"), ["two"]);
 });
+
+e2e("a new step is not told of as a changed variable alone", {
+  "xrun-tasks.js": 'exports.build = { inputs: ["input"], task: ["~$true"] };',
+  input: "",
+}, async (project) => {
+  await succeeds(project, "build");
+  edit(project, "xrun-tasks.js", '"~$true"', '"~$true", "~$:"');
+  await isStale(project, "build", "its steps or its variables changed");
+}, ONE_RUNTIME);

@@ -147,3 +147,18 @@ e2e("xrun works when npm run calls it", {
   project.install("xrun");
   return checkRows(project, [["test -- --flag", ["a", "<task><--flag>"], { program: ["npm"] }]]);
 }, BINARY_ONLY);
+
+e2e(
+  "a script sees the .npmrc that an earlier one wrote, changed or removed",
+  {
+    ...TRACERS,
+    ...scripts({
+      show: 'note "<$npm_config_colour>"',
+      write: "echo colour=red > .npmrc",
+      change: "echo colour=tan > .npmrc",
+      remove: "rm .npmrc",
+    }),
+  },
+  (project) => checkRows(project, [["-s show write show change show remove show", ["<>", "<red>", "<tan>", "<>"]]]),
+  BINARY_ONLY,
+);

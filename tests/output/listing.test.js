@@ -127,3 +127,8 @@ e2e("--help names every long option, and needs no sound project", { "package.jso
   const missing = options.lines.filter((option) => !new RegExp(` ${option.replace("?", "\\?")}[, ]`).test(help.stdout));
   assert.deepEqual(missing, shortened);
 }, BINARY);
+
+e2e("under --output json, --dry-run keeps standard output free of its tree", FILES, async (project) => {
+  const { code, stdout, stderr } = await project.run("--output json --dry-run build:js");
+  assert.deepEqual([code, stdout, stderr], [0, "", "build:js  $ tsc\n"]);
+}, BINARY);

@@ -2,6 +2,7 @@
 import { type Outline, taskOf } from "../../engine/outline-tree.ts";
 import { describeStep } from "../../output/listing.ts";
 import { lineStart, oneLine, type Paint, painter } from "../../output/style.ts";
+import { print } from "../../output/terminal.ts";
 import { showCommand } from "../../process/quote.ts";
 import { formatDuration } from "../../tasks/duration.ts";
 import { shortName } from "../../tasks/registry.ts";
@@ -20,7 +21,9 @@ const DEEPEST = 60;
 
 export async function printPlan(request: Request, program: Program, presentation: Presentation): Promise<number> {
   const run = await program.createRun(request, { ...presentation, output: "raw" }, { level: "quiet" }, []);
-  const paint = painter(program.terminal.hasColor("stdout"));
+  // Under `--output json`, standard output holds only events.
+  const stream = presentation.output === "json" ? "stderr" : "stdout";
+  const paint = painter(program.terminal.hasColor(stream));
   const lines: string[] = [];
   const draw = ({ text, children }: Row, first: string, rest: string) => {
     lines.push(`${paint("dim", first)}${text}\n`);
@@ -29,7 +32,8 @@ export async function printPlan(request: Request, program: Program, presentation
     );
   };
   for (const row of rowsOf(await run.preview(request), paint, 0)) draw(row, "", "");
-  return program.answer(lines.join(""));
+  print(program.terminal, stream, lines.join(""));
+  return 0;
 }
 
 /** Rows below one another run in series, so only a group that runs side by side needs a row of its own. */

@@ -132,6 +132,10 @@ function whyStale(task: Task, stored: RunRecord | string, now: RunRecord | strin
   if (typeof stored === "string") return stored;
   const parts: (keyof Recipe)[] = ["variables", "arguments", "command"];
   const changed = parts.find((part) => stored.recipe[part] !== now.recipe[part]);
+  // Variables are hashed step by step, so a new step changes that hash too.
+  if (changed === "variables" && stored.recipe.command !== now.recipe.command) {
+    return "its steps or its variables changed";
+  }
   if (changed) return `its ${changed} changed`;
   const [input, output] = [findDifference(stored.inputs, now.inputs), findDifference(stored.outputs, now.outputs)];
   if (input ?? output) return input ? `the input ${input}` : `the output ${output}`;
