@@ -58,7 +58,14 @@ export function contain(scope: Scope, work: Work, mode: StopOnError = scope.guar
 export async function cleanUp(scope: Scope, after: Outcome, work: Work): Promise<Outcome> {
   const failure = after.status === "failed" ? after.failures[0] : undefined;
   const guard: Guard = { ...scope.guard, failures: new Set(), outer: undefined };
-  const outcome = await contain({ ...scope, guard, signal: scope.run.secondStop, slots: undefined, failure }, work);
+  const outcome = await contain({
+    ...scope,
+    guard,
+    signal: scope.run.secondStop,
+    slots: undefined,
+    cleansUp: true,
+    failure,
+  }, work);
   return worst([after, report(scope.guard, outcome)]);
 }
 

@@ -61,7 +61,8 @@ async function startWhenPossible(
   for (let index = 0, retried = false; mayStart(scope);) {
     try {
       const request = { ...launches[index], cwd, stdin: runner.stdin, output: outlet ? "pipe" : "inherit" } as const;
-      return await run.supervisor.start(request, !scope.beside || command.tty === true);
+      const alone = !scope.beside || command.tty === true;
+      return await (scope.cleansUp ? run.supervisor.startSurely(request, alone) : run.supervisor.start(request, alone));
     } catch (error) {
       const shortage = SHORTAGES.includes(codeOf(error) ?? "");
       if (shortage && (run.live.size > 0 || !retried)) {

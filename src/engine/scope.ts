@@ -43,6 +43,8 @@ export interface Scope {
   /** The namespace hooks that are already wrapped around this step. */
   inside?: Hooks[];
   /** In `finally` and `onError`. */
+  cleansUp?: boolean;
+  /** What that follows, where it is a failure. */
   failure?: Failure;
   /** In `needs`: takes each service that the task comes to hold. */
   hold?: (lease: Lease) => void;

@@ -41,7 +41,18 @@ export function pathBetween(from: Shared, to: Shared | undefined): Shared[] | un
 
 /** A shared task takes its place in the tree from whoever asked first, but not their folder or variables. */
 export function sharedScope(scope: Scope): Scope {
-  const { guard, signal, beside, activity, frame, rootOptions, inside } = scope;
+  const { guard, signal, beside, activity, frame, rootOptions, inside, cleansUp } = scope;
   const { base } = scope.runner;
-  return { ...base, guard, signal, beside, activity, frame, rootOptions, inside, slots: scope.slots && base.slots };
+  return {
+    ...base,
+    guard,
+    signal,
+    beside,
+    activity,
+    frame,
+    rootOptions,
+    inside,
+    cleansUp,
+    slots: scope.slots && base.slots,
+  };
 }

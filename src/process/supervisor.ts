@@ -1,7 +1,7 @@
 import { closeSync, openSync } from "node:fs";
 import { type Child, type Host, isWindows, processEnv, type SpawnRequest } from "../host/mod.ts";
 import { requireSpareFiles } from "./file-limit.ts";
-import { sendSignal } from "./signals.ts";
+import { sendSignal, STOP_SIGNALS } from "./signals.ts";
 import type { StopRequest, Tree } from "./stop-tree.ts";
 import { startHelper, Watchdog } from "./watchdog.ts";
 
@@ -67,6 +67,25 @@ export class Supervisor {
         if (sharesTerminal || sendSignal(-child.pid, 0)) this.#watchdog?.flush();
       },
     };
+  }
+
+  /**
+   * For a command that must run although xrun is being stopped. A new process is in xrun's group for a moment, and one
+   * that a signal to that group ended there has done nothing yet.
+   */
+  async startSurely(request: SpawnRequest, alone: boolean): Promise<Supervised> {
+    const { diedBeforeExec } = await import("./table.ts");
+    for (;;) {
+      const started = await this.start(request, alone);
+      const { child } = started;
+      if (!diedBeforeExec(child.pid) || !STOP_SIGNALS.includes((await child.exited).signal as NodeJS.Signals)) {
+        return started;
+      }
+      started.release();
+      child.closeInput();
+      child.stdout?.cancel();
+      child.stderr?.cancel();
+    }
   }
 
   async stop(tree: Tree, options: StopOptions): Promise<boolean> {

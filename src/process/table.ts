@@ -13,6 +13,8 @@ export interface ProcessRow {
 export type ProcessTable = Map<number, ProcessRow>;
 
 const HAS_PROC = existsSync("/proc/self/stat");
+/** The kernel's flags PF_EXITING and PF_FORKNOEXEC. */
+const EXITING_WITHOUT_EXEC = 0x44;
 let pending: Promise<ProcessTable> | undefined;
 
 /** All who ask in one turn of the event loop share one reading, which is taken after they asked. */
@@ -27,13 +29,22 @@ export function readTable(): Promise<ProcessTable> {
 function readProc(): ProcessRow[] {
   return attempt(() => readdirSync("/proc"), []).filter((name) => /^\d/.test(name)).flatMap((name) => {
     const stat = readProcFile(name, "stat");
-    // The fields after the program's name, which may itself hold spaces and brackets.
-    const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+    const fields = statFields(stat);
     // A zombie that no one reaps would otherwise be waited for without end.
     if (stat === "" || (/[ZX]/.test(fields[0]) && fields[17] === "1")) return [];
     const [parent, group, started, ignored] = [1, 2, 19, 30].map((index) => Number(fields[index]));
     return { pid: Number(name), parent, group, started, ignored, suspended: fields[0] === "T" };
   });
+}
+
+/** Whether a child that has not been reaped yet ended before it became its program. Only Linux tells. */
+export function diedBeforeExec(pid: number): boolean {
+  return (Number(statFields(readProcFile(String(pid), "stat"))[6]) & EXITING_WITHOUT_EXEC) === EXITING_WITHOUT_EXEC;
+}
+
+/** The fields after the program's name, which may itself hold spaces and brackets. */
+function statFields(stat: string): string[] {
+  return stat.slice(stat.lastIndexOf(")") + 2).split(" ");
 }
 
 export function parsePs(text: string): ProcessRow[] {

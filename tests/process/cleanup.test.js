@@ -1,7 +1,8 @@
 // `finally` runs once, after what it cleans up for has gone, and changes no failure.
+import { sendSignal } from "../../src/process/signals.ts";
 import { assert, isAlive, until } from "../support/e2e.js";
 import { CTRL_C, startInPty } from "../support/pty.js";
-import { BINARY_ONLY, staged } from "../support/stage.js";
+import { BINARY_ONLY, LINUX, staged } from "../support/stage.js";
 
 const FILES = {
   "xrun-tasks.js": `
@@ -108,3 +109,14 @@ staged("a finally that prints still runs after the pipe has closed", FILES, asyn
   assert.equal((await xrun.exited).signal, "SIGPIPE");
   assert.deepEqual(stage.events("cleanup"), ["ran"]);
 }, BINARY_ONLY);
+
+// A new process is in xrun's group for a moment before it has its own. Repeated hang-ups are no second request to stop.
+staged("a signal to xrun's group does not end a finally before it has begun", {
+  "xrun-tasks.js": 'exports.many = { task: "sleeper b", finally: Array(60).fill("~$note cleanup ran") };',
+}, async (project, stage) => {
+  const xrun = project.start("--output prefix many");
+  await stage.started("b");
+  const hangUps = setInterval(() => sendSignal(-xrun.pid, "SIGHUP"), 1);
+  await xrun.exited.finally(() => clearInterval(hangUps));
+  assert.equal(stage.events("cleanup").length, 60);
+}, { ...BINARY_ONLY, ignore: !LINUX });
