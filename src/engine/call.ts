@@ -1,7 +1,6 @@
 // Runs a task by name, or joins a run of it that `needs` shares.
 import { OK, type Outcome, STOPPED } from "../tasks/events.ts";
 import { expandPatterns } from "../tasks/lookup.ts";
-import { isPattern } from "../tasks/patterns.ts";
 import { type Call, isOnlyNeeds, type Task } from "../tasks/steps.ts";
 import { unlessAborted } from "./abort.ts";
 import { emit } from "./activity.ts";
@@ -13,10 +12,8 @@ import { runTask } from "./task.ts";
 
 export async function runCall(call: Call, scope: Scope): Promise<Outcome> {
   const { registry, shared, base } = scope.runner;
-  if (isPattern(call.name)) {
-    const steps = await expandPatterns(registry, [call]);
-    if (steps[0] !== call) return scope.run.execute({ kind: "parallel", steps }, scope);
-  }
+  const steps = await expandPatterns(registry, [call]);
+  if (steps[0] !== call) return scope.run.execute({ kind: "parallel", steps }, scope);
 
   const entry = await resolveCall(call, registry, scope.frame, base.frame);
   if (!entry && call.otherwise) return scope.run.execute(call.otherwise, scope);

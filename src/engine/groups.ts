@@ -1,5 +1,5 @@
 import { OK, type Outcome, STOPPED } from "../tasks/events.ts";
-import { expandPatterns, hasPatterns } from "../tasks/lookup.ts";
+import { expandPatterns } from "../tasks/lookup.ts";
 import type { Group, MemberEnd, Step } from "../tasks/steps.ts";
 import { withController } from "./abort.ts";
 import { emit } from "./activity.ts";
@@ -9,7 +9,7 @@ import type { Scope } from "./scope.ts";
 import { Slots } from "./slots.ts";
 
 export async function runGroup(group: Group, scope: Scope): Promise<Outcome> {
-  const steps = hasPatterns(group.steps) ? await expandPatterns(scope.runner.registry, group.steps) : group.steps;
+  const steps = await expandPatterns(scope.runner.registry, group.steps);
   const outcome = steps.length === 1 && !group.judge && !group.endsOn
     ? runMember(group, steps[0], scope)
     : (group.kind === "series" ? runSeries : runParallel)(group, steps, scope);

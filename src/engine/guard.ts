@@ -70,8 +70,8 @@ export async function cleanUp(scope: Scope, after: Outcome, work: Work): Promise
 }
 
 export function worst(outcomes: Outcome[]): Outcome {
-  if (!outcomes.some(({ status }) => status !== "ok")) return OK;
+  const firstBad = outcomes.find(({ status }) => status !== "ok");
+  if (!firstBad) return OK;
   const failures = outcomes.flatMap((outcome) => outcome.status === "failed" ? outcome.failures : []);
-  if (failures.length > 0) return { status: "failed", failures: [...new Set(failures)] };
-  return outcomes.find((outcome) => outcome.status === "stopped") ?? OK;
+  return failures.length > 0 ? { status: "failed", failures: [...new Set(failures)] } : firstBad;
 }

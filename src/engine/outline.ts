@@ -1,7 +1,7 @@
 // Walks steps without running them. That checks a run beforehand, and describes it for previews and fingerprints.
 import path from "node:path";
 import { UserError } from "../tasks/errors.ts";
-import { expandPatterns, hasPatterns } from "../tasks/lookup.ts";
+import { expandPatterns } from "../tasks/lookup.ts";
 import type { Registry } from "../tasks/registry.ts";
 import type { Call, Command, Group, Runner, Step, Task } from "../tasks/steps.ts";
 import { argsOf, cycleError, cyclePath, enterFrame, keyOf, resolveCall } from "./frames.ts";
@@ -111,7 +111,7 @@ function isNotFound(error: unknown): error is UserError {
 
 async function visitNames(step: Call | Group, at: Position): Promise<Outline> {
   const given = step.kind === "call" ? [step] : step.steps;
-  const steps = hasPatterns(given) ? await expandPatterns(at.registry, given) : given;
+  const steps = await expandPatterns(at.registry, given);
   if (step.kind === "call" && steps === given) return await visitCall(step, at);
   const node = leaf(step.kind === "call" ? { kind: "parallel", steps } : step, at);
   for (const member of steps) node.children.push(await visit(member, at));

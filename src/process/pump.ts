@@ -30,7 +30,6 @@ export class Pump {
     const limit = this.#bytes + BACKLOG_BYTES;
     for (let patience = PATIENCE; !this.#done && this.#bytes < limit;) {
       await this.#pressure;
-      if (this.#done) return;
       const before = this.#bytes;
       const wait = Math.max(1, patience / 2);
       patience -= wait;

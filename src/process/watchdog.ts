@@ -1,6 +1,7 @@
 import type { Child, Host } from "../host/mod.ts";
 
-// Reads "+ serial pid", "- serial", "= latest serial" and a final "."; an end of file without that means xrun was killed.
+// Reads "+ serial pid", "- serial", "= latest serial" and a final ".".
+// An end of file without that means xrun was killed.
 // Trees are found by group and by parentage, and on Linux also by the marker ($1 and a serial) in their environment.
 // A serial past the latest one belongs to a command that was started but not yet reported.
 // Serial 0, for what functions start, is live from the beginning.

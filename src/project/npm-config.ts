@@ -22,9 +22,7 @@ export function isOn(value: string | undefined): boolean {
 
 export function configFromEnv(env: Env): NpmConfig {
   const config: NpmConfig = {};
-  for (const name in env) {
-    if (name[3] === "_" && /^npm_config_/i.test(name) && env[name]) config[configKey(name.slice(11))] = env[name];
-  }
+  for (const name in env) if (/^npm_config_/i.test(name) && env[name]) config[configKey(name.slice(11))] = env[name];
   return config;
 }
 

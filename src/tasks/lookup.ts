@@ -51,21 +51,16 @@ export function notFound(registry: Registry, { name, hint: advice }: Pick<Call, 
   return new UserError(`Task "${name}" not found.${hint}${advice ? ` ${advice}` : ""}`, "TASK_NOT_FOUND");
 }
 
-export function hasPatterns(steps: Step[]): boolean {
-  for (const step of steps) if (step.kind === "call" && isPattern(step.name)) return true;
-  return false;
-}
-
 /** Replaces each pattern among a group's members by its matches. A member like `!lint:fix` takes matches away. */
 export async function expandPatterns(registry: Registry, steps: Step[]): Promise<Step[]> {
-  const patterns = new Set<Step>();
+  const patterns: Call[] = [];
   for (const step of steps) {
     if (step.kind !== "call" || !isPattern(step.name)) continue;
-    if ((await findEntries(registry, step.name, step.from)).length === 0) patterns.add(step);
+    if ((await findEntries(registry, step.name, step.from)).length === 0) patterns.push(step);
   }
-  if (patterns.size === 0) return steps;
+  if (patterns.length === 0) return steps;
 
-  const exclusions = ([...patterns] as Call[]).filter(({ name }) => isExclusion(name));
+  const exclusions = patterns.filter(({ name }) => isExclusion(name));
   if (exclusions.length === steps.length) {
     throw new UserError(`"${exclusions[0].name}" only takes tasks away. Name those to take it from, as in '**'.`);
   }
@@ -75,7 +70,7 @@ export async function expandPatterns(registry: Registry, steps: Step[]): Promise
   for (const step of steps) {
     if (step.kind !== "call") expanded.push(step);
     else if (!exclusions.includes(step)) {
-      const names = patterns.has(step) ? await matchingNames(registry, step) : [step.name];
+      const names = patterns.includes(step) ? await matchingNames(registry, step) : [step.name];
       const kept = names.filter((name) =>
         !excluded.some((matches) => matches(name)) && isNew(JSON.stringify([name, step.args]), step.name)
       );

@@ -52,11 +52,12 @@ export class Registry {
   /** In the order in which a bare name is looked up. */
   get namespaces(): string[] {
     if (!this.#order) {
-      this.#order = [...this.#shelves.keys()];
-      if (this.#order.some((name) => name !== DEFAULT_NAMESPACE && !isOrdinary(this.#shelves.get(name)!))) {
-        const ranks = new Map(this.#order.map((name) => [name, this.#rank([name])]));
-        this.#order.sort((a, b) => ranks.get(b)! - ranks.get(a)!);
+      const names = [...this.#shelves.keys()];
+      if (names.some((name) => name !== DEFAULT_NAMESPACE && !isOrdinary(this.#shelves.get(name)!))) {
+        const ranks = new Map(names.map((name) => [name, this.#rank([name])]));
+        names.sort((a, b) => ranks.get(b)! - ranks.get(a)!);
       }
+      this.#order = names;
     }
     return this.#order;
   }
