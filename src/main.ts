@@ -2,21 +2,21 @@
 // Picks a front door by the name that the program was called by.
 import path from "node:path";
 import { doorNamed } from "./cli/doors/mod.ts";
-import { Program } from "./cli/program.ts";
+import { Program } from "./run/program.ts";
 import { xrunDoor } from "./cli/xrun/mod.ts";
 import { calledAs, loadHost, startEnv } from "./host/mod.ts";
 import { messageOf } from "./tasks/errors.ts";
 import { Registry } from "./tasks/registry.ts";
 
 async function enter(name: string, argv: string[], program: Program): Promise<number> {
-  const doorway = { host: program.host, cwd: process.cwd(), env: startEnv };
+  const invocation = { host: program.host, cwd: process.cwd(), env: startEnv };
   const door = doorNamed(name);
-  if (!door) return xrunDoor(name === "qrun" ? ["--quiet", ...argv] : argv, doorway, program);
+  if (!door) return xrunDoor(name === "qrun" ? ["--quiet", ...argv] : argv, invocation, program);
 
   program.heading = name.startsWith("conc") ? `${name}:` : "ERROR:";
-  const answer = await door(argv, doorway);
+  const answer = await door(argv, invocation);
   if (typeof answer === "string") return program.answer(answer);
-  const request = { ...answer, registry: new Registry(doorway.cwd) };
+  const request = { ...answer, registry: new Registry(invocation.cwd) };
   return program.run(request, { output: "raw", level: "normal", inline: true, mistakesOnly: true });
 }
 

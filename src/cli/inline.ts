@@ -5,7 +5,7 @@ import { type PlainCommand, readPlain } from "../process/words.ts";
 import { list } from "../project/paths.ts";
 import { isOwnName } from "../tasks/runners.ts";
 import { type Command, type Step, within } from "../tasks/steps.ts";
-import type { Doorway } from "./door.ts";
+import type { Invocation } from "./invocation.ts";
 import { doorNamed } from "./doors/mod.ts";
 import { npmStep } from "./doors/npm.ts";
 import { nestedXrun } from "./xrun/nested.ts";
@@ -25,10 +25,10 @@ export function inlineCommand(command: Command, site: Site, host: Host): Step | 
     if (!isRunner(part.words[0])) return real;
     // Read when its turn comes, since the parts before it may change what it means.
     const expand = async () => {
-      const doorway = { host, cwd: site.cwd, env: { ...site.env, ...part.env } };
+      const invocation = { host, cwd: site.cwd, env: { ...site.env, ...part.env } };
       const step = mayMatchFiles(part, site.cwd)
         ? undefined
-        : await runnerStep([...part.words, ...args], doorway, site).catch(() => undefined);
+        : await runnerStep([...part.words, ...args], invocation, site).catch(() => undefined);
       return step ? within({ env: part.env }, step) : real;
     };
     return { kind: "deferred", expand };
@@ -40,12 +40,12 @@ function isRunner(name: string): boolean {
   return name === "npm" || isOwnName(name);
 }
 
-async function runnerStep([name, ...argv]: string[], doorway: Doorway, site: Site): Promise<Step | undefined> {
-  if (name === "npm") return npmStep(argv, doorway);
+async function runnerStep([name, ...argv]: string[], invocation: Invocation, site: Site): Promise<Step | undefined> {
+  if (name === "npm") return npmStep(argv, invocation);
   if (name === "xrun" || name === "qrun") {
-    return nestedXrun(name === "qrun" ? ["--quiet", ...argv] : argv, doorway, site);
+    return nestedXrun(name === "qrun" ? ["--quiet", ...argv] : argv, invocation, site);
   }
-  const answer = await doorNamed(name)!(argv, doorway);
+  const answer = await doorNamed(name)!(argv, invocation);
   return typeof answer === "string" ? undefined : answer;
 }
 

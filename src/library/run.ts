@@ -2,7 +2,7 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { Runnable } from "../api.d.ts";
 import { createInliner } from "../cli/inliner.ts";
-import { Program } from "../cli/program.ts";
+import { Program } from "../run/program.ts";
 import { currentContext } from "../engine/functions/ambient.ts";
 import { errorOf } from "../engine/guard.ts";
 import { Run } from "../engine/run.ts";

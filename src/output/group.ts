@@ -4,11 +4,11 @@ import { type Activity, closest, type Reporter, type Screen } from "../tasks/eve
 import { HeldScreen } from "./held.ts";
 import { Labeller } from "./labeller.ts";
 import { prefixer } from "./lines.ts";
-import { messageFor, titleOf, type Voice } from "./messages.ts";
+import { type LogSettings, messageFor, titleOf } from "./messages.ts";
 import { oneLine, painter } from "./style.ts";
 import { print } from "./terminal.ts";
 
-export function groupReporter(screen: Screen, voice: Voice): Reporter {
+export function groupReporter(screen: Screen, log: LogSettings): Reporter {
   const folds = processEnv.GITHUB_ACTIONS === "true";
   const groups = new Map<Activity, Labeller<HeldScreen>>();
   const prefixOf = prefixer(screen);
@@ -38,8 +38,8 @@ export function groupReporter(screen: Screen, voice: Voice): Reporter {
         show(event.activity, groups.get(event.activity)!.screen);
         groups.delete(event.activity);
       }
-      if (event.type === "output" || (event.type === "start" && voice.level !== "verbose")) return;
-      const message = messageFor(event, voice, painter(screen.hasColor("stderr")));
+      if (event.type === "output" || (event.type === "start" && log.level !== "verbose")) return;
+      const message = messageFor(event, log, painter(screen.hasColor("stderr")));
       if (message) inTurn(() => print(screen, "stderr", message));
     },
     finish: async () => void await turn,

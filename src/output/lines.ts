@@ -1,13 +1,13 @@
 // The `raw` and `prefix` outputs, and the default, which labels only what runs beside others.
 import type { Activity, Reporter, Screen, Stream } from "../tasks/events.ts";
 import { Labeller } from "./labeller.ts";
-import { messageFor, type Voice } from "./messages.ts";
+import { type LogSettings, messageFor } from "./messages.ts";
 import { oneLine, painter } from "./style.ts";
 
 const LABEL_COLORS = ["cyan", "magenta", "green", "yellow", "blue", "cyanBright", "magentaBright", "greenBright"];
 
-/** With no voice it says nothing of its own, as for a nested xrun, whose events the outer one tells. */
-export function linesReporter(screen: Screen, labels: "never" | "beside" | "always", voice?: Voice): Reporter {
+/** With no log settings it says nothing of its own, as for a nested xrun, whose events the outer one tells. */
+export function linesReporter(screen: Screen, labels: "never" | "beside" | "always", log?: LogSettings): Reporter {
   const labeller = new Labeller(screen);
   const prefixOf = prefixer(screen);
   const paint = painter(screen.hasColor("stderr"));
@@ -18,8 +18,8 @@ export function linesReporter(screen: Screen, labels: "never" | "beside" | "alwa
         ? labeller.outlet(prefixOf(activity))
         : undefined,
     handle(event) {
-      if (!voice || event.type === "output") return;
-      const message = messageFor(event, voice, paint);
+      if (!log || event.type === "output") return;
+      const message = messageFor(event, log, paint);
       if (message) labeller.print("stderr", message);
     },
     finish: () => labeller.leaveLine(),

@@ -2,7 +2,7 @@
 import type { Activity, Outcome, RunEvent } from "../tasks/events.ts";
 import { oneLine, type Paint } from "./style.ts";
 
-export interface Voice {
+export interface LogSettings {
   /** "quiet" says nothing but warnings. */
   level: "quiet" | "normal" | "verbose";
   /** Tells of a watched run's end. */
@@ -10,7 +10,7 @@ export interface Voice {
 }
 
 /** The lines that an event calls for, each with its newline. */
-export function messageFor(event: RunEvent, { level, summarize }: Voice, paint: Paint): string | undefined {
+export function messageFor(event: RunEvent, { level, summarize }: LogSettings, paint: Paint): string | undefined {
   const say = (text: string, activity?: Activity, style = "dim") =>
     `${paint(style, oneLine(`xrun: ${activity ? `${titleOf(activity)} ` : ""}${text}`))}\n`;
   switch (event.type) {

@@ -1,20 +1,20 @@
 import { processEnv } from "../host/mod.ts";
 import type { Outcome, Reporter, Screen } from "../tasks/events.ts";
 import { linesReporter } from "./lines.ts";
-import type { Voice } from "./messages.ts";
+import type { LogSettings } from "./messages.ts";
 
 export type OutputMode = "raw" | "prefix" | "group" | "blocks" | "json";
 
 export async function createReporter(
   mode: OutputMode | undefined,
   screen: Screen,
-  voice: Voice,
+  log: LogSettings,
   exitCodeOf: (outcome: Outcome) => number,
 ): Promise<Reporter> {
   if (mode === "json") return (await import("./public-events.ts")).jsonReporter(screen, exitCodeOf);
-  if (mode === "group") return (await import("./group.ts")).groupReporter(screen, voice);
+  if (mode === "group") return (await import("./group.ts")).groupReporter(screen, log);
   if (mode === "blocks" && screen.isTerminal("stdout") && processEnv.TERM !== "dumb") {
-    return (await import("./blocks/reporter.ts")).blocksReporter(screen, voice);
+    return (await import("./blocks/reporter.ts")).blocksReporter(screen, log);
   }
-  return linesReporter(screen, mode === undefined ? "beside" : mode === "raw" ? "never" : "always", voice);
+  return linesReporter(screen, mode === undefined ? "beside" : mode === "raw" ? "never" : "always", log);
 }

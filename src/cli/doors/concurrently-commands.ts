@@ -5,7 +5,7 @@ import { fillTemplate } from "../../process/template.ts";
 import { readJson } from "../../project/json.ts";
 import { UserError } from "../../tasks/errors.ts";
 import { omissionOf } from "../../tasks/patterns.ts";
-import type { Doorway } from "../door.ts";
+import type { Invocation } from "../invocation.ts";
 
 export interface NamedCommand {
   name: string;
@@ -14,7 +14,11 @@ export interface NamedCommand {
 
 const RUNNERS: Record<string, string> = { node: "node --run", deno: "deno task" };
 
-export async function expandCommand(given: NamedCommand, doorway: Doorway, args?: string[]): Promise<NamedCommand[]> {
+export async function expandCommand(
+  given: NamedCommand,
+  invocation: Invocation,
+  args?: string[],
+): Promise<NamedCommand[]> {
   // Only where one pair of quotes holds the whole command: `"a b" "c"` keeps its own.
   let command = given.command.replace(/^"([^"]+)"$|^'([^']+)'$/, "$1$2");
   let { name } = given;
@@ -24,8 +28,10 @@ export async function expandCommand(given: NamedCommand, doorway: Doorway, args?
     command = `${RUNNERS[shortcut[1]] ?? `${shortcut[1]} run`} ${command.slice(shortcut[1].length + 1)}`;
     name ||= shortcut[2];
   }
-  const commands = await expandWildcard({ name, command }, doorway.cwd);
-  return args ? commands.map((each) => ({ ...each, command: fillArguments(each.command, args, doorway) })) : commands;
+  const commands = await expandWildcard({ name, command }, invocation.cwd);
+  return args
+    ? commands.map((each) => ({ ...each, command: fillArguments(each.command, args, invocation) }))
+    : commands;
 }
 
 async function expandWildcard({ name, command }: NamedCommand, cwd: string): Promise<NamedCommand[]> {
@@ -51,7 +57,7 @@ async function expandWildcard({ name, command }: NamedCommand, cwd: string): Pro
     }));
 }
 
-export function fillArguments(command: string, args: string[], { env, cwd }: Pick<Doorway, "env" | "cwd">): string {
+export function fillArguments(command: string, args: string[], { env, cwd }: Pick<Invocation, "env" | "cwd">): string {
   const pieces = command.split(/(?<!\\)\{([@*]|[1-9]\d*)\}/);
   const parts = pieces.filter((_, index) => index % 2 === 0).map((part) =>
     part.replace(/\\(?=\{([@*]|[1-9]\d*)\})/g, "")

@@ -5,17 +5,17 @@ import { Pump } from "../../process/pump.ts";
 import { sendSignal } from "../../process/signals.ts";
 import { statOf } from "../../project/paths.ts";
 import type { Reporter, Screen } from "../../tasks/events.ts";
-import type { Doorway } from "../door.ts";
+import type { Invocation } from "../invocation.ts";
 
 interface Routing {
   members: ConcurrentMember[];
   /** The name or index that takes the lines which name no command. */
   fallback: string;
-  doorway: Doorway;
+  invocation: Invocation;
 }
 
 /** `--handle-input`: adds to a reporter the routing of standard input, a line at a time. */
-export function withInput(reporter: Reporter, screen: Screen, { members, fallback, doorway }: Routing): Reporter {
+export function withInput(reporter: Reporter, screen: Screen, { members, fallback, invocation }: Routing): Reporter {
   const find = (id: string) => members.findLast(({ name, index }) => name === id || String(index) === id);
   /** Input for commands that have not started yet. */
   const early = new Map<ConcurrentMember, Uint8Array[]>();
@@ -42,7 +42,7 @@ export function withInput(reporter: Reporter, screen: Screen, { members, fallbac
     }
   };
   const onEnd = () => unfinished.length > 0 && route(unfinished);
-  const stopReading = readInput(onData, onEnd, doorway);
+  const stopReading = readInput(onData, onEnd, invocation);
 
   return {
     ...reporter,
@@ -61,7 +61,7 @@ export function withInput(reporter: Reporter, screen: Screen, { members, fallbac
 }
 
 /** Gives a function that stops the reading, and leaves the rest of the input to the steps that follow. */
-async function readInput(onData: (chunk: Uint8Array) => void, onEnd: () => void, { host, cwd, env }: Doorway) {
+async function readInput(onData: (chunk: Uint8Array) => void, onEnd: () => void, { host, cwd, env }: Invocation) {
   if (runtime !== "deno" || !statOf("/bin/cat")) {
     process.stdin.on("data", onData).on("end", onEnd);
     return () => process.stdin.off("data", onData).off("end", onEnd).pause();

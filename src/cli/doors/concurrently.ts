@@ -7,7 +7,7 @@ import {
 } from "../../output/formats/concurrently.ts";
 import { UserError } from "../../tasks/errors.ts";
 import { type Group, type Retry, type Step, within } from "../../tasks/steps.ts";
-import type { Answer, Doorway } from "../door.ts";
+import type { Answer, Invocation } from "../invocation.ts";
 import { findFlag, type Flags, parseLine } from "../flags.ts";
 import { describeFlags } from "../help.ts";
 import { VERSION } from "../version.ts";
@@ -26,15 +26,15 @@ Each option can also be set by a variable, such as CONCURRENTLY_KILL_OTHERS=true
 const AUTO_COLORS = ("cyan yellow greenBright blueBright magentaBright white grey red " +
   "bgCyan bgYellow bgGreenBright bgBlueBright bgMagenta bgWhiteBright bgGrey bgRed").split(" ");
 
-export async function concurrentlyDoor(argv: string[], doorway: Doorway): Promise<Answer> {
+export async function concurrentlyDoor(argv: string[], invocation: Invocation): Promise<Answer> {
   const { flags, words, rest = [] } = parseLine(CONCURRENTLY_FLAGS, argv, false);
-  addVariables(flags, doorway.env);
+  addVariables(flags, invocation.env);
   const passthrough = flags.isOn("passthrough-arguments");
   const texts = passthrough ? words : [...words, ...rest];
   if (flags.has("version")) return `${VERSION}\n`;
   if (flags.has("help") || texts.length === 0) return USAGE + describeFlags(CONCURRENTLY_GROUPS);
 
-  const members = await readMembers(texts, passthrough ? rest : undefined, flags, doorway);
+  const members = await readMembers(texts, passthrough ? rest : undefined, flags, invocation);
   const raw = flags.isOn("raw");
   const handlesInput = flags.isOn("handle-input") && !raw;
   const prefix = flags.text("prefix");
@@ -100,12 +100,12 @@ export async function concurrentlyDoor(argv: string[], doorway: Doorway): Promis
     present(screen) {
       reporter = concurrentlyReporter(screen, format);
       const fallback = flags.text("default-input-target") || "0";
-      return handlesInput ? withInput(reporter, screen, { members, fallback, doorway }) : reporter;
+      return handlesInput ? withInput(reporter, screen, { members, fallback, invocation }) : reporter;
     },
   };
 }
 
-function addVariables(flags: ConcurrentlyFlags, env: Doorway["env"]): void {
+function addVariables(flags: ConcurrentlyFlags, env: Invocation["env"]): void {
   for (const variable in env) {
     if (!variable.startsWith("CONCURRENTLY_")) continue;
     const name = findFlag(CONCURRENTLY_FLAGS, variable.slice(13).toLowerCase().replaceAll("_", "-")) as Parameters<
@@ -120,13 +120,13 @@ async function readMembers(
   texts: string[],
   args: string[] | undefined,
   flags: ConcurrentlyFlags,
-  doorway: Doorway,
+  invocation: Invocation,
 ): Promise<ConcurrentMember[]> {
   const names = flags.all("names").flatMap((list) => list.split(flags.text("name-separator") ?? ","));
   const hidden = flags.all("hide").flatMap((list) => list.split(",")).filter(Boolean);
   const commands = [];
   for (const [index, command] of texts.entries()) {
-    commands.push(...await expandCommand({ name: names[index] ?? "", command }, doorway, args));
+    commands.push(...await expandCommand({ name: names[index] ?? "", command }, invocation, args));
   }
   const colors = pickColors((flags.text("prefix-colors") ?? "reset").split(","), commands.length);
   return commands.map((command, index) => (

@@ -12,7 +12,7 @@ import { isPattern, nameMatcher, overlapFilter } from "../../tasks/patterns.ts";
 import { type Command, type Step, within } from "../../tasks/steps.ts";
 import { suggest } from "../../tasks/suggest.ts";
 import { VERSION } from "../version.ts";
-import type { Answer, Doorway } from "../door.ts";
+import type { Answer, Invocation } from "../invocation.ts";
 import { describeFlags } from "../help.ts";
 import { parseRunAll, RUN_ALL_FLAGS, type RunAllLine } from "./npm-run-all-line.ts";
 import { npmStep } from "./npm.ts";
@@ -24,14 +24,14 @@ A script is a name or a pattern (build:*, build:**, {a,b}), with any arguments i
 {1}, {@}, {*} and {%} stand for the arguments after "--". --name=value sets an npm setting.
 `;
 
-export function runAllDoor(name: string, argv: string[], doorway: Doorway): Answer {
+export function runAllDoor(name: string, argv: string[], invocation: Invocation): Answer {
   if (argv.length === 0 || ["-h", "--help"].includes(argv[0])) {
     return `Usage: ${name} ${USAGE}${describeFlags({ Options: RUN_ALL_FLAGS })}`;
   }
   if (["-v", "--version"].includes(argv[0])) return `v${VERSION}\n`;
   const line = parseRunAll(name, argv);
   const { flags } = line;
-  const silent = flags.has("silent") || doorway.env.npm_config_loglevel === "silent";
+  const silent = flags.has("silent") || invocation.env.npm_config_loglevel === "silent";
   if (silent) line.flags.add("silent", "true");
   const format = {
     members: new Set<RunAllMember>(),
@@ -46,7 +46,7 @@ export function runAllDoor(name: string, argv: string[], doorway: Doorway): Answ
     kind: "deferred",
     expand: async () => ({
       kind: parallel ? "parallel" : "series",
-      steps: await memberSteps(patterns, parallel && flags.has("aggregate-output"), format.members, line, doorway),
+      steps: await memberSteps(patterns, parallel && flags.has("aggregate-output"), format.members, line, invocation),
       keepGoing: flags.has("continue-on-error"),
       endsOn: flags.has("race") ? "success" : undefined,
       jobs,
@@ -66,9 +66,9 @@ async function memberSteps(
   aggregated: boolean,
   members: Set<RunAllMember>,
   line: RunAllLine,
-  doorway: Doorway,
+  invocation: Invocation,
 ): Promise<Step[]> {
-  const folder = findPackageFolder(doorway.cwd) ?? doorway.cwd;
+  const folder = findPackageFolder(invocation.cwd) ?? invocation.cwd;
   const { manifest, scripts } = await readScripts(folder);
   const matches = await matchScripts(patterns, Object.keys(scripts));
   const width = Math.max(...matches.map(({ name, args }) => name.length + args.length));
@@ -81,7 +81,10 @@ async function memberSteps(
     const member = { title: name + args, width, header, aggregated };
     members.add(member);
     steps.push(
-      within({ display: { tag: member, label: name } }, await scriptStep([name, ...splitWords(args)], line, doorway)),
+      within(
+        { display: { tag: member, label: name } },
+        await scriptStep([name, ...splitWords(args)], line, invocation),
+      ),
     );
   }
   return steps;
@@ -108,14 +111,14 @@ async function matchScripts(patterns: string[], scripts: string[]): Promise<{ na
 }
 
 /** In place where npm would run the script. Yarn, pnpm and Bun have rules of their own, so they are really called. */
-async function scriptStep(words: string[], { flags, settings }: RunAllLine, doorway: Doorway): Promise<Step> {
-  const manager = flags.text("npm-path") || otherManager(doorway.env)?.replace(/pnpx(?=[^\\/]*$)/, "pnpm");
+async function scriptStep(words: string[], { flags, settings }: RunAllLine, invocation: Invocation): Promise<Step> {
+  const manager = flags.text("npm-path") || otherManager(invocation.env)?.replace(/pnpx(?=[^\\/]*$)/, "pnpm");
   const config = Object.fromEntries([...settings].map(([key, value]) => [configKey(key), isOn(value) ? value : ""]));
   if (flags.has("silent")) config.loglevel ??= "silent";
-  const inPlace = manager ? undefined : await npmStep(["run", ...words], doorway, config);
+  const inPlace = manager ? undefined : await npmStep(["run", ...words], invocation, config);
   if (inPlace) return inPlace;
 
-  const passed = otherManager(doorway.env) ? [] : [...settings];
+  const passed = otherManager(invocation.env) ? [] : [...settings];
   const args = [
     "run",
     ...flags.has("silent") ? ["--silent"] : [],
@@ -129,7 +132,7 @@ async function scriptStep(words: string[], { flags, settings }: RunAllLine, door
     opaque: true,
   };
   if (manager && /\.[cm]?js$/.test(manager)) {
-    return { ...command, argv: [doorway.env.npm_node_execpath ?? "node", manager] };
+    return { ...command, argv: [invocation.env.npm_node_execpath ?? "node", manager] };
   }
   return manager && isWindows ? { ...command, text: `"${manager}"` } : command;
 }

@@ -8,7 +8,7 @@ import { statOf } from "../../project/paths.ts";
 import { findEntries } from "../../tasks/lookup.ts";
 import type { Registry } from "../../tasks/registry.ts";
 import type { Step, TaskStep } from "../../tasks/steps.ts";
-import type { Doorway } from "../door.ts";
+import type { Invocation } from "../invocation.ts";
 
 const RUN = ["run", "run-script", "rum", "urn"];
 const SHORT_FORMS = new Map(Object.entries({ test: "test", t: "test", tst: "test", start: "start", stop: "stop" }));
@@ -25,7 +25,11 @@ const SWITCHES = new Map<string, NpmConfig>([
 const REDIRECTING = ["workspace", "workspaces", "global", "usage", "version", "versions"];
 
 /** The script that npm would run for these arguments, or nothing where only npm itself can tell. */
-export async function npmStep(argv: string[], doorway: Doorway, given: NpmConfig = {}): Promise<TaskStep | undefined> {
+export async function npmStep(
+  argv: string[],
+  invocation: Invocation,
+  given: NpmConfig = {},
+): Promise<TaskStep | undefined> {
   const split = argv.includes("--") ? argv.indexOf("--") : argv.length;
   const flags = { ...given };
   const words: string[] = [];
@@ -37,30 +41,34 @@ export async function npmStep(argv: string[], doorway: Doorway, given: NpmConfig
   }
   const [verb, ...args] = [...words, ...argv.slice(split + 1)];
   const name = RUN.includes(verb) ? args.shift() : SHORT_FORMS.get(verb);
-  const folder = findPackageFolder(doorway.cwd);
+  const folder = findPackageFolder(invocation.cwd);
   if (!name || !folder || "prefix" in flags) return undefined;
   // npm also takes a nearer folder with only a node_modules for the project.
-  if (ancestors(doorway.cwd).some((each) => each.length > folder.length && statOf(`${each}/node_modules`))) {
+  if (ancestors(invocation.cwd).some((each) => each.length > folder.length && statOf(`${each}/node_modules`))) {
     return undefined;
   }
 
   const call = { folder, prefix: await prefixOf(folder), flags };
-  const { config } = npmSetting(call, doorway.env);
+  const { config } = npmSetting(call, invocation.env);
   if (REDIRECTING.some((key) => isOn(config[key])) || (await readScripts(folder)).manifest.devEngines) return undefined;
   const command = RUN.includes(verb) ? "run" : name;
-  const task = scriptTask(name, { ...call, command, initCwd: doorway.cwd, self: selfPath(doorway.host) });
+  const task = scriptTask(name, { ...call, command, initCwd: invocation.cwd, self: selfPath(invocation.host) });
   // From here down npm is the package manager, whichever one ran the script above.
-  return { kind: "task", args, task: otherManager(doorway.env) ? { ...task, env: { npm_execpath: undefined } } : task };
+  return {
+    kind: "task",
+    args,
+    task: otherManager(invocation.env) ? { ...task, env: { npm_execpath: undefined } } : task,
+  };
 }
 
 /** With no npm installed, `npm_execpath` is xrun, and tools call it as `$npm_execpath run name`. */
 export async function stepAsNpm(
   { words, rest = [] }: { words: string[]; rest?: string[] },
   registry: Registry,
-  doorway: Doorway,
+  invocation: Invocation,
 ): Promise<Step | undefined> {
-  if (doorway.env.npm_execpath !== selfPath(doorway.host) || (await findEntries(registry, "run")).length > 0) {
+  if (invocation.env.npm_execpath !== selfPath(invocation.host) || (await findEntries(registry, "run")).length > 0) {
     return undefined;
   }
-  return npmStep([...words, "--", ...rest], doorway);
+  return npmStep([...words, "--", ...rest], invocation);
 }

@@ -5,10 +5,10 @@ import type { Project } from "../../project/project.ts";
 import { UserError } from "../../tasks/errors.ts";
 import { isHidden } from "../../tasks/registry.ts";
 import { suggest } from "../../tasks/suggest.ts";
-import type { Doorway } from "../door.ts";
+import type { Invocation } from "../invocation.ts";
 import { spellings } from "../flags.ts";
 import { columns, describeFlags, paragraph } from "../help.ts";
-import type { Program } from "../program.ts";
+import type { Program } from "../../run/program.ts";
 import { VERSION } from "../version.ts";
 import { FLAG_GROUPS, LANGUAGES, SHELLS, XRUN_FLAGS, type XrunFlags, type XrunLine } from "./flags.ts";
 import { workingFolder } from "./request.ts";
@@ -22,7 +22,7 @@ const EXAMPLES: [string, string][] = [
   ['xrun clean :p "build:*" :s pack', "by pattern, with switches"],
 ];
 
-export async function answerAlone(flags: XrunFlags, doorway: Doorway, program: Program): Promise<number> {
+export async function answerAlone(flags: XrunFlags, invocation: Invocation, program: Program): Promise<number> {
   if (flags.has("version")) return program.answer(`${VERSION}\n`);
   if (flags.has("help")) {
     return program.answer(`${paragraph(USAGE)}\n${columns(EXAMPLES)}${describeFlags(FLAG_GROUPS)}`);
@@ -33,12 +33,12 @@ export async function answerAlone(flags: XrunFlags, doorway: Doorway, program: P
   if (flags.has("init")) {
     const language = flags.text("init") === "" ? undefined : flags.choice("init", LANGUAGES);
     return program.answer(
-      (await import("../setup/init.ts")).writeStarter(workingFolder(flags, doorway), language),
+      (await import("../setup/init.ts")).writeStarter(workingFolder(flags, invocation), language),
     );
   }
   const { completionScript, complete } = await import("../setup/completions.ts");
   if (flags.has("completions")) return program.answer(completionScript(flags.choice("completions", SHELLS)!));
-  const candidates = await complete(flags.text("complete")!, doorway);
+  const candidates = await complete(flags.text("complete")!, invocation);
   // Finding nothing is a failure, on which fish falls back to files.
   return candidates ? program.answer(candidates) : 1;
 }

@@ -6,7 +6,7 @@ import { print } from "../../output/terminal.ts";
 import { showCommand } from "../../process/quote.ts";
 import { formatDuration } from "../../tasks/duration.ts";
 import { shortName } from "../../tasks/registry.ts";
-import type { Presentation, Program } from "../program.ts";
+import type { Presentation, Program } from "../../run/program.ts";
 import type { Request } from "./request.ts";
 
 interface Row {

@@ -3,8 +3,8 @@ import { processEnv } from "../../host/mod.ts";
 import { assignEnv } from "../../process/search-path.ts";
 import { hasCode, type Project } from "../../project/project.ts";
 import { UserError } from "../../tasks/errors.ts";
-import type { Doorway } from "../door.ts";
-import type { Presentation, Program } from "../program.ts";
+import type { Invocation } from "../invocation.ts";
+import type { Presentation, Program } from "../../run/program.ts";
 import { OUTPUTS, parseXrunLine, type XrunFlags, type XrunLine } from "./flags.ts";
 import { givenVariables, openProject, ownVariables, type Request, toRequest } from "./request.ts";
 import { selectSteps } from "./selection.ts";
@@ -12,38 +12,38 @@ import { selectSteps } from "./selection.ts";
 const NEED_NO_PROJECT = ["version", "options", "completions", "complete", "init"] as const;
 
 /** Resolves with the exit code. */
-export async function xrunDoor(argv: string[], doorway: Doorway, program: Program): Promise<number> {
+export async function xrunDoor(argv: string[], invocation: Invocation, program: Program): Promise<number> {
   const line = parseXrunLine(argv);
   const { flags } = line;
   if (NEED_NO_PROJECT.some((name) => flags.has(name)) || flags.text("help") === "") {
-    return (await import("./about.ts")).answerAlone(flags, doorway, program);
+    return (await import("./about.ts")).answerAlone(flags, invocation, program);
   }
   const watches = () => flags.isOn("watch") && !flags.isOn("dry-run");
   const work = (project: Project, whenLoaded?: () => Promise<void>) =>
-    runProject(line, project, doorway, program, whenLoaded);
+    runProject(line, project, invocation, program, whenLoaded);
   // A watch opens the project itself, to outlast a broken one, unless it was package.json that asked for the watch.
-  const opened = watches() ? undefined : await openProject(flags, doorway);
+  const opened = watches() ? undefined : await openProject(flags, invocation);
   if (opened && !watches()) return work(opened);
-  const open = async () => opened ?? await openProject(flags, doorway);
-  return (await import("./reload.ts")).withReload(argv, open, work, doorway, program);
+  const open = async () => opened ?? await openProject(flags, invocation);
+  return (await import("./reload.ts")).withReload(argv, open, work, invocation, program);
 }
 
 async function runProject(
   line: XrunLine,
   project: Project,
-  doorway: Doorway,
+  invocation: Invocation,
   program: Program,
   whenLoaded?: () => Promise<void>,
 ): Promise<number> {
   const { flags } = line;
-  const given = givenVariables(flags, doorway);
+  const given = givenVariables(flags, invocation);
   const presentation = presentationOf(flags);
   assignEnv(processEnv, given);
 
   const inWorkspaces = flags.has("workspaces") ? flags.isOn("workspaces") : flags.has("workspace");
   const request = inWorkspaces
-    ? await requestForWorkspaces(line, project, doorway)
-    : await requestForProject(line, project, doorway, program, presentation);
+    ? await requestForWorkspaces(line, project, invocation)
+    : await requestForProject(line, project, invocation, program, presentation);
   if (typeof request === "number") return request;
   if (!inWorkspaces && Object.keys(given).length > 0) request.env = given;
 
@@ -52,26 +52,26 @@ async function runProject(
   return program.run({ ...request, watch: flags.isOn("watch") ? {} : undefined }, presentation);
 }
 
-async function requestForWorkspaces(line: XrunLine, { root }: Project, doorway: Doorway): Promise<Request> {
+async function requestForWorkspaces(line: XrunLine, { root }: Project, invocation: Invocation): Promise<Request> {
   if (line.words.length === 0) throw new UserError("Name the task to run in the workspaces.");
   // Each member gets a PATH of its own.
   const { PATH: _, ...variables } = ownVariables(line.flags, root, processEnv);
   assignEnv(processEnv, variables);
-  return await (await import("./workspaces.ts")).workspacesRequest(line, doorway);
+  return await (await import("./workspaces.ts")).workspacesRequest(line, invocation);
 }
 
 /** An exit code, where the line only asks about the project's tasks. */
 async function requestForProject(
   line: XrunLine,
   project: Project,
-  doorway: Doorway,
+  invocation: Invocation,
   program: Program,
   presentation: Presentation,
 ): Promise<Request | number> {
   const { flags } = line;
   const { registry } = project;
   assignEnv(processEnv, ownVariables(flags, project.root, processEnv));
-  if (project.root !== doorway.cwd) process.chdir(project.root);
+  if (project.root !== invocation.cwd) process.chdir(project.root);
   if (hasCode(project)) {
     const { loadForCommandLine } = await import("../../library/shared.ts");
     const keepsStdout = presentation.output === "json" || flags.has("list") || flags.has("ns");
@@ -86,7 +86,8 @@ async function requestForProject(
     if (typeof choice === "number") return choice;
     line.words = choice;
   }
-  const asNpm = line.words[0] === "run" && await (await import("../doors/npm.ts")).stepAsNpm(line, registry, doorway);
+  const asNpm = line.words[0] === "run" &&
+    await (await import("../doors/npm.ts")).stepAsNpm(line, registry, invocation);
   return toRequest(asNpm || await selectSteps(line, registry), registry, flags, registry.settings.stopOnError);
 }
 

@@ -7,7 +7,7 @@ import { statOf } from "../../project/paths.ts";
 import { hasCode, type Project } from "../../project/project.ts";
 import { ALL_VARIABLES, type Registry } from "../../tasks/registry.ts";
 import { type Command, type EnvValues, type Step, within } from "../../tasks/steps.ts";
-import type { Doorway } from "../door.ts";
+import type { Invocation } from "../invocation.ts";
 import { type FlagName, parseXrunLine } from "./flags.ts";
 import { givenVariables, openProject, ownVariables, toRequest } from "./request.ts";
 import { selectSteps } from "./selection.ts";
@@ -19,23 +19,23 @@ const IN_PLACE: FlagName[] = [
 ] as FlagName[];
 
 /** Steps of this run where that changes nothing, and otherwise a second process of this same program. */
-export async function nestedXrun(argv: string[], doorway: Doorway, site: Site): Promise<Step> {
-  return await inPlace(argv, doorway, site).catch(() => undefined) ?? selfStep(argv, doorway);
+export async function nestedXrun(argv: string[], invocation: Invocation, site: Site): Promise<Step> {
+  return await inPlace(argv, invocation, site).catch(() => undefined) ?? selfStep(argv, invocation);
 }
 
-export function selfStep(argv: string[], { host }: Doorway): Command {
+export function selfStep(argv: string[], { host }: Invocation): Command {
   return { kind: "command", text: "xrun", argv: selfCommand(host), args: argv, silent: true };
 }
 
-async function inPlace(argv: string[], doorway: Doorway, site: Site): Promise<Step | undefined> {
+async function inPlace(argv: string[], invocation: Invocation, site: Site): Promise<Step | undefined> {
   const line = parseXrunLine(argv);
   const { flags } = line;
-  const project = await openProject(flags, doorway);
+  const project = await openProject(flags, invocation);
   if (line.words.length === 0 || [...flags.values.keys()].some((name) => !IN_PLACE.includes(name))) return undefined;
-  const given = givenVariables(flags, doorway);
-  const env = { ...given, ...ownVariables(flags, project.root, { ...doorway.env, ...given }) };
+  const given = givenVariables(flags, invocation);
+  const env = { ...given, ...ownVariables(flags, project.root, { ...invocation.env, ...given }) };
   if (hasCode(project)) {
-    if (!wouldLoadTheSame(project, site.registry, { ...doorway.env, ...env })) return undefined;
+    if (!wouldLoadTheSame(project, site.registry, { ...invocation.env, ...env })) return undefined;
     project.registry.adoptCode(site.registry);
   }
   project.finish();

@@ -10,8 +10,8 @@ import { isInside, showPath, statOf } from "../../project/paths.ts";
 import type { Project } from "../../project/project.ts";
 import { messageOf } from "../../tasks/errors.ts";
 import { Registry } from "../../tasks/registry.ts";
-import type { Doorway } from "../door.ts";
-import type { Program } from "../program.ts";
+import type { Invocation } from "../invocation.ts";
+import type { Program } from "../../run/program.ts";
 import { parseXrunLine } from "./flags.ts";
 import { selfStep } from "./nested.ts";
 import { workingFolder } from "./request.ts";
@@ -26,16 +26,16 @@ export async function withReload(
   argv: string[],
   open: () => Promise<Project>,
   work: (project: Project, whenLoaded: () => Promise<void>) => Promise<number>,
-  doorway: Doorway,
+  invocation: Invocation,
   program: Program,
 ): Promise<number> {
   const isSuccessor = processEnv[PARENT_VARIABLE]?.startsWith(`${process.ppid} `);
   const known: string[] = isSuccessor ? JSON.parse(processEnv[PARENT_VARIABLE]!.replace(/^\d+/, "")) : [];
   delete processEnv[PARENT_VARIABLE];
   // As it is before the task file or `--env-file` has added to it.
-  const fresh = { ...doorway, env: { ...doorway.env } };
+  const fresh = { ...invocation, env: { ...invocation.env } };
   const { flags } = parseXrunLine(argv);
-  const envFiles = flags.all("env-file").map((file) => path.resolve(workingFolder(flags, doorway), file));
+  const envFiles = flags.all("env-file").map((file) => path.resolve(workingFolder(flags, invocation), file));
   const files = new Set([...known, ...envFiles]);
   let project: Project | undefined;
   let changed: Promise<string> | undefined;
@@ -107,11 +107,16 @@ function hashOf(file: string): string | undefined {
   }
 }
 
-async function runSuccessors(argv: string[], files: string[], doorway: Doorway, program: Program): Promise<number> {
-  const env = { ...doorway.env, [PARENT_VARIABLE]: `${process.pid} ${JSON.stringify(files)}` };
-  const step = { ...selfStep(argv, doorway), cleanEnv: true, env };
+async function runSuccessors(
+  argv: string[],
+  files: string[],
+  invocation: Invocation,
+  program: Program,
+): Promise<number> {
+  const env = { ...invocation.env, [PARENT_VARIABLE]: `${process.pid} ${JSON.stringify(files)}` };
+  const step = { ...selfStep(argv, invocation), cleanEnv: true, env };
   // The successor keeps its own time for its commands, and must not be killed while it waits for them.
-  const request = { kind: "runner" as const, step, registry: new Registry(doorway.cwd), killTimeout: Infinity };
+  const request = { kind: "runner" as const, step, registry: new Registry(invocation.cwd), killTimeout: Infinity };
   for (;;) {
     const code = await program.run(request, { output: "raw", level: "quiet", inline: false, mistakesOnly: true });
     if (code !== RELOAD) return code;

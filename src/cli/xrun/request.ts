@@ -9,19 +9,19 @@ import { packageConfig, type Project, readPackage, readProject } from "../../pro
 import { UserError } from "../../tasks/errors.ts";
 import type { Registry } from "../../tasks/registry.ts";
 import type { EnvValues, Runner, Step, StopOnError } from "../../tasks/steps.ts";
-import type { Doorway } from "../door.ts";
+import type { Invocation } from "../invocation.ts";
 import { addPackageOptions, STOP_MODES, type XrunFlags } from "./flags.ts";
 
 export type Request = Runner & { registry: Registry };
 
-export function workingFolder(flags: XrunFlags, { cwd }: Doorway): string {
+export function workingFolder(flags: XrunFlags, { cwd }: Invocation): string {
   return existingFolder(cwd, flags, "cwd");
 }
 
 /** Reads all of the project but its code, and adds its package.json's options to the flags. */
-export async function openProject(flags: XrunFlags, doorway: Doorway, prefix?: string): Promise<Project> {
-  const { host, env } = doorway;
-  const cwd = workingFolder(flags, doorway);
+export async function openProject(flags: XrunFlags, invocation: Invocation, prefix?: string): Promise<Project> {
+  const { host, env } = invocation;
+  const cwd = workingFolder(flags, invocation);
   const [dirGiven, requireGiven] = [flags.has("dir"), flags.has("require")];
   let layout = discover(existingFolder(cwd, flags, "dir"), flags.has("cwd"));
   const read = await readPackage(layout.packageFolder);
@@ -35,7 +35,7 @@ export async function openProject(flags: XrunFlags, doorway: Doorway, prefix?: s
   return await readProject(layout, {
     host,
     prefix,
-    initCwd: doorway.cwd,
+    initCwd: invocation.cwd,
     self: selfPath(host),
     npm: flags.isOn("npm", true),
     require: required.length > 0 ? required : undefined,
@@ -47,8 +47,8 @@ export async function openProject(flags: XrunFlags, doorway: Doorway, prefix?: s
 }
 
 /** What the command line sets, which beats `configure({ env })`. */
-export function givenVariables(flags: XrunFlags, doorway: Doorway): EnvValues {
-  const files = flags.all("env-file").map((file) => readEnvFile(path.resolve(workingFolder(flags, doorway), file)));
+export function givenVariables(flags: XrunFlags, invocation: Invocation): EnvValues {
+  const files = flags.all("env-file").map((file) => readEnvFile(path.resolve(workingFolder(flags, invocation), file)));
   const assigned = flags.all("env").map((text) => {
     const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
     if (name === undefined) throw new UserError(`The option --env takes NAME=value, not "${text}".`);

@@ -6,7 +6,7 @@ import { codeOf, messageOf, UserError } from "../../tasks/errors.ts";
 import { expandPatterns, findEntries, notFound } from "../../tasks/lookup.ts";
 import { Registry } from "../../tasks/registry.ts";
 import type { Step } from "../../tasks/steps.ts";
-import type { Doorway } from "../door.ts";
+import type { Invocation } from "../invocation.ts";
 import { cpuCount, Flags } from "../flags.ts";
 import type { FlagName, XrunFlags, XrunLine } from "./flags.ts";
 import { selfStep } from "./nested.ts";
@@ -20,9 +20,9 @@ const FOR_MEMBERS = [
   ...["keep-output", "output-length"],
 ] as FlagName[];
 
-export async function workspacesRequest(line: XrunLine, doorway: Doorway): Promise<Request> {
+export async function workspacesRequest(line: XrunLine, invocation: Invocation): Promise<Request> {
   const { flags } = line;
-  const cwd = workingFolder(flags, doorway);
+  const cwd = workingFolder(flags, invocation);
   const workspace = await findWorkspace(cwd);
   // As under npm, a member's own folder selects that member.
   const [here] = workspace.members.filter(({ folder }) => isInside(folder, cwd))
@@ -39,8 +39,8 @@ export async function workspacesRequest(line: XrunLine, doorway: Doorway): Promi
   const waitsFor = orderMembers(workspace, members);
 
   const steps: Step[] = [];
-  const given = givenVariables(flags, doorway);
-  const inner = { ...doorway, env: { ...doorway.env, ...given } as Doorway["env"] };
+  const given = givenVariables(flags, invocation);
+  const inner = { ...invocation, env: { ...invocation.env, ...given } as Invocation["env"] };
   for (const member of members) {
     const body = await memberStep(member, line, inner, workspace.root, given);
     steps.push({
@@ -60,7 +60,7 @@ export async function workspacesRequest(line: XrunLine, doorway: Doorway): Promi
 async function memberStep(
   member: Member,
   line: XrunLine,
-  doorway: Doorway,
+  invocation: Invocation,
   root: Member,
   given: Request["env"],
 ): Promise<Step> {
@@ -68,12 +68,12 @@ async function memberStep(
   for (const [name, values] of line.flags.values) if (FOR_MEMBERS.includes(name)) flags.values.set(name, values);
   flags.add("cwd", member.folder);
   const forMember = [...flags.values];
-  const project = await openProject(flags, doorway, root.folder);
+  const project = await openProject(flags, invocation, root.folder);
   // Each task file gets a process of its own: they all load into the one library.
   if (hasCode(project)) {
     const argv = forMember.flatMap(([name, values]) => values.map((value) => `--${name}=${value}`));
     const own = ["--workspaces=false", ...argv, ...line.words, ...line.rest ? ["--", ...line.rest] : []];
-    return { ...selfStep(own, doorway), cwd: doorway.cwd };
+    return { ...selfStep(own, invocation), cwd: invocation.cwd };
   }
   project.finish();
   const step = await selectSteps({ ...line, flags }, project.registry);
@@ -82,7 +82,7 @@ async function memberStep(
     throw new UserError(`In workspace "${member.name}": ${messageOf(error)} Add --if-present to skip it.`);
   });
   const request = await toRequest(step, project.registry, flags);
-  return { ...request, env: { ...given, ...ownVariables(flags, member.folder, doorway.env) } };
+  return { ...request, env: { ...given, ...ownVariables(flags, member.folder, invocation.env) } };
 }
 
 /** The engine checks this too, but cannot say whose task is missing. */

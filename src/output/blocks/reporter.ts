@@ -4,7 +4,7 @@ import { isWindows } from "../../host/mod.ts";
 import { type Activity, closest, type Reporter, type Screen } from "../../tasks/events.ts";
 import { HeldScreen } from "../held.ts";
 import { Labeller } from "../labeller.ts";
-import { messageFor, type Voice } from "../messages.ts";
+import { type LogSettings, messageFor } from "../messages.ts";
 import { painter } from "../style.ts";
 import { print } from "../terminal.ts";
 import { rowsOf } from "../width.ts";
@@ -12,7 +12,7 @@ import { muteKeyboard } from "./keyboard.ts";
 import { FRAME_TIME, gutterOf, heading, layOut, outputLines, type View } from "./layout.ts";
 import { addBlock, type Block, descendants, endBlock, hasRow, keepsOutput, visibleBlocks } from "./tree.ts";
 
-export function blocksReporter(screen: Screen, voice: Voice): Reporter {
+export function blocksReporter(screen: Screen, log: LogSettings): Reporter {
   const paint = painter(screen.hasColor("stdout"));
   const blocks = new Map<Activity, Block>();
   const roots = new Set<Block>();
@@ -97,7 +97,7 @@ export function blocksReporter(screen: Screen, voice: Voice): Reporter {
         const root = endBlock(block);
         if (root && roots.delete(root)) above(() => settle(root));
       } else if (event.type !== "ready" && event.type !== "output") {
-        const message = messageFor(event, voice, paint);
+        const message = messageFor(event, log, paint);
         if (message) above(() => print(screen, "stderr", message));
       }
     },

@@ -2,7 +2,7 @@ import type { Host } from "../host/mod.ts";
 import type { Runner } from "../tasks/steps.ts";
 
 /** Where a runner's command line is read: at the start of the program, or in a script that calls the runner. */
-export interface Doorway {
+export interface Invocation {
   host: Host;
   cwd: string;
   env: Record<string, string>;

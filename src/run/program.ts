@@ -4,7 +4,7 @@ import { Environment } from "../engine/environment.ts";
 import { Run } from "../engine/run.ts";
 import type { RunOptions } from "../engine/scope.ts";
 import type { Host } from "../host/mod.ts";
-import type { Voice } from "../output/messages.ts";
+import type { LogSettings } from "../output/messages.ts";
 import { createReporter, type OutputMode } from "../output/mod.ts";
 import { painter } from "../output/style.ts";
 import { Tails } from "../output/tails.ts";
@@ -14,15 +14,15 @@ import { listenForSignals } from "../process/interrupts.ts";
 import { dieBy, exitCodeOf } from "../process/signals.ts";
 import { UserError } from "../tasks/errors.ts";
 import type { Activity, Failure, Outcome, RunEvent } from "../tasks/events.ts";
-import { createInliner } from "./inliner.ts";
-import type { Request } from "./xrun/request.ts";
+import { createInliner } from "../cli/inliner.ts";
+import type { Request } from "../cli/xrun/request.ts";
 
 /** After a signal, a reader that takes nothing for this many milliseconds is given up. */
 const READER_PATIENCE = 2000;
 
 export interface Presentation extends Pick<RunOptions, "force" | "tracer" | "followsProcess"> {
   output?: OutputMode;
-  level: Voice["level"];
+  level: LogSettings["level"];
   inline: boolean;
   timings?: boolean;
   /** Another tool's format tells of failed commands, so only mistakes are left to tell. */
@@ -78,13 +78,13 @@ export class Program {
   async createRun(
     request: Request,
     presentation: Presentation,
-    voice: Voice,
+    log: LogSettings,
     observers: RunOptions["observers"],
   ): Promise<Run> {
     const { terminal } = this;
     return new Run(this.host, {
       screen: terminal,
-      reporter: await createReporter(presentation.output, terminal, voice, (outcome) => this.#exitCodeOf(outcome)),
+      reporter: await createReporter(presentation.output, terminal, log, (outcome) => this.#exitCodeOf(outcome)),
       observers,
       tracer: presentation.tracer,
       cwd: request.registry.root,
@@ -102,7 +102,7 @@ export class Program {
     const tails = new Tails();
     const withOutput = presentation.output !== "blocks" || !terminal.isTerminal("stdout");
     let summarize: ((failures: Failure[]) => string) | undefined;
-    const voice = {
+    const log = {
       level: presentation.level,
       summarize: (outcome: Outcome) => summarize?.(failuresOf(outcome)) ?? "",
     };
@@ -112,7 +112,7 @@ export class Program {
       // A watch tells of each round's failures as it ends, and so needs this ready.
       if (event.type === "watch") this.#summarizer(tails, withOutput).then((loaded) => summarize = loaded);
     };
-    const run = this.#current = await this.createRun(request, presentation, voice, [tails.observe, observe]);
+    const run = this.#current = await this.createRun(request, presentation, log, [tails.observe, observe]);
 
     const unlisten = [this.#listen(run), this.#catchStrayErrors(run)];
     if (this.cancel) unlisten.push(onAbort(this.cancel, () => run.signal.aborted || run.stop()));
