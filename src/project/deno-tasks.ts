@@ -10,6 +10,7 @@ import type { Registry } from "../tasks/registry.ts";
 import { type Command, NOTHING, type Place, type Task } from "../tasks/steps.ts";
 import { type DenoConfig, readDenoConfig } from "./deno-config.ts";
 import { type Json, section } from "./json.ts";
+import { listsMember } from "./workspace/root.ts";
 
 /** A member of a workspace also has the root's tasks, which run in the root. */
 export async function addDenoTasks(registry: Registry, folder: string, initCwd: string, host: Host): Promise<void> {
@@ -32,7 +33,7 @@ async function findRootConfig(member: string): Promise<DenoConfig | undefined> {
     const workspace = config?.json.workspace;
     if (!workspace) continue;
     const workspaces = isRecord(workspace) ? workspace.members : workspace;
-    return (await import("./workspaces.ts")).listsMember(above, { workspaces }, member) ? config : undefined;
+    return await listsMember(above, workspaces, member) ? config : undefined;
   }
 }
 

@@ -9,6 +9,7 @@ import { type Json, readJson, section } from "./json.ts";
 import { isOn } from "./npm-config.ts";
 import { type NpmCall, npmSetting, scriptVariables } from "./npm-env.ts";
 import { showPath, statOf } from "./paths.ts";
+import { listsMember } from "./workspace/root.ts";
 
 export interface ScriptCall extends Omit<NpmCall, "prefix"> {
   prefix?: string;
@@ -48,7 +49,7 @@ export function prefixOf(folder: string): Promise<string> {
   const find = async () => {
     for (const above of ancestors(folder).slice(1)) {
       const manifest = await readJson(path.join(above, "package.json")).catch(() => undefined);
-      if (manifest?.workspaces && (await import("./workspaces.ts")).listsMember(above, manifest, folder)) return above;
+      if (manifest?.workspaces && await listsMember(above, manifest.workspaces, folder)) return above;
     }
     return folder;
   };

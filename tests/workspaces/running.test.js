@@ -48,7 +48,7 @@ e2e(
 );
 
 e2e(
-  "a cycle is reported with its path, and nothing runs",
+  "a cycle is broken at its dev dependency",
   workspace({
     a: needing("dependencies", { b: "*" }),
     b: needing("dependencies", { c: "*" }),
@@ -56,12 +56,8 @@ e2e(
     d: needing("dependencies", { b: "*" }),
   }),
   async (project) => {
-    const { code, stdout, stderr } = await project.run("--workspaces build");
-    assert.deepEqual([code, stdout, stderr], [
-      1,
-      "",
-      "xrun: Workspaces depend on each other in a cycle: b > c > d > b.\n",
-    ]);
+    const result = await project.run("--jobs 1 --workspaces build");
+    assert.deepEqual([result.code, labels(result)], [0, "c b a d"]);
     assert.deepEqual((await project.run("--workspace c build")).lines, ["build"]);
   },
   BINARY_ONLY,

@@ -55,9 +55,22 @@ export const FLAG_GROUPS = {
     "if-present": { help: "Skip a task that does not exist" },
     "ignore-scripts": { help: "Skip pre and post scripts" },
     "script-shell": { value: "<shell>", help: "The shell for scripts" },
+  },
+  "Workspaces": {
     "workspace": { value: "<name>", help: "Run in this workspace, by name or folder. May be repeated" },
     "workspaces": { aliases: ["ws"], help: "Run in every workspace" },
     "include-workspace-root": { help: "And in the root" },
+    "filter": {
+      aliases: ["F"],
+      value: "<selector>",
+      help: "Run in the workspaces that match, such as web... or [main]. May be repeated",
+    },
+    "affected": {
+      value: "[=ref]",
+      help: "Run in the workspaces that changed since the default branch, and their dependents",
+    },
+    "parallel": { help: "Start the workspaces at once, with no order and no limit" },
+    "turbo": { help: "Run in the workspaces as turbo.json says" },
   },
   "Showing": {
     "output": { value: "<mode>", help: `One of ${OUTPUTS.join(", ")}` },

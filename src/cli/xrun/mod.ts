@@ -6,6 +6,7 @@ import { UserError } from "../../tasks/errors.ts";
 import type { Invocation } from "../invocation.ts";
 import type { Presentation, Program } from "../../run/program.ts";
 import { OUTPUTS, parseXrunLine, type XrunFlags, type XrunLine } from "./flags.ts";
+import { selectsMembers } from "./member-flags.ts";
 import { givenVariables, openProject, ownVariables, type Request, toRequest } from "./request.ts";
 import { selectSteps } from "./selection.ts";
 
@@ -40,7 +41,7 @@ async function runProject(
   const presentation = presentationOf(flags);
   assignEnv(processEnv, given);
 
-  const inWorkspaces = flags.has("workspaces") ? flags.isOn("workspaces") : flags.has("workspace");
+  const inWorkspaces = selectsMembers(flags);
   const request = inWorkspaces
     ? await requestForWorkspaces(line, project, invocation)
     : await requestForProject(line, project, invocation, program, presentation);

@@ -1,7 +1,7 @@
 // `--workspace` and `--workspaces`: the same tasks in each member, after the members that it depends on.
-import { isInside } from "../../project/paths.ts";
 import { hasCode } from "../../project/project.ts";
-import { findWorkspace, type Member, orderMembers, selectMembers } from "../../project/workspaces.ts";
+import type { Member } from "../../project/workspace/mod.ts";
+import { orderMembers } from "../../project/workspace/order.ts";
 import { codeOf, messageOf, UserError } from "../../tasks/errors.ts";
 import { expandPatterns, findEntries, notFound } from "../../tasks/lookup.ts";
 import { Registry } from "../../tasks/registry.ts";
@@ -9,8 +9,9 @@ import type { Step } from "../../tasks/steps.ts";
 import type { Invocation } from "../invocation.ts";
 import { cpuCount, Flags } from "../flags.ts";
 import type { FlagName, XrunFlags, XrunLine } from "./flags.ts";
+import { selectMembers } from "./member-selection.ts";
 import { selfStep } from "./nested.ts";
-import { givenVariables, openProject, ownVariables, type Request, toRequest, workingFolder } from "./request.ts";
+import { givenVariables, openProject, ownVariables, type Request, toRequest } from "./request.ts";
 import { selectSteps } from "./selection.ts";
 
 /** The options that are about each member's own run. */
@@ -22,20 +23,7 @@ const FOR_MEMBERS = [
 
 export async function workspacesRequest(line: XrunLine, invocation: Invocation): Promise<Request> {
   const { flags } = line;
-  const cwd = workingFolder(flags, invocation);
-  const workspace = await findWorkspace(cwd);
-  // As under npm, a member's own folder selects that member.
-  const [here] = workspace.members.filter(({ folder }) => isInside(folder, cwd))
-    .sort((a, b) => b.folder.length - a.folder.length);
-  const selected = flags.has("workspace")
-    ? selectMembers(workspace, flags.all("workspace"), cwd)
-    : here
-    ? [here]
-    : workspace.members;
-  if (selected.length === 0) {
-    throw new UserError(`The workspace patterns in ${workspace.root.folder} match no package.`);
-  }
-  const members = flags.isOn("include-workspace-root") ? [workspace.root, ...selected] : selected;
+  const { workspace, members } = await selectMembers(flags, invocation);
   const waitsFor = orderMembers(workspace, members);
 
   const steps: Step[] = [];

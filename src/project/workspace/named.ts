@@ -1,0 +1,33 @@
+// `--workspace NAME`.
+import path from "node:path";
+import { UserError } from "../../tasks/errors.ts";
+import { suggest } from "../../tasks/suggest.ts";
+import { isInside } from "../paths.ts";
+import { globsOf } from "./folders.ts";
+import type { Member, Workspace } from "./model.ts";
+
+/** By name, by folder, or by the folder right above. Failing that, as a glob of folders. */
+export function namedMembers({ members }: Workspace, selectors: string[], cwd: string): Member[] {
+  const chosen = new Set<Member>();
+  for (const selector of selectors) {
+    const folder = path.resolve(cwd, selector);
+    const globs = globsOf([selector], cwd);
+    const named = members.filter((member) =>
+      member.name === selector || member.folder === folder || globs.matches(path.dirname(member.folder))
+    );
+    const matches = named.length > 0 ? named : members.filter((member) => globs.matches(member.folder));
+    if (matches.length === 0) throw noMatch(selector, members);
+    matches.forEach((member) => chosen.add(member));
+  }
+  return [...chosen];
+}
+
+/** The innermost member that holds the folder. Never the root. */
+export function memberAround({ members }: Workspace, folder: string): Member | undefined {
+  const around = members.filter((member) => folder.startsWith(member.folder) && isInside(member.folder, folder));
+  return around.sort((a, b) => b.folder.length - a.folder.length)[0];
+}
+
+export function noMatch(selector: string, members: Member[]): UserError {
+  return new UserError(`No workspace matches "${selector}".${suggest(selector, members.map(({ name }) => name))}`);
+}
