@@ -4,6 +4,7 @@ import Module, { createRequire } from "node:module";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Jiti, TransformOptions } from "jiti";
+import { logImports } from "./loaded-files.ts";
 import { type Library, LIBRARY_NAMES, type Loader, type UserModule } from "./loader.ts";
 
 interface ModuleInternals {
@@ -56,6 +57,7 @@ function resolve(specifier: string, folder: string): string {
 
 async function startJiti(file: string, library: Library, internals: ModuleInternals): Promise<Jiti> {
   redirectImports(library, internals);
+  logImports();
   const { createJiti } = await import("jiti");
   const cached = createJiti(file);
   Reflect.set(globalThis, Symbol.for(INTEROP), withInterop);

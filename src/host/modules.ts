@@ -1,5 +1,4 @@
 // Loads a user's module so that "xrun" and "@xarc/run" mean the running library, installed or not.
-import { createRequire } from "node:module";
 import type { Library, Loader } from "./loader.ts";
 import { runtime } from "./mod.ts";
 import * as bun from "./modules-bun.ts";
@@ -8,9 +7,4 @@ export async function createLoader(library: Library, findNode: () => string | un
   return runtime === "bun"
     ? bun.createLoader(library, findNode)
     : (await import("./modules-node.ts")).createLoader(library);
-}
-
-/** The files that have been loaded, where the runtime keeps a list. */
-export function loadedFiles(from: string): string[] {
-  return Object.keys(createRequire(from).cache);
 }

@@ -1,13 +1,13 @@
 // Runs a project's own code to learn its tasks: the task file, `--require`, providers and `taskDir`.
 import path from "node:path";
-import { ownFolder, processEnv } from "../host/mod.ts";
+import { processEnv } from "../host/mod.ts";
 import type { Library, Loader } from "../host/loader.ts";
-import { createLoader, loadedFiles } from "../host/modules.ts";
+import { createLoader } from "../host/modules.ts";
 import { findProgram } from "../process/search-path.ts";
 import { describeValue, isRecord, UserError } from "../tasks/errors.ts";
 import { Namespace } from "../tasks/forms.ts";
 import { ALL_VARIABLES, FILE_NAMESPACE, type Registry } from "../tasks/registry.ts";
-import { withImports } from "./imports.ts";
+import { notingModules } from "./imports.ts";
 import { LoadError } from "./load-error.ts";
 import { showPath, statOf } from "./paths.ts";
 import type { Project } from "./project.ts";
@@ -60,20 +60,15 @@ async function withModule(
     refuseBadBytes(file, text, text.replace(/^\s*(\/\/|\/?\*).*/gm, ""));
   }
   registry.sources.add(file);
-  const before = new Set(loadedFiles(file));
   const real = process.env;
   const watched = process.env = noteReads(real, registry.envReads);
   try {
-    await use(await loader.load({ file, text, recoded: encodingOf(bytes) !== "utf-8" }));
+    const recoded = encodingOf(bytes) !== "utf-8";
+    await notingModules(registry.sources, async () => void await use(await loader.load({ file, text, recoded })));
   } catch (error) {
     throw new LoadError(file, error);
   } finally {
     if (process.env === watched) process.env = real;
-    // A program that calls `start()` has loaded files of its own, which are no part of the project.
-    const required = loadedFiles(file).filter((each) =>
-      !before.has(each) && !each.includes("node_modules") && !each.startsWith(ownFolder) && statOf(each)
-    );
-    for (const source of withImports([file, ...required], false)) registry.sources.add(source);
   }
 }
 
