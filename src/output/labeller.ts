@@ -17,17 +17,20 @@ export class Labeller<Target extends Screen = Screen> {
   readonly screen: Target;
   /** Whose unfinished line the cursor is on. */
   unfinished: LabelledStream | undefined;
+  /** Otherwise a last line with no newline gets one only when something follows it. */
+  readonly endsLastLine: boolean;
 
-  constructor(screen: Target) {
+  constructor(screen: Target, { endsLastLine = true } = {}) {
     this.screen = screen;
+    this.endsLastLine = endsLastLine;
   }
 
-  /** `only` sends both of the command's streams to one. */
-  outlet(prefix: (stream: Stream) => string, only?: Stream): Outlet {
+  /** `only` sends both of the command's streams to one. `copy` gets all that is shown for the command. */
+  outlet(prefix: (stream: Stream) => string, only?: Stream, copy?: (bytes: Uint8Array) => void): Outlet {
     const streams: Partial<Record<Stream, LabelledStream>> = {};
     return {
       color: this.screen.hasColor("stdout"),
-      write: (name, bytes) => (streams[name] ??= new LabelledStream(this, only ?? name, prefix)).write(bytes),
+      write: (name, bytes) => (streams[name] ??= new LabelledStream(this, only ?? name, prefix, copy)).write(bytes),
       close: () => Object.values(streams).forEach((stream) => stream.close()),
     };
   }
@@ -42,12 +45,16 @@ export class Labeller<Target extends Screen = Screen> {
   leaveLine(): void {
     const { unfinished } = this;
     this.unfinished = undefined;
-    if (unfinished) this.screen.write(unfinished.stream, Buffer.from(unfinished.showsFrame ? ERASE_LINE : "\n"));
+    if (!unfinished) return;
+    const ending = Buffer.from(unfinished.showsFrame ? ERASE_LINE : "\n");
+    unfinished.copy?.(ending);
+    this.screen.write(unfinished.stream, ending);
   }
 }
 
 class LabelledStream {
   readonly stream: Stream;
+  readonly copy?: (bytes: Uint8Array) => void;
   showsFrame = false;
   readonly #labeller: Labeller;
   readonly #prefixOf: (stream: Stream) => string;
@@ -57,8 +64,9 @@ class LabelledStream {
   #begun = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(labeller: Labeller, stream: Stream, prefix: (stream: Stream) => string) {
+  constructor(labeller: Labeller, stream: Stream, prefix: (stream: Stream) => string, copy?: LabelledStream["copy"]) {
     this.#labeller = labeller;
+    this.copy = copy;
     this.stream = stream;
     this.#prefixOf = prefix;
     unshown.add(this);
@@ -87,7 +95,8 @@ class LabelledStream {
   close(): void {
     unshown.delete(this);
     this.#stopTimer();
-    if (keepStyles(this.#held) !== "" || this.#labeller.unfinished === this) this.#showLines(this.#held);
+    const { unfinished, endsLastLine } = this.#labeller;
+    if (keepStyles(this.#held) !== "" || unfinished === this) this.#showLines(this.#held, endsLastLine);
     this.#held = "";
   }
 
@@ -108,7 +117,7 @@ class LabelledStream {
   }
 
   /** `text` is whole lines, without the last newline. */
-  #showLines(text: string): Pressure {
+  #showLines(text: string, endsLine = true): Pressure {
     if (this.#begun && this.#labeller.unfinished !== this) {
       // Another task's line has ended this one already.
       const rest = /^\r?(\n|$)/.exec(text)?.[0];
@@ -128,9 +137,10 @@ class LabelledStream {
         return start + this.#styles.enclose(frame) + (overwritten === "" && line.endsWith("\r") ? "\r" : "");
       }).join("\n");
     }
-    this.#labeller.unfinished = undefined;
-    this.#begun = this.showsFrame = false;
-    return this.#send(`${shown}\n`);
+    this.#labeller.unfinished = endsLine ? undefined : this;
+    this.#begun = !endsLine;
+    this.showsFrame = false;
+    return this.#send(endsLine ? `${shown}\n` : shown);
   }
 
   #showUnfinished(): Pressure {
@@ -168,6 +178,8 @@ class LabelledStream {
   }
 
   #send(text: string): Pressure {
-    return this.#labeller.screen.write(this.stream, Buffer.from(text, "latin1"));
+    const bytes = Buffer.from(text, "latin1");
+    this.copy?.(bytes);
+    return this.#labeller.screen.write(this.stream, bytes);
   }
 }

@@ -12,7 +12,7 @@ const MODIFIERS: Record<string, [number, number]> = {
   strikethrough: [9, 29],
 };
 
-/** `style` is like "red", "bgBlue.bold" or "#23de43". A name that is not known changes nothing. */
+/** `style` is like "red", "bgBlue.bold", "#23de43" or "rgb(1,2,3)". A name that is not known changes nothing. */
 export type Paint = (style: string, text: string) => string;
 
 export function painter(hasColor: boolean): Paint {
@@ -30,9 +30,19 @@ function codesOf(name: string): [number | string, number] | undefined {
   )!;
   const base = background ? 40 : 30;
   if (COLORS.includes(color)) return [base + COLORS.indexOf(color) + (bright ? 60 : 0), base + 9];
-  const hex = /^#([\da-f]{3}|[\da-f]{6})$/.exec(color)?.[1];
+  const extended = extendedColor(color.replaceAll(" ", ""));
+  return extended === undefined ? undefined : [`${base + 8};${extended}`, base + 9];
+}
+
+/** `ansi256(n)`, `rgb(r,g,b)`, `hex(#rgb)` or `#rgb`. */
+function extendedColor(color: string): string | undefined {
+  const index = /^ansi256\((\d+)\)$/.exec(color)?.[1];
+  if (index) return `5;${index}`;
+  const decimals = /^rgb\((\d+,\d+,\d+)\)$/.exec(color)?.[1];
+  if (decimals) return `2;${decimals.replaceAll(",", ";")}`;
+  const hex = /^#([\da-f]{3}|[\da-f]{6})$/.exec(color.replace(/^hex\((.*)\)$/, "$1"))?.[1];
   const channels = hex?.match(hex.length === 3 ? /./g : /../g)?.map((digits) => parseInt(digits.padEnd(2, digits), 16));
-  return channels && [`${base + 8};2;${channels.join(";")}`, base + 9];
+  return channels && `2;${channels.join(";")}`;
 }
 
 /** A user's text as part of one line of xrun's: it can move no cursor, and give GitHub Actions no command. */

@@ -39,10 +39,11 @@ export function withoutBanners(text) {
 
 /**
  * A test that the command line `line` ends with `code`, and prints the same, under the real tool and under xrun.
- * Options: `env`, `realEnv` (for the real tool alone), `gates`, `drive(running, project)`, and `tidy(text)` for what
- * must vary, such as times.
+ * Options: `env`, `realEnv` (for the real tool alone), `gates`, `drive(running, project)`, `tidy(text)` for what
+ * must vary, such as times, and `bins()`, which gives the folder of another version's programs.
  */
-export function samePeerTest(files, line, code, { env, realEnv, gates, drive, tidy = (text) => text } = {}) {
+export function samePeerTest(files, line, code, options = {}) {
+  const { env, realEnv, gates, drive, tidy = (text) => text, bins = () => PEER_BINS } = options;
   const [name, ...args] = toWords(line);
   const observe = async (project, command, variables) => {
     if (gates) makeGates(project, ...gates);
@@ -59,7 +60,7 @@ export function samePeerTest(files, line, code, { env, realEnv, gates, drive, ti
     try {
       const [ours, real] = await Promise.all([
         observe(project, project.command(name), env),
-        observe(twin, ["node", path.join(PEER_BINS, name)], { ...env, ...realEnv }),
+        observe(twin, ["node", path.join(bins(), name)], { ...env, ...realEnv }),
       ]);
       assert.deepEqual(ours, real);
       assert.equal(ours.code, code);

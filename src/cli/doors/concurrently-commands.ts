@@ -1,8 +1,6 @@
 // concurrently's shortcuts, wildcards and placeholders.
-import path from "node:path";
 import { quoterFor } from "../../process/launch.ts";
 import { fillTemplate } from "../../process/template.ts";
-import { readJson } from "../../project/json.ts";
 import { UserError } from "../../tasks/errors.ts";
 import { omissionOf } from "../../tasks/patterns.ts";
 import type { Invocation } from "../invocation.ts";
@@ -12,52 +10,66 @@ export interface NamedCommand {
   command: string;
 }
 
-const RUNNERS: Record<string, string> = { node: "node --run", deno: "deno task" };
-
-export async function expandCommand(
-  given: NamedCommand,
-  invocation: Invocation,
-  args?: string[],
-): Promise<NamedCommand[]> {
-  // Only where one pair of quotes holds the whole command: `"a b" "c"` keeps its own.
-  let command = given.command.replace(/^"([^"]+)"$|^'([^']+)'$/, "$1$2");
-  let { name } = given;
-  if (command === "") throw new UserError("A command is empty.");
-  const shortcut = /^(npm|yarn|pnpm|bun|node|deno):(\S+)/.exec(command);
-  if (shortcut) {
-    command = `${RUNNERS[shortcut[1]] ?? `${shortcut[1]} run`} ${command.slice(shortcut[1].length + 1)}`;
-    name ||= shortcut[2];
-  }
-  const commands = await expandWildcard({ name, command }, invocation.cwd);
-  return args
-    ? commands.map((each) => ({ ...each, command: fillArguments(each.command, args, invocation) }))
-    : commands;
+export interface Wildcard {
+  /** The text up to the pattern. */
+  before: string;
+  pattern: string;
+  after: string;
+  /** Where the names to match are listed. Of each list of files, the first that exists counts. */
+  sources: { files: string[]; key: string }[];
 }
 
-async function expandWildcard({ name, command }: NamedCommand, cwd: string): Promise<NamedCommand[]> {
+const RUNNERS: Record<string, string> = { node: "node --run", deno: "deno task" };
+const SCRIPTS = { files: ["package.json", "package.json5"], key: "scripts" };
+const DENO_TASKS = { files: ["deno.json", "deno.jsonc"], key: "tasks" };
+
+/** Only where one pair of quotes holds the whole command: `"a b" "c"` keeps its own. */
+export function stripQuotes(command: string): string {
+  return command.replace(/^"([^"]+)"$|^'([^']+)'$/, "$1$2");
+}
+
+export function expandShortcut<Given extends NamedCommand>(given: Given): Given {
+  if (given.command === "") throw new UserError("A command is empty.");
+  const [, manager, script] = /^(npm|yarn|pnpm|bun|node|deno):(\S+)/.exec(given.command) ?? [];
+  if (manager === undefined) return given;
+  const runner = RUNNERS[manager] ?? `${manager} run`;
+  return { ...given, name: given.name || script, command: `${runner} ${given.command.slice(manager.length + 1)}` };
+}
+
+export function findWildcard(command: string): Wildcard | undefined {
   const [, before, runner, pattern, after] =
     /^(.*?((?:npm|yarn|pnpm|bun) run|node --run|deno task) )(\S+)(.*)$/s.exec(command) ?? [];
-  if (!pattern?.includes("*")) return [{ name, command }];
+  if (!pattern?.includes("*")) return undefined;
+  return { before, pattern, after, sources: runner === "deno task" ? [DENO_TASKS, SCRIPTS] : [SCRIPTS] };
+}
+
+/** One command for each of the scripts that matches. */
+export function expandWildcard<Given extends NamedCommand>(
+  given: Given,
+  wildcard: Wildcard,
+  scripts: string[],
+): Given[] {
+  const { before, pattern, after } = wildcard;
   const omission = /\(!([^)]+)\)/.exec(pattern);
   const omitted = omission && omissionOf(omission[1], pattern);
   const [, start, end] = /^([^*]*)\*?(.*)$/.exec(omission ? pattern.replace(omission[0], "") : pattern)!;
-
-  const deno = runner === "deno task"
-    ? await (await import("../../project/deno-config.ts")).readDenoConfig(cwd)
-    : undefined;
-  const scripts = Object.keys(
-    Object.assign({}, deno?.json.tasks, (await readJson(path.join(cwd, "package.json")))?.scripts),
-  );
-  return scripts
+  const namePrefix = given.name === pattern ? "" : given.name;
+  return [...new Set(scripts)]
     .filter((script) => script.length >= start.length + end.length && script.startsWith(start) && script.endsWith(end))
     .filter((script) => !omitted?.test(script))
     .map((script) => ({
-      name: (name === pattern ? "" : name) + script.slice(start.length, script.length - end.length),
+      ...given,
+      name: namePrefix + script.slice(start.length, script.length - end.length),
       command: before + script + after,
     }));
 }
 
-export function fillArguments(command: string, args: string[], { env, cwd }: Pick<Invocation, "env" | "cwd">): string {
+export function fillArguments(
+  command: string,
+  args: string[],
+  { env, cwd }: Pick<Invocation, "env" | "cwd">,
+  shell?: string,
+): string {
   const pieces = command.split(/(?<!\\)\{([@*]|[1-9]\d*)\}/);
   const parts = pieces.filter((_, index) => index % 2 === 0).map((part) =>
     part.replace(/\\(?=\{([@*]|[1-9]\d*)\})/g, "")
@@ -66,5 +78,5 @@ export function fillArguments(command: string, args: string[], { env, cwd }: Pic
     if (id === "@" || args.length === 0) return args;
     return id === "*" ? [args.join(" ")] : args.slice(Number(id) - 1, Number(id));
   });
-  return fillTemplate(parts, values, quoterFor({ text: command }, env, cwd));
+  return fillTemplate(parts, values, quoterFor({ text: command, shell }, env, cwd));
 }

@@ -16,6 +16,8 @@ export const CONCURRENTLY_GROUPS = {
     "color": { help: "Use colours, also in a pipe" },
     "no-color": { help: "Use no colours" },
     "hide": { value: "<a,b>", help: "Drop the output of these commands, by name or index" },
+    "show": { value: "<a,b>", help: "Drop the output of all other commands" },
+    "shell": { value: "<program>", help: "The shell that runs the commands" },
     "group": { aliases: ["g"], help: "Show the output as if the commands ran in series" },
     "timings": { help: "Show when each command started and how long it took" },
     "passthrough-arguments": { aliases: ["P"], help: 'Put the arguments after "--" in the place of {1}, {@} and {*}' },
@@ -27,12 +29,12 @@ export const CONCURRENTLY_GROUPS = {
     "prefix": {
       aliases: ["p"],
       value: "<form>",
-      help: 'index, pid, time, command, name, none, or a template: "{time}-{pid}"',
+      help: 'index, pid, time, command, name, none, or a template: "{time} {color}{pid}{/color}"',
     },
     "prefix-colors": {
       aliases: ["c"],
       value: "<a,b>",
-      help: "Such as red, bgBlue.bold, #23de43 or auto. The last one repeats",
+      help: "Such as red, bgBlue.bold, #23de43, rgb(0,90,200) or auto. The last one repeats",
     },
     "prefix-length": { aliases: ["l"], value: "<count>", help: "How much of a command its prefix shows (10)" },
     "pad-prefix": { help: "Make all prefixes equally long" },

@@ -10,19 +10,31 @@ export const RUN_ALL_FLAGS = {
   "sequential": { aliases: ["s", "serial"], help: "npm-run-all: start a group that runs in series" },
   "continue-on-error": { aliases: ["c"], help: "Go on after a failure, and fail at the end" },
   "race": { aliases: ["r"], help: "Stop the others when one succeeds" },
-  "max-parallel": { value: "<count>", help: "Run at most this many at once" },
+  "max-parallel": { value: "<count>", help: "Run at most this many at once (RUN_P_MAX_PARALLEL)" },
   "aggregate-output": { help: "Show each script's output in one piece, when it ends" },
   "print-label": { aliases: ["l"], help: "Put the script's name before each line" },
   "print-name": { aliases: ["n"], help: "Print each script's name before it runs" },
   "silent": { help: "Say nothing but the scripts' own output. run-s and run-p also take -s" },
   "npm-path": { value: "<path>", help: "Run the scripts through this package manager" },
+  "node-run": {
+    aliases: ["x"],
+    help: "Run the scripts as `node --run` does: no pre or post hooks, no npm_* variables",
+  },
+  "color-mode": { value: "<mode>", help: "The colours of labels: auto, none, 16 or 256" },
   "color": { help: "" },
   "no-color": { help: "Use no colours in labels" },
 };
 
+type FlagName = keyof typeof RUN_ALL_FLAGS;
+
+export interface PatternGroup {
+  parallel: boolean;
+  patterns: string[];
+}
+
 export interface RunAllLine {
-  flags: Flags<keyof typeof RUN_ALL_FLAGS>;
-  groups: { parallel: boolean; patterns: string[] }[];
+  flags: Flags<FlagName>;
+  groups: PatternGroup[];
   /** For npm, as they were spelled. */
   settings: Map<string, string>;
 }
@@ -35,38 +47,55 @@ export function parseRunAll(name: string, argv: string[]): RunAllLine {
     settings: new Map(),
   };
   const ahead = [...argv];
-  for (let word; (word = ahead.shift()) !== undefined && word !== "--";) {
-    const key = /^(?:--([a-z-]{2,})|-(\w))$/.exec(word);
-    const flag = !hasGroups && word === "-s" ? "silent" : key && findFlag(RUN_ALL_FLAGS, key[1] ?? key[2]);
-    const setting = /^--([^=]+)=(.+)$|^--([^=]+:[^=]+)$/s.exec(word);
-    if (flag === "parallel" || flag === "sequential") {
-      if (!hasGroups) throw new UserError(`Invalid Option: ${word}`);
-      line.groups.push({ parallel: flag === "parallel", patterns: [] });
-    } else if (flag) {
-      line.flags.add(
-        flag as keyof typeof RUN_ALL_FLAGS,
-        flag === "max-parallel" || flag === "npm-path" ? ahead.shift() ?? "" : "true",
-      );
-    } else if (setting?.[1] === "max-parallel" || setting?.[1] === "npm-path") line.flags.add(setting[1], setting[2]);
-    else if (setting) line.settings.set(setting[1] ?? setting[3], setting[2] ?? ahead.shift() ?? "");
-    else if (/^-[clnprs]{2,}$/.test(word)) ahead.unshift(...[...word.slice(1)].map((letter) => `-${letter}`));
-    else if (word.startsWith("-")) {
-      throw new UserError(`Invalid Option: ${word}${suggest(word, spellings(RUN_ALL_FLAGS)).replace(" ", ". ")}`);
-    } else line.groups.at(-1)!.patterns.push(word);
+  while (ahead.length > 0) {
+    const word = ahead.shift()!;
+    if (word === "--") break;
+    if (word.startsWith("-")) readOption(word, ahead, line, hasGroups);
+    else line.groups.at(-1)!.patterns.push(word);
   }
   const limit = line.flags.text("max-parallel");
   if (limit !== undefined && !(parseInt(limit) > 0)) throw new UserError(`Invalid Option: --max-parallel ${limit}`);
-  const needless = [
-    line.flags.has("aggregate-output") && "--aggregate-output",
-    line.flags.has("race") && (argv.includes("--race") ? "--race" : "-r"),
-    // With "=", the real tool takes it for a setting of npm's, and so lets it pass.
-    limit && argv.includes("--max-parallel") && "--max-parallel",
-  ].find(Boolean);
-  if (needless && !line.groups.some(({ parallel }) => parallel)) {
-    throw new UserError(`Invalid Option: ${needless} (without parallel)`);
-  }
+  if (!line.groups.some(({ parallel }) => parallel)) refuseParallelOptions(line, argv);
   for (const group of line.groups) group.patterns = fillPlaceholders(group.patterns, ahead);
   return line;
+}
+
+function readOption(word: string, ahead: string[], line: RunAllLine, hasGroups: boolean): void {
+  const flag = !hasGroups && word === "-s" ? "silent" : flagSpelled(word);
+  if (flag === "parallel" || flag === "sequential") {
+    if (!hasGroups) throw new UserError(`Invalid Option: ${word}`);
+    line.groups.push({ parallel: flag === "parallel", patterns: [] });
+    return;
+  }
+  if (flag) return line.flags.add(flag, takesValue(flag) ? ahead.shift() ?? "" : "true");
+
+  const [, key, value] = /^--([^=]+)=(.+)$/s.exec(word) ?? [];
+  if (key !== undefined && takesValue(key)) line.flags.add(key, value);
+  else if (key !== undefined) line.settings.set(key, value);
+  // `--package:name value`
+  else if (/^--[^=]+:[^=]+$/s.test(word)) line.settings.set(word.slice(2), ahead.shift() ?? "");
+  else if (/^-[clnprsx]{2,}$/.test(word)) ahead.unshift(...[...word.slice(1)].map((letter) => `-${letter}`));
+  else throw new UserError(`Invalid Option: ${word}${suggest(word, spellings(RUN_ALL_FLAGS)).replace(" ", ". ")}`);
+}
+
+function flagSpelled(word: string): FlagName | undefined {
+  const [, long, short] = /^(?:--([a-z-]{2,})|-(\w))$/.exec(word) ?? [];
+  const key = long ?? short;
+  return key === undefined ? undefined : findFlag(RUN_ALL_FLAGS, key) as FlagName | undefined;
+}
+
+function takesValue(name: string): name is FlagName {
+  return Object.hasOwn(RUN_ALL_FLAGS, name) && "value" in RUN_ALL_FLAGS[name as FlagName];
+}
+
+function refuseParallelOptions({ flags }: RunAllLine, argv: string[]): void {
+  const needless = [
+    flags.has("aggregate-output") && "--aggregate-output",
+    flags.has("race") && (argv.includes("--race") ? "--race" : "-r"),
+    // With "=", the real tool takes it for a setting of npm's, and so lets it pass.
+    flags.has("max-parallel") && argv.includes("--max-parallel") && "--max-parallel",
+  ].find(Boolean);
+  if (needless) throw new UserError(`Invalid Option: ${needless} (without parallel)`);
 }
 
 /** `{1}`, `{@}`, `{*}`, `{1:-default}`, `{1:=remembered}`, and `{%}`, which repeats the pattern for each argument. */
