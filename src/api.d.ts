@@ -70,7 +70,7 @@ export interface TaskFields<Options = Record<string, unknown>> extends Hooks<Opt
   desc?: string;
   /** Runs first, every time. */
   dep?: Body<Options>;
-  /** Run first, side by side, once a run for each name and arguments. A function computes them. */
+  /** Run first, side by side, once a run. `^build` and `ui#build` name other members' tasks. A function computes them. */
   needs?: Runnable<Options>;
   /** Runs last, after a failure or an interrupt too. */
   finally?: Body<Options>;
@@ -91,8 +91,8 @@ export interface TaskFields<Options = Record<string, unknown>> extends Hooks<Opt
   inputs?: string | readonly string[];
   outputs?: string | readonly string[];
   inputEnv?: string | readonly string[];
-  /** Makes the task a service. */
-  ready?: { port?: number; host?: string; url?: string; log?: string | RegExp; timeout?: Duration };
+  /** Makes the task a service. With `reuse`, a server that answers already is used, and none is started. */
+  ready?: { port?: number; host?: string; url?: string; log?: string | RegExp; timeout?: Duration; reuse?: boolean };
   flags?: ExecOptions["flags"];
   label?: string;
   color?: string;
@@ -195,6 +195,8 @@ export interface Configuration extends Hooks {
   strict?: boolean;
   /** A folder in which each file is a namespace, and each export a task. */
   taskDir?: string;
+  /** In a workspace's root: fields for each member's task of a name, or for one member's, as `ui#build`. */
+  members?: Record<string, Omit<Task, "task" | "alias" | "private">>;
 }
 
 export interface StartOptions {

@@ -3,21 +3,32 @@
 import path from "node:path";
 import { doorNamed } from "./cli/doors/mod.ts";
 import { Program } from "./run/program.ts";
+import type { CodeLoader } from "./cli/xrun/code-loader.ts";
+import { inheritedOptions } from "./cli/xrun/inherited.ts";
 import { xrunDoor } from "./cli/xrun/mod.ts";
+import { presentationOf } from "./cli/xrun/presentation.ts";
 import { calledAs, loadHost, startEnv } from "./host/mod.ts";
 import { messageOf } from "./tasks/errors.ts";
 import { Registry } from "./tasks/registry.ts";
 
+const loadCode: CodeLoader = async (...args) => (await import("./library/shared.ts")).loadForCommandLine(...args);
+
 async function enter(name: string, argv: string[], program: Program): Promise<number> {
   const invocation = { host: program.host, cwd: process.cwd(), env: startEnv };
   const door = doorNamed(name);
-  if (!door) return xrunDoor(name === "qrun" ? ["--quiet", ...argv] : argv, invocation, program);
+  if (!door) return xrunDoor(name === "qrun" ? ["--quiet", ...argv] : argv, invocation, program, loadCode);
 
   program.heading = name.startsWith("conc") ? `${name}:` : "ERROR:";
   const answer = await door(argv, invocation);
   if (typeof answer === "string") return program.answer(answer);
-  const request = { ...answer, registry: new Registry(invocation.cwd) };
-  return program.run(request, { output: "raw", level: "normal", inline: true, mistakesOnly: true });
+  const inherited = inheritedOptions(invocation.env);
+  const request = {
+    ...answer,
+    project: new Registry(invocation.cwd),
+    killSignal: answer.killSignal ?? inherited.signal("kill-signal"),
+    killTimeout: answer.killTimeout ?? inherited.duration("kill-timeout"),
+  };
+  return program.run(request, { ...presentationOf(inherited, program.host), output: "raw", mistakesOnly: true });
 }
 
 async function main(): Promise<void> {

@@ -1,21 +1,31 @@
 // Tells reporters what happens, and finds where output goes.
 import { type Activity, type Outcome, type Outlet, type RunEvent, type Screen } from "../tasks/events.ts";
 import { failWith } from "./guard.ts";
-import type { Channel, Scope } from "./scope.ts";
+import type { Channel, OutputContext, Scope, Tap } from "./scope.ts";
 
 const NOWHERE: Outlet = { color: false, write: () => undefined, close() {} };
 
+export function withOutput(scope: Scope, changes: Partial<OutputContext>): Scope {
+  return { ...scope, output: { ...scope.output, ...changes } };
+}
+
+/** Adds a reader of all output below the scope. */
+export function withTap(scope: Scope, tap: Tap): Scope {
+  return withOutput(scope, { taps: [...scope.output.taps ?? [], tap] });
+}
+
 export function emit(scope: Scope, event: RunEvent): void {
-  for (let channel: Channel | undefined = scope.channel; channel; channel = channel.outer) {
+  const { observers = [], tracer } = scope.run.options;
+  // Observers first: a command's handle must be there by the time that a listener hears of its process.
+  for (const observer of observers) observer(event);
+  for (let channel: Channel | undefined = scope.output.channel; channel; channel = channel.outer) {
     channel.reporter.handle(event);
   }
-  const { observers = [], tracer } = scope.run.options;
-  for (const observer of observers) observer(event);
   tracer?.(event);
 }
 
 export function notify(scope: Scope, level: "warn" | "info" | "verbose", message: string): void {
-  emit(scope, { type: "notice", level, message, activity: scope.activity });
+  emit(scope, { type: "notice", level, message, activity: scope.output.activity });
 }
 
 /** Runs work as a node of the tree that reporters see. */
@@ -24,20 +34,20 @@ export async function asActivity(
   fields: Pick<Activity, "kind"> & Partial<Activity>,
   work: (scope: Scope, activity: Activity) => Promise<Outcome>,
 ): Promise<Outcome> {
-  const { activity: parent, display, beside } = scope;
+  const { activity: parent, display, beside } = scope.output;
   const name = fields.name ?? parent?.name ?? display.label ?? fields.command?.trim().split(/\s/, 1)[0] ?? "function";
   const activity: Activity = {
     id: ++scope.run.activities,
     parent,
     name,
-    label: display.pinnedLabel ?? display.label ?? name,
+    label: display.pinnedLabel ?? display.member?.(name) ?? display.label ?? name,
     display,
     beside,
     status: "running",
     startedAt: performance.now(),
     ...fields,
   };
-  const inner = { ...scope, activity };
+  const inner = withOutput(scope, { activity });
   emit(scope, { type: "start", activity });
   const outcome = await work(inner, activity).catch((error) => failWith(inner, error));
   activity.endedAt = performance.now();
@@ -52,13 +62,15 @@ export async function asActivity(
 export function openOutlet(scope: Scope, activity: Activity, wantsTerminal = false): Outlet | undefined {
   const { screen, reporter } = scope.run.options;
   const { hidden } = activity.display;
-  const shown = hidden || (wantsTerminal && !reporter.takesOver) ? undefined : openInChannel(scope.channel, activity);
+  const shown = hidden || (wantsTerminal && !reporter.takesOver)
+    ? undefined
+    : openInChannel(scope.output.channel, activity);
   // Given a pipe that no one reads any more, a command that cleans up would die at its first word.
-  if (!shown && !hidden && !scope.taps && !screen.isClosed && !scope.run.brokePipe) return undefined;
+  if (!shown && !hidden && !scope.output.taps && !screen.isClosed && !scope.run.brokePipe) return undefined;
   return {
     color: shown?.color ?? (!hidden && screen.hasColor("stdout")),
     write(stream, bytes) {
-      for (const tap of scope.taps ?? []) tap(activity, stream, bytes);
+      for (const tap of scope.output.taps ?? []) tap(activity, stream, bytes);
       if (hidden) return undefined;
       emit(scope, { type: "output", activity, stream, bytes });
       return (shown ?? screen).write(stream, bytes);
@@ -70,7 +82,9 @@ export function openOutlet(scope: Scope, activity: Activity, wantsTerminal = fal
 /** The screen of a nested runner's reporter: to the runner around it, all of that is one command's output. */
 export function nestedScreen(scope: Scope): Screen & { close(): void } {
   const { screen } = scope.run.options;
-  const outlet = scope.display.hidden ? NOWHERE : scope.activity && openInChannel(scope.channel, scope.activity);
+  const outlet = scope.output.display.hidden
+    ? NOWHERE
+    : scope.output.activity && openInChannel(scope.output.channel, scope.output.activity);
   return {
     write: (stream, bytes) => (outlet ?? screen).write(stream, bytes),
     isTerminal: (stream) => !outlet && screen.isTerminal(stream),

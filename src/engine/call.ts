@@ -1,62 +1,100 @@
 // Runs a task by name, or joins a run of it that `needs` shares.
 import { OK, type Outcome, STOPPED } from "../tasks/events.ts";
-import { expandPatterns } from "../tasks/lookup.ts";
-import { type Call, isOnlyNeeds, type Task } from "../tasks/steps.ts";
+import { expandNames, mayExpand } from "../tasks/expand.ts";
+import { type Call, isOnlyNeeds } from "../tasks/steps.ts";
 import { unlessAborted } from "./abort.ts";
 import { emit } from "./activity.ts";
-import { argsOf, enterFrame, keyOf, resolveCall } from "./frames.ts";
-import { contain, mayStart, report } from "./guard.ts";
-import type { Scope, Shared } from "./scope.ts";
-import { createShared, pathBetween, sharedScope, waitFor } from "./shared.ts";
+import { argsOf } from "./frames.ts";
+import { contain, failWith, mayStart, report } from "./guard.ts";
+import { identify } from "./identity.ts";
+import { inMember } from "./members.ts";
+import { needScope, waitFor } from "./need.ts";
+import { resolveCall, type ResolvedCall } from "./resolve.ts";
+import type { Scope } from "./scope.ts";
+import { holdAgain, notingServices, useService } from "./services/use.ts";
 import { runTask } from "./task.ts";
+import { type Joinable, TaskRun } from "./task-runs.ts";
 
 export async function runCall(call: Call, scope: Scope): Promise<Outcome> {
-  const { registry, shared, base } = scope.runner;
-  const steps = await expandPatterns(registry, [call]);
-  if (steps[0] !== call) return scope.run.execute({ kind: "parallel", steps }, scope);
-
-  const entry = await resolveCall(call, registry, scope.frame, base.frame);
-  if (!entry && call.otherwise) return scope.run.execute(call.otherwise, scope);
-  if (!entry) {
-    emit(scope, { type: "missing", name: call.name });
-    return OK;
+  if (mayExpand(call)) {
+    const steps = await expandNames(scope.project, [call]);
+    if (steps[0] !== call) return scope.run.execute({ kind: "parallel", steps }, scope);
   }
-  const task = withFields(entry.task(), call);
-  const frame = enterFrame(registry, task, argsOf(call), scope.frame);
-  const key = keyOf(frame);
-  const start = (inner: Scope, run: Shared) => runTask(task, call, inner, { ...frame, shared: run });
-  if (task.ready) return (await import("./services.ts")).useService(key, frame.name, call, scope, start);
-
-  // The services of a task that is only its needs are held by each task that needs it in turn.
-  const passesServicesOn = call.once && scope.hold && isOnlyNeeds(task) && scope.runner.hasServices;
-  if (passesServicesOn) return runTask(task, call, scope, { ...frame, shared: scope.frame?.shared });
-
-  for (let earlier; (earlier = shared.get(key)) && joins(call, earlier, scope);) {
-    if (!call.once) earlier.unclaimed = false;
-    waitFor(scope, earlier);
-    const outcome = await unlessAborted(scope.signal, earlier.outcome) ?? STOPPED;
-    // A run that was stopped along with the task that started it is started again for this one.
-    if (outcome.status !== "stopped" || !mayStart(scope)) return report(scope.guard, outcome);
-  }
-
-  const run = createShared(frame.name, scope, async (self) => {
-    const outcome = await (call.once ? contain(sharedScope(scope), (inner) => start(inner, self)) : start(scope, self));
-    self.failed = outcome.status === "failed";
-    if (outcome.status === "stopped" && shared.get(key) === self) shared.delete(key);
-    return outcome;
-  });
-  run.unclaimed = call.once;
-  if (shared.get(key)?.ended !== false) shared.set(key, run);
-  return report(scope.guard, await run.outcome);
+  const outside = scope.runner.graph.top.call.frame;
+  const resolved = await resolveCall(call, { project: scope.project, frame: scope.call.frame, outside });
+  if (!resolved) return skipMissing(call, scope);
+  if (!call.project) return runResolved(resolved, scope);
+  return inMember(call.project, scope, (inner) => runResolved(resolved, inner));
 }
 
-function withFields(task: Task, { fields }: Call): Task {
-  return fields ? { ...task, ...fields, display: { ...task.display, ...fields.display } } : task;
+function skipMissing(call: Call, scope: Scope): Outcome | Promise<Outcome> {
+  if (call.otherwise) return scope.run.execute(call.otherwise, scope);
+  emit(scope, { type: "missing", name: call.name });
+  return OK;
+}
+
+async function runResolved(resolved: ResolvedCall, caller: Scope): Promise<Outcome> {
+  const { call, task, frame } = resolved;
+  const { graph } = caller.runner;
+  const scope = call.once ? needScope(caller) : caller;
+  const key = keyOf(resolved, scope);
+  frame.priority = graph.priorities?.get(key) ?? frame.priority;
+  if (task.ready) {
+    return useService(key, resolved, caller, (inner, run) => runTask(task, call, inner, frame, run), scope);
+  }
+
+  let earlier = graph.taskRuns.find(key);
+  while (earlier && canJoin(call, earlier, caller)) {
+    const outcome = await join(call, earlier, caller);
+    // A run that was stopped along with the task that started it is started again for this one.
+    if (outcome.status !== "stopped" || !mayStart(caller)) return report(caller.guard, outcome);
+    earlier = graph.taskRuns.find(key);
+  }
+  return report(caller.guard, await start(key, resolved, scope, caller));
+}
+
+function keyOf({ call, task }: ResolvedCall, scope: Scope): string {
+  const cwd = scope.followsProcess ? process.cwd() : scope.cwd;
+  return identify(task, argsOf(call), { project: scope.project, cwd, env: scope.env }, scope.runner.base.env).key;
 }
 
 /** A need joins any run. A call by name runs each time, but `xrun test build` does not repeat what `test` needed. */
-function joins(call: Call, earlier: Shared, scope: Scope): boolean {
+function canJoin(call: Call, earlier: Joinable, caller: Scope): boolean {
+  const { run } = earlier;
+  if (!run.isRunning && !stillHolds(earlier, caller)) return false;
   if (call.once) return true;
-  if (!earlier.unclaimed || (earlier.ended && !call.named)) return false;
-  return !pathBetween(earlier, scope.frame?.shared);
+  if (!earlier.isUnclaimed || earlier.services.length > 0) return false;
+  return run.isRunning ? !run.pathTo(caller.call.taskRun) : call.named === true;
+}
+
+/** Whether a run that has ended still does for a new one. */
+function stillHolds({ run, assignments, services }: Joinable, { runner }: Scope): boolean {
+  if (run.result!.status === "stopped" || assignments !== runner.base.env.assignments()) return false;
+  return run.result!.status === "failed" || services.every((key) => runner.graph.services.find(key)?.state === "ready");
+}
+
+async function join(call: Call, earlier: Joinable, caller: Scope): Promise<Outcome> {
+  if (!call.once) earlier.isUnclaimed = false;
+  waitFor(earlier.run, caller);
+  const outcome = earlier.run.result ?? await unlessAborted(caller.signal, earlier.run.outcome) ?? STOPPED;
+  if (outcome.status !== "ok" || earlier.services.length === 0) return outcome;
+  return holdAgain(earlier.services, call, caller);
+}
+
+async function start(key: string, resolved: ResolvedCall, given: Scope, caller: Scope): Promise<Outcome> {
+  const { call, task, frame } = resolved;
+  const { graph, base } = caller.runner;
+  const services: string[] = [];
+  const scope = isOnlyNeeds(task) ? notingServices(services, call, given, caller) : given;
+  const run = new TaskRun(frame.name, caller.call.taskRun, async (self) => {
+    const work = (inner: Scope) => runTask(task, call, inner, frame, self);
+    // A need's failure reaches each task that waits for it, and not only the one that asked first.
+    return call.once ? await contain(scope, work) : await work(scope).catch((error) => failWith(scope, error));
+  });
+  const joinable = { run, isUnclaimed: call.once === true, assignments: base.env.assignments(), services };
+  graph.taskRuns.add(key, joinable);
+  const outcome = await run.outcome;
+  // A need that has called `process.chdir()` has also run for the folder that it moved to.
+  if (call.once && scope.followsProcess && task.cwd === undefined) graph.taskRuns.add(keyOf(resolved, scope), joinable);
+  return outcome;
 }

@@ -16,7 +16,7 @@ import type { Scope } from "./scope.ts";
 export async function runCommand(step: Command, outer: Scope): Promise<Outcome> {
   if (step.delay) await sleep(step.delay, outer.signal);
   if (outer.signal.aborted) return STOPPED;
-  const command = step.takesArgs ? { ...step, args: [...step.args ?? [], ...outer.input.args] } : step;
+  const command = step.takesArgs ? { ...step, args: [...step.args ?? [], ...outer.call.input.args] } : step;
   const cwd = command.cwd ? path.resolve(outer.cwd, command.cwd) : outer.cwd;
   const fields = {
     kind: "command" as const,
@@ -29,14 +29,15 @@ export async function runCommand(step: Command, outer: Scope): Promise<Outcome> 
     async (scope, activity) => {
       if (command.warning) notify(scope, "warn", command.warning);
       if (command.cleanEnv) return runProcess(command, { ...command.env } as Record<string, string>, scope, activity);
-      const env = Object.assign(scope.env.all(), callerVariables(scope.frame), failureVariables(scope));
+      const env = Object.assign(scope.env.all(), callerVariables(scope.call.frame), failureVariables(scope));
       return await runInPlace(command, env, scope, activity) ?? runProcess(command, env, scope, activity);
     },
   );
 }
 
 /** How @xarc/run tells a command in `finally` what went wrong. */
-function failureVariables({ failure, runner }: Scope): Record<string, string> {
+function failureVariables({ cleanup, runner }: Scope): Record<string, string> {
+  const failure = cleanup?.failure;
   const failed = (failure || runner.base.guard.failures.size > 0) && { XRUN_FAILED: "true", XCLAP_FAILED: "true" };
   return { ...failed, ...(failure && { XRUN_ERR: failure.message, XCLAP_ERR: failure.message }) };
 }
@@ -56,7 +57,7 @@ async function runInPlace(
   const step = await scope.run.options.inline?.(command, {
     cwd: scope.cwd,
     env,
-    registry: scope.runner.registry,
+    project: scope.project,
     callsFunctions: (nested) => callsFunctions(outline(nested, scope)),
   });
   if (!step) return undefined;

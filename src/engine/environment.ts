@@ -2,32 +2,45 @@ import { processEnv, startEnv } from "../host/mod.ts";
 import { assignEnv, envKey } from "../process/search-path.ts";
 import type { EnvValues } from "../tasks/steps.ts";
 
+/**
+ * "task" holds a task's own values. "process" takes every write that no task has a value for, as a process would.
+ * "need" holds nothing, and only marks the writes that pass through it as a need's.
+ */
+type LayerKind = "task" | "process" | "need";
+
 /** Layers of variables over the process's own, so that one task's values never reach a task beside it. */
 export class Environment {
-  static readonly process: Environment = new Environment(undefined, processEnv, true);
+  static readonly process: Environment = new Environment("process", processEnv);
 
-  readonly #below: Environment | undefined;
+  readonly #kind: LayerKind;
   readonly #values: EnvValues;
-  readonly #keepsWrites: boolean;
+  readonly #below: Environment | undefined;
+  /** What steps other than needs have written to this layer. */
+  #assigned: Map<string, string | undefined> | undefined;
 
-  private constructor(below: Environment | undefined, values: EnvValues, keepsWrites: boolean) {
-    this.#below = below;
+  private constructor(kind: LayerKind, values: EnvValues, below?: Environment) {
+    this.#kind = kind;
     this.#values = values;
-    this.#keepsWrites = keepsWrites;
+    this.#below = below;
   }
 
-  /** For a run with no code that could change the process's variables. A plain copy is much quicker to read. */
-  static snapshot(): Environment {
-    return new Environment(undefined, { ...processEnv }, true);
+  /** One that shares nothing with the process. A plain copy is also much quicker to read. */
+  static copyOf(variables: EnvValues): Environment {
+    return new Environment("process", { ...variables });
   }
 
   with(values: EnvValues | undefined): Environment {
-    return values && Object.keys(values).length > 0 ? new Environment(this, { ...values }, false) : this;
+    return values && Object.keys(values).length > 0 ? new Environment("task", { ...values }, this) : this;
   }
 
   /** What is set from here on stays here, as it would in a child process. */
   isolated(): Environment {
-    return new Environment(this, {}, true);
+    return new Environment("process", {}, this);
+  }
+
+  /** What a need sets is the set-up that its dependents asked for, and no reason to run other needs again. */
+  forNeed(): Environment {
+    return new Environment("need", {}, this);
   }
 
   get(name: string): string | undefined {
@@ -37,29 +50,56 @@ export class Environment {
 
   /** Sets the variable for the rest of the run or, where a task has its own value for it, of that task. */
   set(name: string, value: string | undefined): void {
-    const values = this.#layers().find((layer) => layer.#keepsWrites || layer.#has(name))!.#values;
-    if (value === undefined && values === processEnv) delete values[name];
-    else values[envKey(values, name)] = value;
+    const layers = this.#layers();
+    const index = layers.findIndex((layer) => layer.#kind === "process" || layer.#has(name));
+    const target = layers[index];
+    const isByNeed = layers.slice(0, index).some((layer) => layer.#kind === "need");
+    if (!isByNeed && value !== this.get(name)) {
+      target.#assigned ??= new Map();
+      target.#assigned.set(name, value);
+    }
+    const key = envKey(target.#values, name);
+    if (value === undefined && !target.#below) delete target.#values[key];
+    else target.#values[key] = value;
   }
 
   all(): Record<string, string> {
-    const layers = this.#layers();
-    const all = { ...layers[layers.length - 1].#values };
-    for (let index = layers.length - 2; index >= 0; index--) assignEnv(all, layers[index].#values);
+    const [bottom, ...above] = this.#layers().reverse();
+    const all = { ...bottom.#values };
+    for (const layer of above) assignEnv(all, layer.#values);
     return all as Record<string, string>;
   }
 
   /** All that has been set since xrun started, for one task or for the whole run. */
   changes(): EnvValues {
-    const names = Object.keys({ ...startEnv, ...processEnv }).filter((name) => startEnv[name] !== processEnv[name]);
-    const layers = this.#layers().reverse().slice(1).map((layer) => layer.#values);
-    return Object.assign(Object.fromEntries(names.map((name) => [name, processEnv[name]])), ...layers);
+    const [bottom, ...above] = this.#layers().reverse();
+    const changes: EnvValues = {};
+    for (const name in { ...startEnv, ...bottom.#values }) {
+      if (startEnv[name] !== bottom.#values[name]) changes[name] = bottom.#values[name];
+    }
+    return Object.assign(changes, ...above.map((layer) => layer.#values));
+  }
+
+  /** The variables to which the layers above `base` give another value than `base` does. */
+  differencesFrom(base: Environment): [string, string | undefined][] {
+    const names = new Set<string>();
+    for (const layer of this.#layers()) {
+      if (layer === base) break;
+      for (const name in layer.#values) names.add(name);
+    }
+    return [...names].sort().filter((name) => this.get(name) !== base.get(name)).map((name) => [name, this.get(name)]);
+  }
+
+  /** A text that changes whenever a step other than a need gives a variable a new value. */
+  assignments(): string {
+    return this.#layers().map((layer) => layer.#assigned ? JSON.stringify([...layer.#assigned]) : "").join("");
   }
 
   #has(name: string): boolean {
     return Object.hasOwn(this.#values, envKey(this.#values, name));
   }
 
+  /** The top one first. */
   #layers(): Environment[] {
     const layers: Environment[] = [this];
     for (let layer = this.#below; layer; layer = layer.#below) layers.push(layer);

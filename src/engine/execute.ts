@@ -1,5 +1,5 @@
 import { OK, type Outcome, STOPPED } from "../tasks/events.ts";
-import type { Step } from "../tasks/steps.ts";
+import type { Deferred, FunctionStep, SetEnv, Step } from "../tasks/steps.ts";
 import { runCall } from "./call.ts";
 import { runCommand } from "./command.ts";
 import { runGroup } from "./groups.ts";
@@ -7,15 +7,16 @@ import { failWith, mayStart } from "./guard.ts";
 import { inSlot } from "./policies/jobs.ts";
 import { runRunner } from "./runner.ts";
 import type { Scope } from "./scope.ts";
-import { runTask } from "./task.ts";
+import { withAgenda } from "./services/agenda.ts";
+import { runTaskStep } from "./task.ts";
 
 /** Runs any step. It never rejects: whatever is thrown becomes a failure. */
 export async function execute(step: Step, scope: Scope): Promise<Outcome> {
+  scope.services.agenda?.begin(step);
   if (!mayStart(scope)) return STOPPED;
   try {
-    scope.run.options.tracer?.({ type: "step", step, activity: scope.activity });
-    const moves = scope.followsProcess && ["command", "function", "files"].includes(step.kind);
-    return await dispatch(step, moves ? { ...scope, cwd: process.cwd() } : scope);
+    scope.run.options.tracer?.({ type: "step", step, activity: scope.output.activity });
+    return await dispatch(step, scope);
   } catch (error) {
     return failWith(scope, error);
   }
@@ -24,33 +25,52 @@ export async function execute(step: Step, scope: Scope): Promise<Outcome> {
 function dispatch(step: Step, scope: Scope): Outcome | Promise<Outcome> {
   switch (step.kind) {
     case "command":
-      return inSlot(scope, (inner) => runCommand(step, inner));
+      return inSlot(inCurrentFolder(scope), (inner) => runCommand(step, inner));
     case "call":
       return runCall(step, scope);
     case "task":
-      return runTask(step.task, { args: step.args ?? [] }, scope);
+      return runTaskStep(step.task, step.args ?? [], scope);
     case "series":
     case "parallel":
       return runGroup(step, scope);
-    case "deferred": {
-      const expand = () => step.expand({ cwd: scope.cwd, env: scope.env.all(), args: scope.input.args });
-      return inSlot(scope, async (inner) => await execute(await expand(), inner));
-    }
+    case "deferred":
+      return inSlot(scope, (inner) => runDeferred(step, inner));
     case "runner":
       if (!step.watch) return runRunner(step, scope);
       return import("./watch/loop.ts").then(({ runWatched }) => runWatched(step, scope));
     case "function":
-      return import("./functions/run-function.ts").then(({ runFunction }) => runFunction(step, scope));
+      return runFunctionStep(step, inCurrentFolder(scope));
     case "files":
-      return import("./file-steps.ts").then(({ runFileStep }) => runFileStep(step, scope));
+      return import("./file-steps.ts").then(({ runFileStep }) => runFileStep(step, inCurrentFolder(scope)));
     case "env":
-      for (const [name, value] of Object.entries(step.values)) {
-        if (step.override || scope.env.get(name) === undefined) scope.env.set(name, value);
-      }
-      return OK;
+      return setVariables(step, scope);
     case "stop":
       scope.run.cutShort = true;
       scope.runner.stop();
       return OK;
   }
+}
+
+function inCurrentFolder(scope: Scope): Scope {
+  return scope.followsProcess ? { ...scope, cwd: process.cwd() } : scope;
+}
+
+async function runDeferred(step: Deferred, scope: Scope): Promise<Outcome> {
+  const expanded = await step.expand({ cwd: scope.cwd, env: scope.env.all(), args: scope.call.input.args });
+  return execute(expanded, scope);
+}
+
+/** It stays on the agenda while it runs, since it may yet ask for a service. */
+function runFunctionStep(step: FunctionStep, scope: Scope): Promise<Outcome> {
+  return withAgenda([step], scope, async (inner) => {
+    const { runFunction } = await import("./functions/run-function.ts");
+    return runFunction(step, inner);
+  });
+}
+
+function setVariables({ values, override }: SetEnv, { env }: Scope): Outcome {
+  for (const [name, value] of Object.entries(values)) {
+    if (override || env.get(name) === undefined) env.set(name, value);
+  }
+  return OK;
 }

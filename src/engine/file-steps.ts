@@ -10,8 +10,8 @@ import { OK, type Outcome } from "../tasks/events.ts";
 import type { FileStep } from "../tasks/steps.ts";
 import type { Scope } from "./scope.ts";
 
-export async function runFileStep({ action, paths, destination }: FileStep, { cwd, runner }: Scope): Promise<Outcome> {
-  const { root } = runner.registry;
+export async function runFileStep({ action, paths, destination }: FileStep, { cwd, project }: Scope): Promise<Outcome> {
+  const { root } = project;
   try {
     if (action === "del") await deleteMatches(paths, cwd, root);
     else if (action === "emptyDir") await emptyFolders(paths, cwd, root);

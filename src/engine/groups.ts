@@ -1,19 +1,30 @@
+// Series, and steps side by side.
 import { OK, type Outcome, STOPPED } from "../tasks/events.ts";
-import { expandPatterns } from "../tasks/lookup.ts";
+import { expandNames, mayExpand } from "../tasks/expand.ts";
 import type { Group, MemberEnd, Step } from "../tasks/steps.ts";
 import { withController } from "./abort.ts";
-import { emit } from "./activity.ts";
+import { emit, withOutput } from "./activity.ts";
 import { contain, fail, mayStart, report, worst } from "./guard.ts";
-import { besideServices, holdingServices } from "./leases.ts";
 import type { Scope } from "./scope.ts";
+import { withAgenda } from "./services/agenda.ts";
+import { besideServices, holdingServices, lendingTo } from "./services/holding.ts";
 import { Slots } from "./slots.ts";
 
 export async function runGroup(group: Group, scope: Scope): Promise<Outcome> {
-  const steps = await expandPatterns(scope.runner.registry, group.steps);
-  const outcome = steps.length === 1 && !group.judge && !group.endsOn
-    ? runMember(group, steps[0], scope)
-    : (group.kind === "series" ? runSeries : runParallel)(group, steps, scope);
-  return report(scope.guard, await outcome);
+  const steps = group.steps.some(mayExpand) ? await expandNames(scope.project, group.steps) : group.steps;
+  return report(scope.guard, await runSteps(group, steps, scope));
+}
+
+function runSteps(group: Group, steps: Step[], scope: Scope): Outcome | Promise<Outcome> {
+  const hasRules = group.judge ?? group.endsOn;
+  if (steps.length === 0 && !hasRules) return OK;
+  if (steps.length === 1 && !hasRules) return runMember(group, steps[0], scope);
+  if (group.kind === "series") return withAgenda(steps, scope, (inner) => runSeries(group, steps, inner));
+
+  const together = steps.length > 1 ? withOutput(scope, { beside: "own" }) : scope;
+  const allStartAtOnce = !hasRules && !group.jobs && !group.waitsFor;
+  if (allStartAtOnce) return runAtOnce(group, steps, together);
+  return withAgenda(steps, together, (inner) => runScheduled(group, steps, inner));
 }
 
 function runMember(group: Group, step: Step, scope: Scope): Promise<Outcome> {
@@ -21,70 +32,87 @@ function runMember(group: Group, step: Step, scope: Scope): Promise<Outcome> {
   return group.keepGoing ? contain(scope, (inner) => execute(step, inner)) : execute(step, scope);
 }
 
-function runSeries(group: Group, steps: Step[], scope: Scope): Promise<Outcome> {
-  if (!scope.runner.hasServices || steps.length < 2) return runInTurn(group, steps, () => scope);
-  // A service among the members stays up for those after it.
-  return holdingServices(scope, undefined, (inner, lend) =>
-    runInTurn(group, steps, (index) => ({
-      ...(index > 0 ? besideServices(inner) : inner),
-      lend: scope.lend ?? (index < steps.length - 1 ? lend : undefined),
-    })));
+/** A service among the members stays up for those after it. */
+function runSeries(group: Group, steps: Step[], outer: Scope): Promise<Outcome> {
+  return holdingServices(outer, async (scope, holder) => {
+    // In a series inside a series, it stays up for the rest of the outer one.
+    const lending = scope.services.followedBy ? scope : lendingTo(holder, scope);
+    const outcomes: Outcome[] = [];
+    for (const [index, step] of steps.entries()) {
+      const inner = index < steps.length - 1 ? lending : scope;
+      const outcome = await runMember(group, step, index > 0 ? besideServices(inner) : inner);
+      outcomes.push(outcome);
+      if (outcome.status === "stopped") break;
+      if (outcome.status === "failed" && group.endsAtFailure && !group.keepGoing) break;
+    }
+    return worst(outcomes);
+  });
 }
 
-async function runInTurn(group: Group, steps: Step[], scopeAt: (index: number) => Scope): Promise<Outcome> {
-  const outcomes: Outcome[] = [];
-  for (const [index, step] of steps.entries()) {
-    const outcome = await runMember(group, step, scopeAt(index));
-    outcomes.push(outcome);
-    if (outcome.status === "stopped" || (outcome.status === "failed" && group.endsAtFailure && !group.keepGoing)) break;
-  }
-  return worst(outcomes);
+async function runAtOnce(group: Group, steps: Step[], scope: Scope): Promise<Outcome> {
+  const inOrderOfEnding: Outcome[] = [];
+  await Promise.all(
+    steps.map((step) => runMember(group, step, scope).then((outcome) => inOrderOfEnding.push(outcome))),
+  );
+  return worst(inOrderOfEnding);
 }
 
-function runParallel(group: Group, steps: Step[], outer: Scope): Promise<Outcome> {
+/** Side by side, with a limit, an order or a rule for the end. */
+function runScheduled(group: Group, steps: Step[], outer: Scope): Promise<Outcome> {
   return withController(outer.signal, async (controller) => {
-    const scope: Scope = { ...outer, signal: controller.signal, beside: steps.length > 1 ? "own" : outer.beside };
-    const slots = group.jobs ? new Slots(group.jobs) : undefined;
+    const scope: Scope = { ...outer, signal: controller.signal };
+    const slots = new Slots(group.jobs || Infinity);
     const ends: (MemberEnd & { outcome: Outcome })[] = [];
     let running = 0;
-    let decided = false;
+    let isDecided = false;
 
-    const runWhenAllowed = async (step: Step, index: number): Promise<Outcome> => {
-      if (group.waitsFor?.[index].length) {
+    /** Gives a function that ends the member's turn, or nothing where it must not run. */
+    const awaitTurn = async (index: number) => {
+      const earlier = group.waitsFor?.[index] ?? [];
+      if (earlier.length > 0) {
         // One turn, so that every member's promise exists before any is looked up.
         await undefined;
-        if (worst(await Promise.all(group.waitsFor[index].map((other) => members[other]))).status !== "ok") {
-          return STOPPED;
-        }
+        const outcomes = await Promise.all(earlier.map((other) => members[other]));
+        if (worst(outcomes).status !== "ok") return undefined;
       }
-      const give = slots && await slots.take(scope.signal);
-      if (!mayStart(scope)) {
-        give?.();
+      return slots.take(scope.signal);
+    };
+    const runInTurn = async (step: Step, index: number): Promise<Outcome> => {
+      const endTurn = await noteWait(step, awaitTurn(index), scope);
+      if (!endTurn || !mayStart(scope)) {
+        endTurn?.();
         return STOPPED;
       }
       running++;
       const outcome = await runMember(group, step, scope);
       running--;
-      const exitedZero = outcome.status === "ok" || (outcome.status === "stopped" && outcome.exitedZero === true);
-      ends.push({ index, exitedZero, outcome });
+      ends.push({ index, exitedZero: exitedZero(outcome), outcome });
       if (!scope.signal.aborted && endsGroup(group, outcome)) {
-        decided = true;
+        isDecided = true;
         if (running > 0) emit(scope, { type: "race", group, signal: scope.runner.killSignal });
         controller.abort({});
       }
-      give?.();
+      endTurn();
       return outcome;
     };
-    const members: Promise<Outcome>[] = steps.map(runWhenAllowed);
+    const members: Promise<Outcome>[] = steps.map(runInTurn);
     const all = await Promise.all(members);
 
     const outcome = worst([...ends.map((end) => end.outcome), ...all]);
-    if (group.judge && !outer.signal.aborted) {
-      if (group.judge(ends)) return OK;
-      return outcome.status === "failed" ? outcome : fail(outer, "did not meet its condition for success");
-    }
-    return outcome.status === "stopped" && decided && !outer.signal.aborted ? OK : outcome;
+    if (outer.signal.aborted) return outcome;
+    if (!group.judge) return outcome.status === "stopped" && isDecided ? OK : outcome;
+    if (group.judge(ends)) return OK;
+    return outcome.status === "failed" ? outcome : fail(outer, "did not meet its condition for success");
   });
+}
+
+function noteWait<T>(step: Step, turn: Promise<T>, { runner }: Scope): Promise<T> {
+  const name = step.kind === "task" ? step.task.name || step.task.display?.pinnedLabel : undefined;
+  return name && runner.graph.stalls ? runner.graph.stalls.during(name, turn) : turn;
+}
+
+function exitedZero(outcome: Outcome): boolean {
+  return outcome.status === "ok" || (outcome.status === "stopped" && outcome.exitedZero === true);
 }
 
 function endsGroup({ endsOn }: Group, { status }: Outcome): boolean {

@@ -13,7 +13,10 @@ export function report(guard: Guard, outcome: Outcome): Outcome {
 }
 
 export function fail(scope: Scope, message: string, more: Partial<Failure> = {}): Outcome {
-  return report(scope.guard, { status: "failed", failures: [{ message, code: 1, activity: scope.activity, ...more }] });
+  return report(scope.guard, {
+    status: "failed",
+    failures: [{ message, code: 1, activity: scope.output.activity, ...more }],
+  });
 }
 
 /** An error that carries failures through a user's function, which may catch it. */
@@ -38,16 +41,20 @@ export function errorOf(failures: Failure[]): Error {
 
 /** Whether a new step may still start. */
 export function mayStart({ signal, guard }: Scope): boolean {
-  for (let each: Guard | undefined = guard; each; each = each.outer) {
-    if (each.mode !== "no" && each.failures.size > 0) return false;
-  }
+  // A failure under any other guard has either aborted the signal, or stops nothing.
+  for (let soft = nearestSoft(guard); soft; soft = soft.outerSoft) if (soft.failures.size > 0) return false;
   return !signal.aborted;
+}
+
+function nearestSoft(guard: Guard): Guard | undefined {
+  return guard.mode === "soft" ? guard : guard.outerSoft;
 }
 
 /** Runs work whose failures stop only itself. The caller decides whether to report them further. */
 export function contain(scope: Scope, work: Work, mode: StopOnError = scope.guard.mode): Promise<Outcome> {
   return withController(scope.signal, async (controller) => {
-    const guard: Guard = { mode, failures: new Set(), controller, outer: scope.guard };
+    const outer = scope.guard;
+    const guard: Guard = { mode, failures: new Set(), controller, outer, outerSoft: nearestSoft(outer) };
     const inner = { ...scope, guard, signal: controller.signal };
     const outcome = await work(inner).catch((error) => failWith(inner, error));
     return guard.failures.size > 0 ? { status: "failed", failures: [...guard.failures] } : outcome;
@@ -57,15 +64,14 @@ export function contain(scope: Scope, work: Work, mode: StopOnError = scope.guar
 /** Runs work that must happen even though the run has failed or was interrupted. Only a further interrupt stops it. */
 export async function cleanUp(scope: Scope, after: Outcome, work: Work): Promise<Outcome> {
   const failure = after.status === "failed" ? after.failures[0] : undefined;
-  const guard: Guard = { ...scope.guard, failures: new Set(), outer: undefined };
-  const outcome = await contain({
+  const detached: Scope = {
     ...scope,
-    guard,
+    guard: { mode: scope.guard.mode, failures: new Set(), controller: scope.guard.controller },
+    cleanup: { failure },
     signal: scope.run.secondStop,
     slots: undefined,
-    cleansUp: true,
-    failure,
-  }, work);
+  };
+  const outcome = await contain(detached, work);
   return worst([after, report(scope.guard, outcome)]);
 }
 

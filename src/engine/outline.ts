@@ -1,32 +1,43 @@
 // Walks steps without running them. That checks a run beforehand, and describes it for previews and fingerprints.
 import path from "node:path";
 import { UserError } from "../tasks/errors.ts";
-import { expandPatterns } from "../tasks/lookup.ts";
-import type { Registry } from "../tasks/registry.ts";
-import type { Call, Command, Group, Runner, Step, Task } from "../tasks/steps.ts";
-import { argsOf, cycleError, cyclePath, enterFrame, keyOf, resolveCall } from "./frames.ts";
+import { expandNames, mayExpand } from "../tasks/expand.ts";
+import { closingOf, type FieldStep, type LayerName, layersOf, openingOf, stepsIn } from "../tasks/layers.ts";
+import type { Call, Command, FunctionStep, Group, Hooks, ProjectTasks, Runner, Step, Task } from "../tasks/steps.ts";
+import { argsOf, callKeyOf, cycleError, cyclePath, enterFrame, type Frame } from "./frames.ts";
+import { identify, type Surroundings } from "./identity.ts";
+import { memberEnvironment } from "./members.ts";
 import { callsFunctions, type Outline } from "./outline-tree.ts";
-import { setsSurroundings, surroundingsOf } from "./policies/environment.ts";
+import { surroundingsOf } from "./policies/environment.ts";
 import { readInput } from "./policies/input.ts";
-import type { Frame, Inliner, RunState, Scope } from "./scope.ts";
+import { resolveCall } from "./resolve.ts";
+import type { Inliner, Scope, TaskInput } from "./scope.ts";
 
-interface Position extends Pick<Scope, "cwd" | "env" | "frame" | "inside"> {
-  registry: Registry;
-  outside?: Frame;
-  /** Where needs run. */
-  base: Pick<Scope, "cwd" | "env">;
+/** The outline's counterpart of a scope. */
+interface Position extends Surroundings {
+  /** Where the project's needs run. */
+  base: Surroundings;
+  frame: Frame | undefined;
+  activeHooks: Hooks[];
   args: string[];
+  graph: GraphWalk;
   walk: Walk;
+}
+
+/** For one runner and its members. */
+interface GraphWalk {
+  /** The chain of calls that led to the runner. */
+  outside: Frame | undefined;
+  bases: Map<ProjectTasks, Surroundings>;
+  done: Map<string, Outline>;
 }
 
 interface Walk {
   /** Also opens scripts, and the runners that they call. */
   deep: boolean;
   inline?: Inliner;
+  /** The calls that the walk is inside of. */
   entered: Set<string>;
-  done: Map<string, Outline>;
-  /** Takes the outline of each nested runner that has tasks of its own. */
-  runners?: RunState["outlines"];
   /** A step has been passed that may set variables. */
   envMayChange?: boolean;
   /** A function has been passed that may load more tasks. */
@@ -35,37 +46,27 @@ interface Walk {
 
 /** Throws at the first unknown name, cycle or bad option. */
 export function outline(step: Step, scope: Scope, deep = false): Promise<Outline> {
-  return visit(step, startAt(scope, deep));
+  return visit(step, positionOf(scope, deep));
 }
 
-/** `scope` is already the runner's own. A workspace was walked with the run around it, and is not walked again. */
-export async function outlineRunner(step: Runner, scope: Scope): Promise<Outline> {
-  const { outlines } = scope.run;
-  const known = outlines.get(step);
-  outlines.delete(step);
-  if (known) return known;
-  const at = startAt(scope, false);
-  at.walk.runners = outlines;
-  return await visitRunner(step, at);
+/** `scope` is already the runner's own. */
+export function outlineRunner(step: Runner, scope: Scope): Promise<Outline> {
+  return visitRunner(step, positionOf(scope, false));
 }
 
-function newWalk(deep: boolean, inline?: Inliner): Walk {
-  return { deep, inline, entered: new Set(), done: new Map() };
-}
-
-function startAt({ cwd, env, frame, inside, runner, input, run }: Scope, deep: boolean): Position {
-  const walk = newWalk(deep, run.options.inline);
-  const base = { cwd: runner.base.cwd, env: runner.base.env };
+function positionOf({ project, cwd, env, call, runner, run }: Scope, deep: boolean): Position {
+  const top = runner.graph?.top ?? runner.base;
+  const bases = new Map<ProjectTasks, Surroundings>([[top.project, top], [project, runner.base]]);
   return {
+    project,
     cwd,
     env,
-    frame,
-    inside,
-    base,
-    registry: runner.registry,
-    outside: runner.base.frame,
-    args: input.args,
-    walk,
+    base: runner.base,
+    frame: call.frame,
+    activeHooks: call.activeHooks,
+    args: call.input.args,
+    graph: { outside: top.call.frame, bases, done: new Map() },
+    walk: { deep, inline: run.options.inline, entered: new Set() },
   };
 }
 
@@ -81,28 +82,32 @@ async function visit(step: Step, at: Position): Promise<Outline> {
         if (walk.tasksMayChange && isNotFound(error)) return leaf(step, at);
         throw error;
       }
-    case "task":
-      return await visitTask(step.task, { args: step.args ?? [] }, at);
-    case "runner": {
-      const node = await visitRunner(step, enterRunner(step, at));
-      if (step.registry) walk.runners?.set(step, node);
-      return node;
+    case "task": {
+      const call = { args: step.args ?? [] };
+      const frame = step.task.name ? enterFrame(at.project, step.task, call.args, at.frame) : undefined;
+      return frame ? visitNamedTask(step.task, call, frame, at) : visitTask(step.task, undefined, at);
     }
+    case "runner":
+      return visitRunner(step, step.isMember ? enterMember(step.project!, at) : enterRunner(step, at));
     case "deferred":
-      return walk.deep
-        ? visit(await step.expand({ cwd: at.cwd, env: at.env.all(), args: at.args }), at)
-        : leaf(step, at);
+      if (!walk.deep) return leaf(step, at);
+      return visit(await step.expand({ cwd: at.cwd, env: at.env.all(), args: at.args }), at);
     case "command":
       return walk.deep ? visitCommand(step, at) : leaf(step, at);
     default:
-      walk.tasksMayChange ||= step.kind === "function" && /\bload\w*\)?\s*\(/.test(String(step.fn));
+      walk.tasksMayChange ||= step.kind === "function" && mayLoadTasks(step);
       walk.envMayChange ||= step.kind === "function" || step.kind === "env";
       return leaf(step, at);
   }
 }
 
-function leaf(step: Step, { cwd, env }: Position): Outline {
-  return { step, cwd, env, children: [] };
+/** Only decides whether an unknown name is refused before the run, or when the run reaches it. */
+function mayLoadTasks({ fn }: FunctionStep): boolean {
+  return /\bload\w*\)?\s*\(/.test(String(fn));
+}
+
+function leaf(step: Step, { project, cwd, env }: Position): Outline {
+  return { step, project, cwd, env, children: [] };
 }
 
 function isNotFound(error: unknown): error is UserError {
@@ -111,7 +116,7 @@ function isNotFound(error: unknown): error is UserError {
 
 async function visitNames(step: Call | Group, at: Position): Promise<Outline> {
   const given = step.kind === "call" ? [step] : step.steps;
-  const steps = await expandPatterns(at.registry, given);
+  const steps = given.some(mayExpand) ? await expandNames(at.project, given) : given;
   if (step.kind === "call" && steps === given) return await visitCall(step, at);
   const node = leaf(step.kind === "call" ? { kind: "parallel", steps } : step, at);
   for (const member of steps) node.children.push(await visit(member, at));
@@ -124,89 +129,109 @@ async function visitCommand(step: Command, outer: Position): Promise<Outline> {
   const nested = await at.walk.inline?.(command, {
     cwd: at.cwd,
     env: at.env.all(),
-    registry: at.registry,
-    callsFunctions: (inner) => callsFunctions(visit(inner, { ...at, walk: newWalk(false) })),
+    project: at.project,
+    callsFunctions: (inner) => callsFunctions(visit(inner, { ...at, walk: { deep: false, entered: new Set() } })),
   });
   return { ...leaf(command, at), children: nested ? [await visit(nested, at)] : [] };
 }
 
 /** A nested runner runs its needs afresh. */
 function enterRunner(step: Runner, at: Position): Position {
-  const env = at.env.with(step.registry?.settings.env).with(step.env);
-  const walk = { ...at.walk, done: new Map() };
-  return {
-    ...at,
-    walk,
-    registry: step.registry ?? at.registry,
-    env,
-    base: { cwd: at.cwd, env },
-    outside: at.frame,
-    args: [],
-  };
+  const project = step.project ?? at.project;
+  const base = { project, cwd: at.cwd, env: at.env.with(step.project?.settings.env).with(step.env) };
+  const graph = { outside: at.frame, bases: new Map([[project, base]]), done: new Map() };
+  return { ...at, ...base, base, graph, activeHooks: [], args: [] };
+}
+
+function enterMember(project: ProjectTasks, at: Position): Position {
+  if (project === at.project) return at;
+  const { bases } = at.graph;
+  if (!bases.has(project)) bases.set(project, { project, cwd: project.root, env: memberEnvironment(project) });
+  return atBase({ ...at, base: bases.get(project)! });
+}
+
+function atBase(at: Position): Position {
+  const { project, cwd, env } = at.base;
+  return { ...at, project, cwd, env };
 }
 
 async function visitRunner(step: Runner, at: Position): Promise<Outline> {
-  const hooks = step.registry?.settings.hooks ?? {};
+  const hooks = step.project?.settings.hooks ?? {};
   const node = leaf(step, at);
-  if (hooks.before) node.children.push(await visitAs("before", hooks.before, at));
+  await visitFields(stepsIn(hooks, "before"), node, at);
   node.children.push(await visit(step.step, at));
-  if (hooks.after) node.children.push(await visitAs("after", hooks.after, at));
-  if (hooks.onError) node.children.push(await visitAs("onError", hooks.onError, at));
+  await visitFields(stepsIn(hooks, "after", "onError"), node, at);
   return node;
 }
 
-async function visitCall(call: Call, at: Position): Promise<Outline> {
-  const entry = await resolveCall(call, at.registry, at.frame, at.outside).catch((error) => {
-    const caller = at.frame !== at.outside && isNotFound(error);
-    throw caller ? new UserError(`In task "${at.frame!.name}": ${error.message}`, error.code) : error;
+async function visitCall(given: Call, caller: Position): Promise<Outline> {
+  const { project, frame, graph } = caller;
+  const resolved = await resolveCall(given, { project, frame, outside: graph.outside }).catch((error) => {
+    const namesCaller = frame !== graph.outside && !given.named && isNotFound(error);
+    throw namesCaller ? new UserError(`In task "${frame!.name}": ${error.message}`, error.code) : error;
   });
-  if (entry) return await visitTask(entry.task(), call, call.once ? { ...at, ...at.base } : at);
-  return call.otherwise ? visit(call.otherwise, at) : leaf(call, at);
+  if (!resolved) return given.otherwise ? visit(given.otherwise, caller) : leaf(given, caller);
+  const at = enterMember(given.project ?? project, caller);
+  return visitNamedTask(resolved.task, resolved.call, resolved.frame, given.once ? atBase(at) : at);
 }
 
-async function visitTask(task: Task, call: Pick<Call, "args" | "rest">, outer: Position): Promise<Outline> {
-  const { walk, registry } = outer;
-  const args = task.name ? argsOf(call) : outer.args;
-  const frame = task.name ? enterFrame(registry, task, args, outer.frame) : outer.frame;
-  const key = task.name ? keyOf(frame!) : undefined;
-  // An env file may be written by an earlier step, so it is read only when the task runs.
-  const { cwd, env } = setsSurroundings(task)
-    ? surroundingsOf({ ...task, envFile: undefined }, outer, registry)
-    : outer;
-  const children: Outline[] = [];
-  const node: Outline = { step: { kind: "task", task, args }, cwd, env, children, key };
-  if (key && walk.entered.has(key)) throw cycleError(cyclePath(frame!));
-  if (key && walk.done.has(key)) return { ...node, sameAs: walk.done.get(key) };
-  walk.envMayChange ||= task.envFile !== undefined;
+async function visitNamedTask(
+  task: Task,
+  call: Pick<Call, "args" | "rest">,
+  frame: Frame,
+  outer: Position,
+): Promise<Outline> {
+  const { walk, graph } = outer;
+  const args = argsOf(call);
+  const { key } = identify(task, args, outer, outer.base.env);
+  // A namespace's hook may call the task that it wraps, which is then not wrapped again.
+  const callKey = `${callKeyOf(frame)}\0${outer.activeHooks.length}`;
+  if (walk.entered.has(callKey)) throw cycleError(cyclePath(frame));
+  const earlier = graph.done.get(key);
+  if (earlier) return { ...earlier, children: [], role: undefined, sameAs: earlier };
 
-  const around = task.around?.filter((hooks) => !outer.inside?.includes(hooks)) ?? [];
-  const inside = around.length > 0 ? [...outer.inside ?? [], ...around] : outer.inside;
-  const at = { ...outer, cwd, env, frame, args, inside };
-  const opening: Outline[] = [];
-  for (const { before } of around) if (before) opening.push(await visitAs("before", before, at));
-
-  if (key) walk.entered.add(key);
-  if (task.needs) children.push(await visitAs("needs", task.needs, at));
-  if (task.dep) children.push(await visitAs("dep", task.dep, at));
-  children.push(...opening);
-  const input = task.name ? readInput(task, call, registry) : undefined;
-  if (input && task.schema && !walk.envMayChange) {
-    await (await import("./policies/schema.ts")).validate(task, input, at.env.all());
-  }
-  if (task.before) children.push(await visitAs("before", task.before, at));
-  children.push(await visit(task.body, at));
-  if (task.after) children.push(await visitAs("after", task.after, at));
-  if (task.onError) children.push(await visitAs("onError", task.onError, at));
-  if (task.finally) children.push(await visitAs("finally", task.finally, at));
-  if (key) {
-    walk.entered.delete(key);
-    walk.done.set(key, node);
-  }
-  for (const { after } of around) if (after) children.push(await visitAs("after", after, at));
-  for (const { onError } of around) if (onError) children.push(await visitAs("onError", onError, at));
+  walk.entered.add(callKey);
+  const node = await visitTask(task, readInput(task, call, outer.project), { ...outer, frame, args });
+  walk.entered.delete(callKey);
+  node.key = key;
+  graph.done.set(key, node);
   return node;
 }
 
-async function visitAs(role: string, step: Step, at: Position): Promise<Outline> {
-  return Object.assign(await visit(step, at), { role });
+/** Goes in through the task's layers to its body, and out again, as the run does. */
+async function visitTask(given: Task, input: TaskInput | undefined, outer: Position): Promise<Outline> {
+  const around = given.around?.filter((hooks) => !outer.activeHooks.includes(hooks));
+  const task = around ? { ...given, around } : given;
+  const node = leaf({ kind: "task", task: given, args: outer.args }, outer);
+  const closings: [FieldStep[], Position][] = [];
+  let at = outer;
+  for (const layer of layersOf(task)) {
+    at = enterLayer(layer, task, at);
+    if (layer === "schema" && input && !at.walk.envMayChange) {
+      await (await import("./policies/schema.ts")).validate(task, input, at.env.all());
+    }
+    await visitFields(openingOf(task, layer), node, at);
+    closings.unshift([closingOf(task, layer), at]);
+  }
+  node.cwd = at.cwd;
+  node.env = at.env;
+  node.children.push(await visit(task.body, at));
+  for (const [steps, position] of closings) if (steps.length > 0) await visitFields(steps, node, position);
+  return node;
+}
+
+function enterLayer(layer: LayerName, task: Task, at: Position): Position {
+  if (layer === "namespaceHooks") return { ...at, activeHooks: [...at.activeHooks, ...task.around!] };
+  if (layer !== "environment") return at;
+  // An env file may be written by an earlier step, so it is read only when the task runs.
+  at.walk.envMayChange ||= task.envFile !== undefined;
+  return { ...at, ...surroundingsOf({ ...task, envFile: undefined }, at) };
+}
+
+async function visitFields(steps: FieldStep[], parent: Outline, at: Position): Promise<void> {
+  for (const { field, step } of steps) {
+    const node = await visit(step, at);
+    node.role = field;
+    parent.children.push(node);
+  }
 }

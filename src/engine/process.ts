@@ -20,7 +20,7 @@ const SHORTAGES = ["EMFILE", "ENFILE", "EAGAIN"];
 
 export async function runProcess(command: Command, env: Env, scope: Scope, activity: Activity): Promise<Outcome> {
   const outlet = openOutlet(scope, activity, command.tty);
-  if (outlet?.color && !env.NO_COLOR && !scope.plainOutput) env.FORCE_COLOR ??= colorLevel(env);
+  if (outlet?.color && !env.NO_COLOR && !scope.output.isPlain) env.FORCE_COLOR ??= colorLevel(env);
   // What xrun has queued must appear before what the command writes by itself.
   const queued = !outlet && scope.run.options.screen.handOver();
   if (queued) await unlessAborted(scope.signal, queued);
@@ -61,8 +61,8 @@ async function startWhenPossible(
   for (let index = 0, retried = false; mayStart(scope);) {
     try {
       const request = { ...launches[index], cwd, stdin: runner.stdin, output: outlet ? "pipe" : "inherit" } as const;
-      const alone = !scope.beside || command.tty === true;
-      return await (scope.cleansUp ? run.supervisor.startSurely(request, alone) : run.supervisor.start(request, alone));
+      const alone = !scope.output.beside || command.tty === true;
+      return await (scope.cleanup ? run.supervisor.startSurely(request, alone) : run.supervisor.start(request, alone));
     } catch (error) {
       const shortage = SHORTAGES.includes(codeOf(error) ?? "");
       if (shortage && (run.live.size > 0 || !retried)) {

@@ -2,10 +2,8 @@ import type { Host } from "../host/mod.ts";
 import { Supervisor } from "../process/supervisor.ts";
 import { messageOf, UserError } from "../tasks/errors.ts";
 import type { Failure, Outcome } from "../tasks/events.ts";
-import type { Registry } from "../tasks/registry.ts";
-import type { Runner, Step } from "../tasks/steps.ts";
+import type { ProjectTasks, Runner, Step } from "../tasks/steps.ts";
 import type { StopReason } from "./abort.ts";
-import { Environment } from "./environment.ts";
 import { execute } from "./execute.ts";
 import { inheritedFrames } from "./frames.ts";
 import { worst } from "./guard.ts";
@@ -17,17 +15,8 @@ import type { RunnerState, RunOptions, RunState, Scope } from "./scope.ts";
 
 const KILL_TIMEOUT = 5000;
 
-/** With these there from the start, most scopes have one shape, which makes them quick to read and to copy. */
-const UNSET: Partial<Scope> = {
-  activity: undefined,
-  beside: undefined,
-  rootOptions: undefined,
-  slots: undefined,
-  taps: undefined,
-  inside: undefined,
-  hold: undefined,
-  lend: undefined,
-};
+/** What a run starts from. */
+export type Request = Runner & { project: ProjectTasks };
 
 /** One run, with all of its state. */
 export class Run implements RunState {
@@ -36,7 +25,6 @@ export class Run implements RunState {
   readonly live: Set<Promise<unknown>> = new Set();
   readonly closers: (() => void)[] = [];
   readonly waiting: Set<(error: unknown) => void> = new Set();
-  readonly outlines: Map<Runner, Outline> = new Map();
   readonly execute: (step: Step, scope: Scope) => Promise<Outcome> = execute;
   activities = 0;
   spawned = 0;
@@ -61,7 +49,7 @@ export class Run implements RunState {
     return this.#secondStop.signal;
   }
 
-  async start(step: Runner & { registry: Registry }): Promise<Outcome> {
+  async start(step: Request): Promise<Outcome> {
     const scope = this.#rootScope(step);
     process.on("beforeExit", this.#abandonFunctions);
     const outcome = worst([await execute(step, scope), ...this.#ownOutcome()]);
@@ -75,9 +63,9 @@ export class Run implements RunState {
     return outcome;
   }
 
-  /** All that `start` would run, with scripts opened. */
-  preview(step: Runner & { registry: Registry }): Promise<Outline> {
-    return outline(step, this.#rootScope(step), true);
+  /** All that `start` would run. With `deep`, scripts are opened too. */
+  preview(step: Request, deep = true): Promise<Outline> {
+    return outline(step, this.#rootScope(step), deep);
   }
 
   /** Stops the run. Each further call kills whatever is running then, cleanup included. */
@@ -104,22 +92,25 @@ export class Run implements RunState {
     return this.#failures.length > 0 ? [{ status: "failed", failures: this.#failures }] : [];
   }
 
-  #rootScope({ registry, killSignal = "SIGTERM", killTimeout = KILL_TIMEOUT }: Runner & { registry: Registry }): Scope {
-    const { cwd, followsProcess, reporter, env = Environment.process } = this.options;
-    const runner = { registry, killSignal, killTimeout, stdin: "inherit", silent: false } as RunnerState;
-    return runner.base = {
+  /** What the request's runner is entered from. It stands for the process, and has no graph of its own. */
+  #rootScope({ project, killSignal = "SIGTERM", killTimeout = KILL_TIMEOUT }: Request): Scope {
+    const { cwd, followsProcess = false, reporter, env } = this.options;
+    const runner = { killSignal, killTimeout, stdin: "inherit", silent: false } as RunnerState;
+    runner.base = {
       run: this,
       runner,
-      guard: { mode: "no", failures: new Set(), controller: this.#controller },
-      signal: this.signal,
-      env,
+      project,
       cwd,
       followsProcess,
-      display: {},
-      channel: { reporter },
-      frame: inheritedFrames((name) => env.get(name)),
-      input: NO_INPUT,
-      ...UNSET,
+      env,
+      guard: { mode: "no", failures: new Set(), controller: this.#controller },
+      cleanup: undefined,
+      signal: this.signal,
+      call: { frame: inheritedFrames((name) => env.get(name)), input: NO_INPUT, activeHooks: [] },
+      output: { channel: { reporter }, display: {} },
+      services: {},
+      slots: undefined,
     };
+    return runner.base;
   }
 }

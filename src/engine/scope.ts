@@ -9,62 +9,130 @@ import type {
   Reporter,
   RunEvent,
   Screen,
+  Stream,
 } from "../tasks/events.ts";
 import type { ParsedOptions } from "../tasks/options.ts";
-import type { Registry } from "../tasks/registry.ts";
-import type { Command, Hooks, Place, Runner, Step, StopOnError } from "../tasks/steps.ts";
+import type { Command, Hooks, Place, ProjectTasks, Step, StopOnError, TraceEvent } from "../tasks/steps.ts";
 import type { Environment } from "./environment.ts";
-import type { Outline } from "./outline-tree.ts";
+import type { Frame } from "./frames.ts";
+import type { ServiceContext, Services } from "./services/services.ts";
 import type { Slots } from "./slots.ts";
+import type { Stalls } from "./stalls.ts";
+import type { TaskRun, TaskRuns } from "./task-runs.ts";
 
 /** All that a step inherits from the steps around it. Each makes a changed copy for what it runs. */
 export interface Scope {
   run: RunState;
   runner: RunnerState;
-  guard: Guard;
-  signal: AbortSignal;
-  env: Environment;
+  project: ProjectTasks;
   cwd: string;
   /** No step has set a folder, so `process.chdir()` in the user's code moves it. */
-  followsProcess?: boolean;
-  beside?: Beside;
+  followsProcess: boolean;
+  env: Environment;
+  /** Owned by `guard.ts`, as is `cleanup`. */
+  guard: Guard;
+  /** Set in `finally` and `onError`, with the failure that they follow. */
+  cleanup: { failure?: Failure } | undefined;
+  signal: AbortSignal;
+  /** Owned by `task.ts`. */
+  call: CallContext;
+  /** Owned by `activity.ts`. */
+  output: OutputContext;
+  /** Owned by `services/`. */
+  services: ServiceContext;
+  /** Undefined where a step around this one holds a slot already, or needs none. */
+  slots: Slots | undefined;
+}
+
+/** The call of the task that a step belongs to. */
+export interface CallContext {
+  frame?: Frame;
+  /** The run that other tasks may be waiting for. */
+  taskRun?: TaskRun;
+  input: TaskInput;
+  /** The options of the task that the command line named. */
+  rootOptions?: Record<string, unknown>;
+  /** The hooks of namespaces and projects that are wrapped around this step already. */
+  activeHooks: Hooks[];
+}
+
+export interface TaskInput extends ParsedOptions {
+  args: string[];
+}
+
+/** Where a step stands in what reporters show, and who reads what it prints. */
+export interface OutputContext {
+  channel: Channel;
   activity?: Activity;
   display: Display;
-  channel: Channel;
-  frame?: Frame;
-  input: TaskInput;
-  rootOptions?: Record<string, unknown>;
-  /** Absent where there is no limit, or a step around this one already holds a slot. */
-  slots?: Slots;
+  beside?: Beside;
   /** Readers of all output below here. */
   taps?: Tap[];
   /** Output is read as data, so commands are not told to keep their colours. */
-  plainOutput?: boolean;
-  /** The namespace hooks that are already wrapped around this step. */
-  inside?: Hooks[];
-  /** In `finally` and `onError`. */
-  cleansUp?: boolean;
-  /** What that follows, where it is a failure. */
-  failure?: Failure;
-  /** In `needs`: takes each service that the task comes to hold. */
-  hold?: (lease: Lease) => void;
-  /** In a step that others follow: takes each service that is called by name, so that those need not wait for its end. */
-  lend?: (lease: Lease) => void;
-  /** In a service. */
-  onReady?: () => void;
-  /** In a service: whether a task counts on it, so that even a clean exit is a failure. */
-  isNeeded?: () => boolean;
+  isPlain?: boolean;
+}
+
+export type Tap = (activity: Activity, stream: Stream, bytes: Uint8Array) => void;
+
+/** A reporter, and the activity by which the reporter around it knows all that it reports. */
+export interface Channel {
+  reporter: Reporter;
+  outer?: Channel;
+  owner?: Activity;
+}
+
+/** Collects the failures of one part of the run, and decides what they stop. */
+export interface Guard {
+  readonly mode: StopOnError;
+  readonly failures: Set<Failure>;
+  readonly controller: AbortController;
+  readonly outer?: Guard;
+  /** The nearest guard around it whose failures hold back new steps without aborting them. */
+  readonly outerSoft?: Guard;
 }
 
 /** Runs a task's or a group's remaining work. A policy is a function that wraps one. */
 export type Work = (scope: Scope) => Promise<Outcome>;
-export type Tap = (activity: Activity, stream: "stdout" | "stderr", bytes: Uint8Array) => void;
+
+/** One project's part in one run of a runner. */
+export interface RunnerState {
+  graph: Graph;
+  /** Where the project's needs run, so that they take nothing from whichever task asked first. */
+  base: Scope;
+  killSignal: string;
+  killTimeout: number;
+  stdin: "inherit" | "pipe";
+  silent: boolean;
+  stop(): void;
+}
+
+/** What all the projects of one runner share. */
+export interface Graph {
+  taskRuns: TaskRuns;
+  services: Services;
+  /** The base of the runner that made the graph. */
+  top: Scope;
+  members: Map<ProjectTasks, MemberState>;
+  /** For the tasks of other members than the top runner's. */
+  memberSlots: Slots | undefined;
+  /** By a task's identity, the length of the longest chain of tasks that wait for it. */
+  priorities?: Map<string, number>;
+  stalls?: Stalls;
+}
+
+export interface MemberState {
+  base: Scope;
+  /** Its `before` hook, once that has begun. */
+  opening?: Promise<Outcome>;
+  /** A runner of its own will run its `after` and `onError` hooks. */
+  closesItself?: boolean;
+}
 
 /** The steps that do what the command would, where it only calls runners that xrun understands. */
 export type Inliner = (command: Command, site: Site) => Promise<Step | undefined> | undefined;
 
 export interface Site extends Pick<Place, "cwd" | "env"> {
-  registry: Registry;
+  project: ProjectTasks;
   /** Whether a step would run any of the user's functions in this process. */
   callsFunctions(step: Step): Promise<boolean>;
 }
@@ -78,10 +146,10 @@ export interface RunOptions {
   reporter: Reporter;
   observers?: ((event: RunEvent) => void)[];
   /** An observer that hears of each step too. */
-  tracer?: (event: RunEvent) => void;
+  tracer?: (event: TraceEvent) => void;
   cwd: string;
   followsProcess?: boolean;
-  env?: Environment;
+  env: Environment;
   inline?: Inliner;
   /** Even `exit 0` gets a process, for the sake of its handle. */
   alwaysSpawn?: boolean;
@@ -104,8 +172,6 @@ export interface RunState {
   readonly closers: (() => void)[];
   /** Fails a function that is being waited for, for each of them. */
   readonly waiting: Set<(error: unknown) => void>;
-  /** The nested runners that were checked before the run, and have not started yet. */
-  readonly outlines: Map<Runner, Outline>;
   activities: number;
   spawned: number;
   /** How many commands were ended through their handles, which leaves their work half done. */
@@ -116,83 +182,4 @@ export interface RunState {
   /** A `stop()` step ran or a function was given up, so what functions left going must not be waited for. */
   cutShort: boolean;
   execute(step: Step, scope: Scope): Promise<Outcome>;
-}
-
-export interface RunnerState {
-  registry: Registry;
-  /** Where shared work runs, so that it takes nothing from whichever task asked first. */
-  base: Scope;
-  killSignal: string;
-  killTimeout: number;
-  stdin: "inherit" | "pipe";
-  silent: boolean;
-  shared: Map<string, Shared>;
-  services: Map<string, Service>;
-  /** For each service, the `needs` of the tasks that are known to want it and have not ended yet. */
-  dependents: Map<string, Set<Step>>;
-  hasServices: boolean;
-  /** Services outlive this runner, for the next round of a watch. */
-  keepsServices: boolean;
-  stop(): void;
-}
-
-/** Collects the failures of one part of the run, and decides what they stop. */
-export interface Guard {
-  readonly mode: StopOnError;
-  readonly failures: Set<Failure>;
-  readonly controller: AbortController;
-  readonly outer?: Guard;
-}
-
-/** A reporter, and the activity by which the reporter around it knows all that it reports. */
-export interface Channel {
-  reporter: Reporter;
-  outer?: Channel;
-  owner?: Activity;
-}
-
-/** A task in the chain of calls, which may reach back into the xrun that started this one. */
-export interface Frame {
-  /** The project and the task's full name. */
-  id: string;
-  name: string;
-  args: string;
-  depth: number;
-  caller?: Frame;
-  /** How many processes the run had started when it was entered. */
-  spawned?: number;
-  shared?: Shared;
-}
-
-export interface TaskInput extends ParsedOptions {
-  args: string[];
-}
-
-/** One run of a task that others can wait for. */
-export interface Shared {
-  name: string;
-  waitsFor: Set<Shared>;
-  outcome: Promise<Outcome>;
-  ended?: boolean;
-  failed?: boolean;
-  /** When a service's body last began, in milliseconds since 1970. It has not seen a file that is newer. */
-  startedAt?: number;
-  /** Started as a need, and no call by name has taken it for its own yet. */
-  unclaimed?: boolean;
-}
-
-export interface Service extends Shared {
-  /** Resolves to OK once it is ready, or else with its end. */
-  ready: Promise<Outcome>;
-  isReady: boolean;
-  isNeeded: boolean;
-  controller: AbortController;
-  holders: number;
-}
-
-export interface Lease {
-  service: Service;
-  /** Its holder waits for its end, as for one that was named on the command line. */
-  staysUp?: boolean;
-  release(needs?: Step): Promise<void>;
 }

@@ -1,73 +1,92 @@
-import { type Outcome } from "../tasks/events.ts";
+// Runs one task: its body, inside the policy of each field that it sets.
+import type { Display, Outcome } from "../tasks/events.ts";
+import { closingOf, type LayerName, layersOf, openingOf } from "../tasks/layers.ts";
 import { isGroup } from "../tasks/normalize.ts";
 import { shortName } from "../tasks/registry.ts";
 import type { Call, Task } from "../tasks/steps.ts";
-import { asActivity, notify } from "./activity.ts";
-import { argsOf, chainOf, cycleError, cyclePath, enterFrame, keyOf } from "./frames.ts";
-import { setsSurroundings, withEnvironment } from "./policies/environment.ts";
+import { asActivity, notify, withOutput } from "./activity.ts";
+import { callKeyOf, chainOf, cycleError, cyclePath, enterFrame, type Frame } from "./frames.ts";
+import { withEnvironment } from "./policies/environment.ts";
 import { withDep, withFinally, withHooks, withNamespaceHooks } from "./policies/hooks.ts";
 import { readInput } from "./policies/input.ts";
+import { withJob } from "./policies/jobs.ts";
 import { withNeeds } from "./policies/needs.ts";
 import { withIgnoredError, withRetry, withTimeout } from "./policies/tolerance.ts";
-import type { Frame, Scope, Work } from "./scope.ts";
+import type { Scope, Work } from "./scope.ts";
+import { withAgenda } from "./services/agenda.ts";
+import type { TaskRun } from "./task-runs.ts";
 
 type Policy = (task: Task, scope: Scope, next: Work) => Promise<Outcome>;
 
-const withSchema: Policy = async (...args) => (await import("./policies/schema.ts")).withSchema(...args);
-const withFreshness: Policy = async (...args) => (await import("./freshness/policy.ts")).withFreshness(...args);
-const withReadiness: Policy = async (...args) => (await import("./policies/readiness.ts")).withReadiness(...args);
+/** `tasks/layers.ts` has their order. */
+const POLICIES: Record<LayerName, Policy> = {
+  ignoreError: withIgnoredError,
+  needs: withNeeds,
+  environment: withEnvironment,
+  schema: async (...args) => (await import("./policies/schema.ts")).withSchema(...args),
+  dep: withDep,
+  job: withJob,
+  freshness: async (...args) => (await import("./freshness/policy.ts")).withFreshness(...args),
+  namespaceHooks: withNamespaceHooks,
+  finally: withFinally,
+  hooks: withHooks,
+  retry: withRetry,
+  timeout: withTimeout,
+  ready: async (...args) => (await import("./services/readiness.ts")).withReadiness(...args),
+};
 
 /** A script that ran something before calling itself may mean to loop, so it gets this many laps. */
 const SCRIPT_LAPS = 100;
 
-export function runTask(
+/** Runs a task that was given as it is. One with no name only applies its fields. */
+export function runTaskStep(task: Task, args: string[], scope: Scope): Promise<Outcome> {
+  if (task.name === "") {
+    return runLayers(task, withOutput(scope, { display: { ...scope.output.display, ...task.display } }));
+  }
+  return runTask(task, { args }, scope, enterFrame(scope.project, task, args, scope.call.frame), scope.call.taskRun);
+}
+
+export async function runTask(
   task: Task,
   call: Pick<Call, "args" | "rest" | "named">,
   outer: Scope,
-  entered?: Frame,
+  frame: Frame,
+  taskRun: TaskRun | undefined,
 ): Promise<Outcome> {
-  const work = workOf(task);
-  const display = { ...outer.display, ...(task.name && { label: undefined }), ...task.display };
-  if (task.name === "") return work({ ...outer, display });
-
-  const { registry } = outer.runner;
-  const frame = entered ?? { ...enterFrame(registry, task, argsOf(call), outer.frame), shared: outer.frame?.shared };
   if (task.script) refuseEndlessScript(frame, outer.run.spawned);
   const name = shortName(task);
-  return asActivity({ ...outer, frame, display }, { kind: "task", name, task }, async (scope) => {
-    const input = readInput(task, call, registry);
+  const shown = withOutput(outer, { display: displayOf(task, outer.output.display) });
+  return await asActivity(shown, { kind: "task", name, task }, (scope) => {
+    const input = readInput(task, call, scope.project);
     if (call.rest?.length && isGroup(task.body) && task.body.steps.every(({ kind }) => kind !== "function")) {
       notify(scope, "warn", 'has no single command, so the arguments after "--" are not passed on');
     }
-    return await work({
-      ...scope,
-      input,
-      rootOptions: call.named ? input.options : scope.rootOptions ?? input.options,
-    });
+    const { activeHooks, rootOptions: inherited } = outer.call;
+    const rootOptions = call.named ? input.options : inherited ?? input.options;
+    return runLayers(task, { ...scope, call: { frame, taskRun, input, rootOptions, activeHooks } });
   });
 }
 
-/** The task's body, inside the policy of each field that it sets. The innermost comes first. */
-function workOf(task: Task): Work {
-  let work: Work = (scope) => scope.run.execute(task.body, scope);
-  const wrap = (policy: Policy, next = work) => work = (scope) => policy(task, scope, next);
-  if (task.ready) wrap(withReadiness);
-  if (task.timeout) wrap(withTimeout);
-  if (task.retry?.tries) wrap(withRetry);
-  if (task.before ?? task.after ?? task.onError) wrap(withHooks);
-  if (task.finally) wrap(withFinally);
-  if (task.around?.length) wrap(withNamespaceHooks);
-  if (task.inputs && !task.ready) wrap(withFreshness);
-  if (task.dep) wrap(withDep);
-  if (task.schema) wrap(withSchema);
-  if (setsSurroundings(task)) wrap(withEnvironment);
-  if (task.needs) wrap(withNeeds);
-  if (task.ignoreError) wrap(withIgnoredError);
-  return work;
+function displayOf(task: Task, inherited: Display): Display {
+  const display = { ...inherited, label: undefined, ...task.display };
+  if (!inherited.member) return display;
+  return { ...display, member: undefined, pinnedLabel: inherited.member(shortName(task)) };
+}
+
+function runLayers(task: Task, scope: Scope): Promise<Outcome> {
+  const layers = layersOf(task);
+  const runFrom = (index: number, inner: Scope): Promise<Outcome> => {
+    if (index === layers.length) return inner.run.execute(task.body, inner);
+    return POLICIES[layers[index]](task, inner, (next) => runFrom(index + 1, next));
+  };
+  if (layers.length === 0) return runFrom(0, scope);
+  const fieldSteps = layers.flatMap((name) => [...openingOf(task, name), ...closingOf(task, name)]);
+  return withAgenda([task.body, ...fieldSteps.map(({ step }) => step)], scope, (inner) => runFrom(0, inner));
 }
 
 function refuseEndlessScript(frame: Frame, spawned: number): void {
   frame.spawned = spawned;
-  const laps = chainOf(frame.caller).filter((caller) => caller.spawned !== undefined && keyOf(caller) === keyOf(frame));
+  const key = callKeyOf(frame);
+  const laps = chainOf(frame.caller).filter((caller) => caller.spawned !== undefined && callKeyOf(caller) === key);
   if (laps.length >= SCRIPT_LAPS || laps[0]?.spawned === spawned) throw cycleError(cyclePath(frame));
 }

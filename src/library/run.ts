@@ -2,12 +2,11 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { Runnable } from "../api.d.ts";
 import { createInliner } from "../cli/inliner.ts";
+import { assembleRun } from "../run/assemble.ts";
 import { Program } from "../run/program.ts";
 import { currentContext } from "../engine/functions/ambient.ts";
 import { errorOf } from "../engine/guard.ts";
-import { Run } from "../engine/run.ts";
 import { loadHost } from "../host/mod.ts";
-import { linesReporter } from "../output/lines.ts";
 import { Tails } from "../output/tails.ts";
 import { listenForSignals } from "../process/interrupts.ts";
 import { dieBy, STOP_SIGNALS } from "../process/signals.ts";
@@ -35,9 +34,9 @@ export async function runLoaded(
   const program = new Program(await loadHost());
   const { terminal, host } = program;
   const tails = new Tails();
-  const run = new Run(host, {
+  const run = await assembleRun(host, {
     screen: terminal,
-    reporter: linesReporter(terminal, "beside", { level: process.env.XRUN_QUIET === "1" ? "quiet" : "normal" }),
+    log: { level: process.env.XRUN_QUIET === "1" ? "quiet" : "normal" },
     observers: [tails.observe],
     tracer: xarcEvents(instance),
     cwd: process.cwd(),
@@ -51,7 +50,10 @@ export async function runLoaded(
   const endsBySignal = STOP_SIGNALS.every((signal) => process.listenerCount(signal) === 0);
   const unlisten = listenForSignals(run.supervisor, (signal) => run.stop(program.signal ??= signal));
   const { stopOnError } = registry.settings;
-  const outcome = await running.run(instance, () => run.start({ kind: "runner", step, registry, stopOnError }));
+  const outcome = await running.run(
+    instance,
+    () => run.start({ kind: "runner", step, project: registry, stopOnError }),
+  );
   await terminal.drained();
   unlisten();
 

@@ -6,19 +6,19 @@ import { onAbort } from "../engine/abort.ts";
 import { Environment } from "../engine/environment.ts";
 import { inAmbient } from "../engine/functions/ambient.ts";
 import { errorOf } from "../engine/guard.ts";
-import { Run } from "../engine/run.ts";
+import type { Run } from "../engine/run.ts";
 import { type Host, loadHost, processEnv, selfPath } from "../host/mod.ts";
-import { createReporter } from "../output/mod.ts";
-import { eventReporter, wallClock } from "../output/public-events.ts";
+import { wallClock } from "../output/public-events.ts";
 import { Terminal } from "../output/terminal.ts";
 import { binFolders, prependPath } from "../process/search-path.ts";
-import { exitCodeOf, parseSignal } from "../process/signals.ts";
+import { parseSignal } from "../process/signals.ts";
 import { discover } from "../project/discover.ts";
 import { statOf } from "../project/paths.ts";
 import { hasCode, readProject } from "../project/project.ts";
+import { assembleRun, exitCodeFor } from "../run/assemble.ts";
 import { DURATION_FORMS, parseDuration } from "../tasks/duration.ts";
 import { describeValue, UserError } from "../tasks/errors.ts";
-import type { Activity, Outcome, Reporter, RunEvent, Screen } from "../tasks/events.ts";
+import type { Activity, Outcome } from "../tasks/events.ts";
 import { readFields, record } from "../tasks/fields.ts";
 import { isGroup, toStep } from "../tasks/normalize.ts";
 import type { Registry } from "../tasks/registry.ts";
@@ -55,25 +55,20 @@ export async function runForProgram(
   const registry = await readTasks(instance, cwd, host);
 
   const terminal = new Terminal(host);
-  const exitCode = (outcome: Outcome) =>
-    outcome.status === "stopped"
-      ? exitCodeOf(run.signal.reason?.signal ?? "SIGTERM")
-      : outcome.status === "ok"
-      ? 0
-      : outcome.failures[0].code;
-  const publish: Control["publish"] = (event) => inAmbient(undefined, () => control.publish(event));
-  const addCommand = (event: RunEvent) =>
-    event.type === "spawn" && control.commands.push(commandHandle(event.activity));
-  const reporter = eventReporter(publish, exitCode, await shownReporter(options.output, terminal));
-  const run: Run = new Run(host, {
+  const endingSignal = ({ status }: Outcome) =>
+    status === "stopped" ? run.signal.reason?.signal ?? "SIGTERM" : undefined;
+  const run: Run = await assembleRun(host, {
     screen: terminal,
-    // The handle is there by the time that a listener hears of its process.
-    reporter: { ...reporter, handle: (event) => (addCommand(event), reporter.handle(event)) },
+    output: options.output ?? "prefix",
+    log: { level: "quiet" },
+    publish: (event) => inAmbient(undefined, () => control.publish(event)),
+    observers: [(event) => event.type === "spawn" && control.commands.push(commandHandle(event.activity))],
     cwd,
     env: Environment.process.isolated().with({ PATH: prependPath({ ...processEnv, ...env }, binFolders(cwd)) }),
     inline: options.inline === false ? undefined : createInliner(host),
     alwaysSpawn: true,
     force: options.force,
+    endingSignal,
   });
   control.stop = (signal) => run.stop(signal);
   if (control.stopRequest) run.stop(control.stopRequest.signal);
@@ -86,7 +81,7 @@ export async function runForProgram(
     {
       kind: "runner",
       step,
-      registry,
+      project: registry,
       env: variables,
       stdin: "pipe",
       jobs: options.jobs,
@@ -98,7 +93,7 @@ export async function runForProgram(
   unlink?.();
   await terminal.drained();
   const error = outcome.status === "failed" ? errorOf(outcome.failures) : undefined;
-  return { ok: outcome.status === "ok", exitCode: exitCode(outcome), error };
+  return { ok: outcome.status === "ok", exitCode: exitCodeFor(outcome, endingSignal(outcome)), error };
 }
 
 /** Refuses what a program without types may get wrong, and gives the values that have several forms in one. */
@@ -148,13 +143,6 @@ async function readTasks(instance: Instance, cwd: string, host: Host): Promise<R
   project.registry.adoptCode(instance[INTERNALS].registry);
   project.finish();
   return project.registry;
-}
-
-async function shownReporter(output: StartOptions["output"] = "prefix", screen: Screen): Promise<Reporter | undefined> {
-  if (output === "none") return undefined;
-  const reporter = await createReporter(output, screen, { level: "quiet" }, () => 0);
-  const untouched = { color: screen.hasColor("stdout"), write: screen.write.bind(screen), close() {} };
-  return { ...reporter, open: (activity) => reporter.open(activity) ?? untouched };
 }
 
 function commandHandle(activity: Activity): CommandHandle {

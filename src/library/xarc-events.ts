@@ -1,10 +1,10 @@
 // The engine's events under the names and in the shapes that @xarc/run's listeners expect.
-import { type Activity, closest, type RunEvent } from "../tasks/events.ts";
+import { type Activity, closest } from "../tasks/events.ts";
 import { XTaskSpec } from "../tasks/forms.ts";
-import type { Step } from "../tasks/steps.ts";
+import type { Step, TraceEvent } from "../tasks/steps.ts";
 import type { Instance } from "./internals.ts";
 
-export function xarcEvents(instance: Instance): (event: RunEvent) => void {
+export function xarcEvents(instance: Instance): (event: TraceEvent) => void {
   let announced = false;
   return (event) => {
     if (event.type === "end" && event.activity.status === "failed") instance.failed ??= failureOf(event.activity);

@@ -1,8 +1,8 @@
 // A project's tasks, for people and for programs.
 import { showCommand } from "../process/quote.ts";
 import { messageOf } from "../tasks/errors.ts";
-import type { Entry, Registry } from "../tasks/registry.ts";
-import { fullName, type Step, type Task } from "../tasks/steps.ts";
+import type { Registry } from "../tasks/registry.ts";
+import { type Entry, fullName, type Step, type Task } from "../tasks/steps.ts";
 import { lineStart, oneLine, painter } from "./style.ts";
 
 const WIDEST_NAME = 32;

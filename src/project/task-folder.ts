@@ -19,17 +19,20 @@ export function addTaskFolder(folder: string, prefix: string, registry: Registry
     if (!MODULE_EXTENSION.test(name) || registry.sources.has(file) && /^(xrun|xclap)/.test(name)) continue;
     const stem = name.replace(MODULE_EXTENSION, "");
     const twins = names.filter((other) => MODULE_EXTENSION.test(other) && other.replace(MODULE_EXTENSION, "") === stem);
-    const shelve = (namespace: string, fill: () => Promise<void>) => {
+    const addNamespace = (namespace: string, fill: () => Promise<void>) => {
       let filled: Promise<void> | undefined;
-      registry.shelf(namespace).fill = () => filled ??= fill();
+      registry.namespace(namespace).fill = () => filled ??= fill();
     };
     // A file such as npm.js must not take over the scripts' namespace.
     const isTaken = registry.find(prefix + stem) && !registry.find(prefix + stem)!.fill;
     const namespace = prefix + (twins.length > 1 || isTaken ? name : stem);
-    shelve(namespace, () => open(file, (exported) => addExports(namespace, exported, registry)));
+    addNamespace(namespace, () => open(file, (exported) => addExports(namespace, exported, registry)));
     if (twins.length > 1 && !isTaken) {
       const advice = `Name one with its extension, as in ${prefix}${twins[0]}/task.`;
-      shelve(prefix + stem, () => Promise.reject(new UserError(`"${stem}" could be ${twins.join(" or ")}. ${advice}`)));
+      addNamespace(
+        prefix + stem,
+        () => Promise.reject(new UserError(`"${stem}" could be ${twins.join(" or ")}. ${advice}`)),
+      );
     }
   }
 }

@@ -1,11 +1,9 @@
 // The program as a process: its terminal, its signals, and how it ends.
 import { onAbort } from "../engine/abort.ts";
-import { Environment } from "../engine/environment.ts";
-import { Run } from "../engine/run.ts";
-import type { RunOptions } from "../engine/scope.ts";
+import type { Request, Run } from "../engine/run.ts";
 import type { Host } from "../host/mod.ts";
 import type { LogSettings } from "../output/messages.ts";
-import { createReporter, type OutputMode } from "../output/mod.ts";
+import type { OutputMode } from "../output/mod.ts";
 import { painter } from "../output/style.ts";
 import { Tails } from "../output/tails.ts";
 import { print, Terminal } from "../output/terminal.ts";
@@ -14,16 +12,14 @@ import { listenForSignals } from "../process/interrupts.ts";
 import { dieBy, exitCodeOf } from "../process/signals.ts";
 import { UserError } from "../tasks/errors.ts";
 import type { Activity, Failure, Outcome, RunEvent } from "../tasks/events.ts";
-import { createInliner } from "../cli/inliner.ts";
-import type { Request } from "../cli/xrun/request.ts";
+import { assembleRun, exitCodeFor, type RunSettings } from "./assemble.ts";
 
 /** After a signal, a reader that takes nothing for this many milliseconds is given up. */
 const READER_PATIENCE = 2000;
 
-export interface Presentation extends Pick<RunOptions, "force" | "tracer" | "followsProcess"> {
+export interface Presentation extends Pick<RunSettings, "inline" | "force" | "tracer" | "followsProcess"> {
   output?: OutputMode;
   level: LogSettings["level"];
-  inline: boolean;
   timings?: boolean;
   /** Another tool's format tells of failed commands, so only mistakes are left to tell. */
   mistakesOnly?: boolean;
@@ -75,24 +71,20 @@ export class Program {
     return failures[0]?.code ?? 1;
   }
 
-  async createRun(
+  createRun(
     request: Request,
     presentation: Presentation,
     log: LogSettings,
-    observers: RunOptions["observers"],
+    observers: RunSettings["observers"],
   ): Promise<Run> {
-    const { terminal } = this;
-    return new Run(this.host, {
-      screen: terminal,
-      reporter: await createReporter(presentation.output, terminal, log, (outcome) => this.#exitCodeOf(outcome)),
+    return assembleRun(this.host, {
+      ...presentation,
+      screen: this.terminal,
+      cwd: request.project.root,
+      log,
       observers,
-      tracer: presentation.tracer,
-      cwd: request.registry.root,
-      inline: presentation.inline ? createInliner(this.host) : undefined,
-      env: presentation.followsProcess ? Environment.process : Environment.snapshot(),
-      force: presentation.force,
-      followsProcess: presentation.followsProcess,
       ownsProcess: true,
+      endingSignal: () => this.signal,
     });
   }
 
@@ -132,7 +124,7 @@ export class Program {
     if (failures.length > 0 && this.signal !== "SIGPIPE") await this.complain(failures, tails, withOutput);
     await terminal.drained();
     for (const each of unlisten) each();
-    return this.#exitCodeOf(outcome);
+    return exitCodeFor(outcome, this.signal);
   }
 
   async exit(code: number): Promise<void> {
@@ -147,10 +139,6 @@ export class Program {
     }
     if (this.signal) await dieBy(this.signal);
     process.exit(code || Number(this.#outputLost) || process.exitCode);
-  }
-
-  #exitCodeOf(outcome: Outcome): number {
-    return this.signal ? exitCodeOf(this.signal) : outcome.status === "ok" ? 0 : failuresOf(outcome)[0]?.code ?? 1;
   }
 
   async #summarizer(tails: Tails, withOutput: boolean): Promise<(failures: Failure[]) => string> {

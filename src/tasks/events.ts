@@ -1,4 +1,4 @@
-import type { Group, Step, Task } from "./steps.ts";
+// What the engine tells reporters.
 
 export type Stream = "stdout" | "stderr";
 
@@ -7,6 +7,8 @@ export interface Display {
   label?: string;
   /** The label of all that it calls too, as a workspace's name is. */
   pinnedLabel?: string;
+  /** In a member of a workspace: gives the pinned label for a task that is asked of that member. */
+  member?: (taskName: string) => string;
   color?: string;
   forever?: boolean;
   keepOutput?: boolean;
@@ -29,7 +31,7 @@ export interface Activity {
   /** A task's name as it was called, or the name of the task that a command or function belongs to. */
   name: string;
   label: string;
-  task?: Task;
+  task?: TaskSummary;
   /** A command's text, with its arguments. */
   command?: string;
   display: Display;
@@ -45,6 +47,15 @@ export interface Activity {
   failure?: Failure;
   exitCode?: number;
   signal?: string;
+}
+
+/** What reporters may know of a task. */
+export interface TaskSummary {
+  name: string;
+  namespace?: string;
+  body: { kind: string };
+  dep?: object;
+  ready?: object;
 }
 
 export interface ProcessHandle {
@@ -77,10 +88,8 @@ export type RunEvent =
   | { type: "start" | "spawn" | "ready" | "end"; activity: Activity }
   /** Only for output that xrun reads. */
   | { type: "output"; activity: Activity; stream: Stream; bytes: Uint8Array }
-  /** Only for a run's tracer. */
-  | { type: "step"; step: Step; activity?: Activity }
   /** A group is stopping its other members. */
-  | { type: "race"; group: Group; signal: string }
+  | { type: "race"; group: object; signal: string }
   /** A tree outlived its grace period. */
   | { type: "killed"; activity: Activity }
   | { type: "missing"; name: string }

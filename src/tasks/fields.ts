@@ -8,6 +8,7 @@ import type { EnvValues, Readiness, Retry, Schema, Task } from "./steps.ts";
 import { closestTo, suggest } from "./suggest.ts";
 
 const READY_TIMEOUT = 60_000;
+const READY_FIELDS = ["port", "host", "url", "log", "timeout", "reuse"];
 
 type Reader<T> = (value: unknown, field: string) => T;
 type Readers<T> = { [Field in keyof T]?: Reader<T[Field]> };
@@ -59,7 +60,7 @@ const retry: Reader<Retry> = (value, field) => {
 };
 
 const ready: Reader<Readiness> = (value, field) => {
-  const { port, host, url, log, timeout } = record(value, field, ["port", "host", "url", "log", "timeout"]);
+  const { port, host, url, log, timeout, reuse } = record(value, field, READY_FIELDS);
   const result: Readiness = { timeout: duration(timeout ?? READY_TIMEOUT, "ready.timeout") };
   if (port !== undefined) {
     result.port = Number(port);
@@ -73,6 +74,8 @@ const ready: Reader<Readiness> = (value, field) => {
   }
   if (log !== undefined) result.log = log instanceof RegExp ? log : text(log, "ready.log");
   if ((port ?? url ?? log) === undefined) throw new UserError('"ready" needs a "port", a "url" or a "log".');
+  if (reuse !== undefined) result.reuse = flag(reuse, "ready.reuse");
+  if (reuse && (port ?? url) === undefined) throw new UserError('"ready.reuse" needs a "port" or a "url" to ask.');
   return result;
 };
 

@@ -1,8 +1,17 @@
 import { describeValue, isRecord, UserError } from "./errors.ts";
 import { Namespace } from "./forms.ts";
 import { isTaskObject, toHooks, toTask } from "./normalize.ts";
-import { defaultSettings, type Settings } from "./settings.ts";
-import { fullName, type Hooks, type Task } from "./steps.ts";
+import { defaultSettings } from "./settings.ts";
+import {
+  type Entry,
+  fullName,
+  type Hooks,
+  type Membership,
+  type ProjectTasks,
+  type Settings,
+  type Task,
+  type TaskNamespace,
+} from "./steps.ts";
 
 export const DEFAULT_NAMESPACE = "/";
 /** The namespace of a task file's exported object. */
@@ -11,49 +20,31 @@ const IMPLIED_NAMESPACES = new Set([undefined, DEFAULT_NAMESPACE, FILE_NAMESPACE
 /** Stands for every variable in `envReads`. */
 export const ALL_VARIABLES = "*";
 
-/** A task by name. Its definition is read on first use, so that a broken one spoils no other. */
-export interface Entry {
-  name: string;
-  namespace: string;
-  aliases: string[];
-  private: boolean;
-  /** One of npm's built-in scripts. */
-  unlisted?: boolean;
-  /** The shell text of a script. */
-  script?: string;
-  task(): Task;
-}
-
-export interface Shelf {
-  entries: Map<string, Entry>;
+interface RankedNamespace extends TaskNamespace {
   priority: number;
   overrides: string[];
-  /** Fills a namespace that is only read when it is named. */
-  fill?: () => Promise<void>;
 }
 
 /** A project's tasks, by namespace. */
-export class Registry {
+export class Registry implements ProjectTasks {
   readonly settings: Settings = defaultSettings();
-  /** The project's folder. */
   root: string;
-  /** The user's own modules that were loaded for these tasks. */
+  membership?: Membership;
   readonly sources: Set<string> = new Set();
-  /** The variables that those modules read while loading, with the values that they saw. */
+  /** The variables that its modules read while loading, with the values that they saw. */
   readonly envReads: Map<string, string | undefined> = new Map();
-  #shelves = new Map<string, Shelf>();
+  #byName = new Map<string, RankedNamespace>();
   #order: string[] | undefined;
 
   constructor(root: string) {
     this.root = root;
-    this.shelf(DEFAULT_NAMESPACE).priority = Infinity;
+    this.namespace(DEFAULT_NAMESPACE).priority = Infinity;
   }
 
-  /** In the order in which a bare name is looked up. */
   get namespaces(): string[] {
     if (!this.#order) {
-      const names = [...this.#shelves.keys()];
-      if (names.some((name) => name !== DEFAULT_NAMESPACE && !isOrdinary(this.#shelves.get(name)!))) {
+      const names = [...this.#byName.keys()];
+      if (names.some((name) => name !== DEFAULT_NAMESPACE && !isOrdinary(this.#byName.get(name)!))) {
         const ranks = new Map(names.map((name) => [name, this.#rank([name])]));
         names.sort((a, b) => ranks.get(b)! - ranks.get(a)!);
       }
@@ -64,21 +55,21 @@ export class Registry {
 
   get entries(): Entry[] {
     const all: Entry[] = [];
-    for (const name of this.namespaces) for (const entry of this.#shelves.get(name)!.entries.values()) all.push(entry);
+    for (const name of this.namespaces) for (const entry of this.#byName.get(name)!.entries.values()) all.push(entry);
     return all;
   }
 
-  find(namespace: string): Shelf | undefined {
-    return this.#shelves.get(namespace);
+  find(namespace: string): RankedNamespace | undefined {
+    return this.#byName.get(namespace);
   }
 
   /** Creates the namespace if it is new. */
-  shelf(namespace: string, priority = 1): Shelf {
-    if (!this.#shelves.has(namespace)) {
-      this.#shelves.set(namespace, { entries: new Map(), priority, overrides: [] });
+  namespace(namespace: string, priority = 1): RankedNamespace {
+    if (!this.#byName.has(namespace)) {
+      this.#byName.set(namespace, { entries: new Map(), priority, overrides: [] });
       this.#order = undefined;
     }
-    return this.#shelves.get(namespace)!;
+    return this.#byName.get(namespace)!;
   }
 
   /** Adds a task that the project's own files describe. */
@@ -92,13 +83,20 @@ export class Registry {
         throw new UserError(`Task "${shortName({ name, namespace })}": ${error.message}`);
       }
     };
-    this.shelf(namespace).entries.set(name, { name, namespace, aliases: [], private: false, ...extra, task: readOnce });
+    this.namespace(namespace).entries.set(name, {
+      name,
+      namespace,
+      aliases: [],
+      private: false,
+      ...extra,
+      task: readOnce,
+    });
   }
 
   /** Adds definitions in any of the forms that a user can write. */
   load(namespace: string, tasks: unknown, priority = 1, overrides: string[] = []): void {
     if (!isRecord(tasks)) throw new UserError(`Tasks must be given as an object, not ${describeValue(tasks)}.`);
-    this.shelf(namespace, priority).overrides.push(...overrides);
+    this.namespace(namespace, priority).overrides.push(...overrides);
     this.#order = undefined;
     if (overrides.length > 0) this.#rank([namespace]);
     if (tasks instanceof Namespace) this.#loadNamespace(namespace, tasks, priority, () => []);
@@ -107,10 +105,10 @@ export class Registry {
 
   /** Takes over all that the project's code has defined in another registry, which is not read again. */
   adoptCode(other: Registry): void {
-    for (const [namespace, { entries, ...shelf }] of other.#shelves) {
+    for (const [namespace, { entries, ...ranking }] of other.#byName) {
       const defined = [...entries.values()].filter((entry) => entry.script === undefined);
       if (namespace === "pkg" || (defined.length === 0 && entries.size > 0)) continue;
-      const own = Object.assign(this.shelf(namespace), shelf, shelf.fill && { entries });
+      const own = Object.assign(this.namespace(namespace), ranking, ranking.fill && { entries });
       for (const entry of defined) own.entries.set(entry.name, entry);
     }
     this.#order = undefined;
@@ -138,23 +136,23 @@ export class Registry {
 
   #loadNamespace(name: string, namespace: Namespace, priority: number, outer: () => Hooks[]): void {
     let around: Hooks[] | undefined;
-    this.shelf(name, priority);
+    this.namespace(name, priority);
     this.#loadMembers(name, namespace.tasks, priority, () => around ??= [...outer(), toHooks(namespace.hooks, name)]);
   }
 
   /** A namespace ranks above all that it overrides. `path` ends with the one to rank. */
   #rank(path: string[]): number {
-    const shelf = this.#shelves.get(path.at(-1)!);
-    if (!shelf) return 0;
-    const overridden = shelf.overrides.filter((name) => name !== DEFAULT_NAMESPACE).map((name) => {
+    const ranked = this.#byName.get(path.at(-1)!);
+    if (!ranked) return 0;
+    const overridden = ranked.overrides.filter((name) => name !== DEFAULT_NAMESPACE).map((name) => {
       if (path.includes(name)) throw new UserError(`Namespaces override each other: ${[...path, name].join(" > ")}.`);
       return Math.max(1, this.#rank([...path, name])) + 1;
     });
-    return Math.max(shelf.priority, ...overridden);
+    return Math.max(ranked.priority, ...overridden);
   }
 }
 
-function isOrdinary({ priority, overrides }: Shelf): boolean {
+function isOrdinary({ priority, overrides }: RankedNamespace): boolean {
   return priority === 1 && overrides.length === 0;
 }
 

@@ -2,20 +2,9 @@ import { describeValue, isRecord, UserError } from "./errors.ts";
 import { flag, record, text, variables } from "./fields.ts";
 import { HOOK_NAMES } from "./forms.ts";
 import { toHooks } from "./normalize.ts";
-import type { EnvValues, Hooks, StopOnError } from "./steps.ts";
+import type { Settings, StopOnError } from "./steps.ts";
 
-/** What `configure()` sets for a whole project. */
-export interface Settings {
-  env: EnvValues;
-  envGroups: Record<string, EnvValues>;
-  hooks: Hooks;
-  strict?: boolean;
-  /** Set through the library's property of that name. */
-  stopOnError?: StopOnError;
-  taskDir?: string;
-}
-
-export const SETTING_NAMES: string[] = ["env", "envGroups", "strict", "taskDir", ...HOOK_NAMES];
+export const SETTING_NAMES: string[] = ["env", "envGroups", "strict", "taskDir", "members", ...HOOK_NAMES];
 
 export function defaultSettings(): Settings {
   const envGroups = { "node:dev": { NODE_ENV: "development" }, "node:prod": { NODE_ENV: "production" } };
@@ -24,7 +13,7 @@ export function defaultSettings(): Settings {
 
 export function applySettings(settings: Settings, given: unknown, place: string): void {
   const fields = record(given, place, SETTING_NAMES);
-  const { env = {}, envGroups = {}, strict, taskDir } = fields;
+  const { env = {}, envGroups = {}, strict, taskDir, members } = fields;
   Object.assign(settings.env, variables(env, `${place}.env`));
   if (!isRecord(envGroups)) throw new UserError(`"${place}.envGroups" must be an object of groups of variables.`);
   for (const [name, group] of Object.entries(envGroups)) {
@@ -32,6 +21,10 @@ export function applySettings(settings: Settings, given: unknown, place: string)
   }
   if (strict !== undefined) settings.strict = flag(strict, `${place}.strict`);
   if (taskDir !== undefined) settings.taskDir = text(taskDir, `${place}.taskDir`);
+  if (members !== undefined) {
+    if (!isRecord(members)) throw new UserError(`"${place}.members" must be an object of task fields, by task name.`);
+    settings.members = { ...settings.members, ...members };
+  }
   Object.assign(settings.hooks, toHooks(fields));
 }
 

@@ -1,6 +1,6 @@
-import type { Display, Reporter, Screen } from "./events.ts";
+// The model. Steps hold tasks and projects, and those hold steps, so all three are declared together.
+import type { Activity, Display, Reporter, RunEvent, Screen } from "./events.ts";
 import type { OptionRules, OptionSpecs } from "./options.ts";
-import type { Registry } from "./registry.ts";
 
 /** Everything that can run. Each loose input form becomes one of these at the edge. */
 export type Step = Call | TaskStep | Command | FunctionStep | Group | SetEnv | Stop | FileStep | Deferred | Runner;
@@ -21,6 +21,10 @@ export interface Call {
   otherwise?: Command;
   /** The namespace whose tasks are tried first. */
   from?: string;
+  /** The member of the workspace that has the task, where that is not the caller's own project. */
+  project?: ProjectTasks;
+  /** Where the member lacks the task, a placeholder stands in. It keeps the task's `needs`, or passes on a `^name`. */
+  ifMissing?: "keep needs" | "pass on";
   /** Named by the user, not by another task. */
   named?: boolean;
   /** Runs at most once a run, as in `needs`. */
@@ -128,10 +132,16 @@ export interface Place {
 export interface Runner {
   kind: "runner";
   step: Step;
-  /** By default, the tasks of the runner around it. */
-  registry?: Registry;
+  /** By default, the project of the runner around it. */
+  project?: ProjectTasks;
+  /** It is one member's part of a workspace's run, and shares the needs and services of the runner around it. */
+  isMember?: boolean;
   stopOnError?: StopOnError;
   jobs?: number;
+  /** Applies where its tasks lie in more than one project. */
+  scheduling?: Scheduling;
+  /** Said when it starts. */
+  warnings?: string[];
   killSignal?: string;
   killTimeout?: number;
   /** Set for its steps, above `configure({ env })`. */
@@ -147,6 +157,13 @@ export interface Runner {
   watch?: { globs?: string[] };
 }
 
+export interface Scheduling {
+  /** Without the runner's own `jobs`, the limit for other members' tasks. With it set, the longest chain starts first. */
+  jobs?: number;
+  /** What to advise when tasks have waited long for their turn. */
+  adviceOnStall: string;
+}
+
 export interface Hooks {
   before?: Step;
   after?: Step;
@@ -156,6 +173,10 @@ export interface Hooks {
 export interface Task extends Hooks {
   name: string;
   namespace?: string;
+  /** The folder of the package that defines it, where that is not the project that runs it. */
+  packageFolder?: string;
+  /** It stands for a task that a member lacks, and has only needs. */
+  isPlaceholder?: boolean;
   body: Step;
   desc?: string;
   /** A script or a deno.json task: a child xrun that is asked for its name moves on to the next task so named. */
@@ -196,6 +217,8 @@ export interface Readiness {
   host?: string;
   url?: string;
   log?: string | RegExp;
+  /** A server that answers already is used, and none is started. */
+  reuse?: boolean;
   timeout: number;
 }
 
@@ -208,6 +231,75 @@ export interface SchemaResult {
   value?: unknown;
   issues?: readonly { message: string; path?: readonly (PropertyKey | { key: PropertyKey })[] }[];
 }
+
+/** A task by name. Its definition is read on first use, so that a broken one spoils no other. */
+export interface Entry {
+  name: string;
+  namespace: string;
+  aliases: string[];
+  private: boolean;
+  /** One of npm's built-in scripts. */
+  unlisted?: boolean;
+  /** The shell text of a script. */
+  script?: string;
+  task(): Task;
+}
+
+export interface TaskNamespace {
+  entries: Map<string, Entry>;
+  /** Fills a namespace that is only read when it is named. */
+  fill?: () => Promise<void>;
+}
+
+/** What `configure()` sets for a whole project. */
+export interface Settings {
+  env: EnvValues;
+  envGroups: Record<string, EnvValues>;
+  hooks: Hooks;
+  strict?: boolean;
+  /** Set through the library's property of that name. */
+  stopOnError?: StopOnError;
+  taskDir?: string;
+  /** Task fields for the members of this workspace, by task name, as they were written. */
+  members?: Record<string, unknown>;
+}
+
+/** A project, as the engine reads it. */
+export interface ProjectTasks {
+  /** The project's folder. */
+  readonly root: string;
+  readonly settings: Settings;
+  /** The user's own modules that were loaded for these tasks. */
+  readonly sources: Set<string>;
+  /** In the order in which a bare name is looked up. */
+  readonly namespaces: string[];
+  readonly entries: Entry[];
+  readonly membership?: Membership;
+  find(namespace: string): TaskNamespace | undefined;
+}
+
+/** A project's place in a workspace. Other members are read only when they are asked for. */
+export interface Membership {
+  /** The folder of the workspace. */
+  readonly workspaceRoot: string;
+  /** What stands before the `#` in `ui#build`. The root's is `//`. */
+  readonly id: string;
+  /** The environment that xrun was started in, and what is set on top of that for this member. */
+  variables(): { inherited: Record<string, string>; own: EnvValues };
+  /** The label of a task that the command line or another member asked of it. */
+  readonly labelOf: (taskName: string) => string;
+  /** The task with the fields that `members` gives it, or the same object where there are none. */
+  withSharedFields(task: Task): Task;
+  placeholderFor(call: Call): Promise<Task>;
+  /** The command line's call of a task, which a need for that task joins although it has arguments. */
+  requestFor(taskName: string): Call | undefined;
+  member(id: string): Promise<ProjectTasks | undefined>;
+  /** The members that it depends on directly. */
+  dependencies(): Promise<ProjectTasks[]>;
+}
+
+/** What a run's tracer hears: every event, and each step as it begins. */
+export type TraceEvent = RunEvent | { type: "step"; step: Step; activity?: Activity };
 
 export const NOTHING: Group = { kind: "series", steps: [] };
 

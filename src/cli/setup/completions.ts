@@ -9,6 +9,7 @@ import { isHidden, type Registry, shortName } from "../../tasks/registry.ts";
 import { fullName } from "../../tasks/steps.ts";
 import type { Invocation } from "../invocation.ts";
 import { findFlag } from "../flags.ts";
+import type { CodeLoader } from "../xrun/code-loader.ts";
 import { type FlagName, LANGUAGES, OUTPUTS, parseXrunLine, SHELLS, STOP_MODES, XRUN_FLAGS } from "../xrun/flags.ts";
 import { openProject } from "../xrun/request.ts";
 
@@ -65,18 +66,23 @@ export function completionScript(shell: keyof typeof SCRIPTS): string {
   return SCRIPTS[shell].replaceAll("@{", "${");
 }
 
-export async function complete(line: string, invocation: Invocation): Promise<string> {
+export async function complete(line: string, invocation: Invocation, loadCode: CodeLoader): Promise<string> {
   // The mark keeps an empty last word. That word may also have a quote that is not closed yet.
   const words = splitWords(`${line}\0`).slice(1);
   const current = (words.pop() ?? "").replace(/^["']|[\0\\]/g, "");
-  const candidates = await candidatesFor(words, current, invocation).catch((): Candidate[] => []);
+  const candidates = await candidatesFor(words, current, invocation, loadCode).catch((): Candidate[] => []);
   const unique = new Map(
     candidates.filter(([word]) => word.startsWith(current)).reverse().map(([word, text]) => [word, text]),
   );
   return [...unique].reverse().map(([word, text]) => `${oneLine(word)}${text ? `\t${oneLine(text)}` : ""}\n`).join("");
 }
 
-async function candidatesFor(before: string[], current: string, invocation: Invocation): Promise<Candidate[]> {
+async function candidatesFor(
+  before: string[],
+  current: string,
+  invocation: Invocation,
+  loadCode: CodeLoader,
+): Promise<Candidate[]> {
   const flagOf = (word = "") =>
     word.startsWith("-") ? findFlag(XRUN_FLAGS, word.replace(/^--?|=.*/g, "")) as FlagName : undefined;
   const previous = flagOf(before.at(-1));
@@ -99,9 +105,7 @@ async function candidatesFor(before: string[], current: string, invocation: Invo
 
   const project = await openProject(flags, invocation);
   // A task file that is broken, as it often is while it is being edited, leaves the other tasks to offer.
-  if (hasCode(project)) {
-    await (await import("../../library/shared.ts")).loadForCommandLine(project, true).catch(() => {});
-  }
+  if (hasCode(project)) await loadCode(project, { keepsStdout: true }).catch(() => {});
   const { registry } = project;
   if (awaited === "list" && words.length === 0) return registry.namespaces.map((name) => [name]);
   return current.startsWith("-") ? optionsOfLastTask(words, registry) : taskNames(current, registry);

@@ -4,8 +4,8 @@ import { summaryOf } from "../../output/listing.ts";
 import { oneLine } from "../../output/style.ts";
 import { columnsOf, padEnd, truncate, widthOf } from "../../output/width.ts";
 import { findEntries } from "../../tasks/lookup.ts";
-import { type Entry, type Registry, shortName } from "../../tasks/registry.ts";
-import { fullName } from "../../tasks/steps.ts";
+import { type Registry, shortName } from "../../tasks/registry.ts";
+import { type Entry, fullName } from "../../tasks/steps.ts";
 
 /** The room that the prompt's own marks take. */
 const MARGIN = 12;

@@ -10,6 +10,7 @@ import { spellings } from "../flags.ts";
 import { columns, describeFlags, paragraph } from "../help.ts";
 import type { Program } from "../../run/program.ts";
 import { VERSION } from "../version.ts";
+import type { CodeLoader } from "./code-loader.ts";
 import { FLAG_GROUPS, LANGUAGES, SHELLS, XRUN_FLAGS, type XrunFlags, type XrunLine } from "./flags.ts";
 import { workingFolder } from "./request.ts";
 import { describeTask } from "./task-help.ts";
@@ -22,7 +23,12 @@ const EXAMPLES: [string, string][] = [
   ['xrun clean :p "build:*" :s pack', "by pattern, with switches"],
 ];
 
-export async function answerAlone(flags: XrunFlags, invocation: Invocation, program: Program): Promise<number> {
+export async function answerAlone(
+  flags: XrunFlags,
+  invocation: Invocation,
+  program: Program,
+  loadCode: CodeLoader,
+): Promise<number> {
   if (flags.has("version")) return program.answer(`${VERSION}\n`);
   if (flags.has("help")) {
     return program.answer(`${paragraph(USAGE)}\n${columns(EXAMPLES)}${describeFlags(FLAG_GROUPS)}`);
@@ -38,7 +44,7 @@ export async function answerAlone(flags: XrunFlags, invocation: Invocation, prog
   }
   const { completionScript, complete } = await import("../setup/completions.ts");
   if (flags.has("completions")) return program.answer(completionScript(flags.choice("completions", SHELLS)!));
-  const candidates = await complete(flags.text("complete")!, invocation);
+  const candidates = await complete(flags.text("complete")!, invocation, loadCode);
   // Finding nothing is a failure, on which fish falls back to files.
   return candidates ? program.answer(candidates) : 1;
 }

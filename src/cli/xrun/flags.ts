@@ -16,28 +16,51 @@ const oneOf = (choices: readonly string[]): Flag["takes"] => (next, taken) =>
 const listOf = (pattern: RegExp): Flag["takes"] => (next, _, ahead) =>
   pattern.test(next) || /^--?\.$/.test(ahead.find((word) => word.startsWith("-")) ?? "");
 
+export interface XrunFlag extends Flag {
+  /** A nested xrun that is given it can still run in place. */
+  inPlace?: boolean;
+  /** In a run of several members, it applies to each member's own part, as every inherited one does. */
+  forMembers?: boolean;
+  /** It holds for every nested runner too, so one that runs as a process is told of it. */
+  inherited?: boolean;
+}
+
+/** An option about one project's tasks, wherever those run. */
+const OF_A_PROJECT = { inPlace: true, forMembers: true };
+
 export const FLAG_GROUPS = {
   "Running": {
-    "serial": { aliases: ["s", "x", "ser"], help: "Run the tasks in series" },
-    "concurrent": { aliases: ["c", "conc"], help: "Run the tasks side by side, which is the default" },
+    "serial": { ...OF_A_PROJECT, aliases: ["s", "x", "ser"], help: "Run the tasks in series" },
+    "concurrent": { ...OF_A_PROJECT, aliases: ["c", "conc"], help: "Run the tasks side by side, which is the default" },
     "soe": {
+      ...OF_A_PROJECT,
       aliases: ["e"],
       value: "[no|soft|full]",
       takes: oneOf(STOP_MODES),
       help: "What a failure stops: nothing, what has not started, or everything",
     },
-    "jobs": { aliases: ["j"], value: "<count>", help: "Run at most this many at once, or a share of the CPUs: 50%" },
-    "race": { help: "Stop the others when one task ends" },
-    "retry": { value: "<count>", help: "Give a failed task this many more tries" },
-    "timeout": { value: "<time>", help: "Fail a task that takes longer, such as 30s" },
-    "kill-signal": { value: "<signal>", help: "What to stop commands with (SIGTERM)" },
-    "kill-timeout": { value: "<time>", help: "How long until SIGKILL (5s)" },
-    "env": { value: "<NAME=value>", takes: listOf(/^[A-Za-z_]\w*=/), help: "Set a variable" },
-    "env-file": { value: "<file>", help: "Read variables from a file" },
-    "force": { help: "Run tasks that are fresh too" },
+    "jobs": {
+      inPlace: true,
+      aliases: ["j"],
+      value: "<count>",
+      help: "Run at most this many at once, or a share of the CPUs: 50%",
+    },
+    "race": { ...OF_A_PROJECT, help: "Stop the others when one task ends" },
+    "retry": { ...OF_A_PROJECT, value: "<count>", help: "Give a failed task this many more tries" },
+    "timeout": { ...OF_A_PROJECT, value: "<time>", help: "Fail a task that takes longer, such as 30s" },
+    "kill-signal": {
+      ...OF_A_PROJECT,
+      inherited: true,
+      value: "<signal>",
+      help: "What to stop commands with (SIGTERM)",
+    },
+    "kill-timeout": { ...OF_A_PROJECT, inherited: true, value: "<time>", help: "How long until SIGKILL (5s)" },
+    "env": { ...OF_A_PROJECT, value: "<NAME=value>", takes: listOf(/^[A-Za-z_]\w*=/), help: "Set a variable" },
+    "env-file": { inPlace: true, value: "<file>", help: "Read variables from a file" },
+    "force": { inherited: true, help: "Run tasks that are fresh too" },
     "watch": { help: "Run again when files change" },
-    "private": { help: "Allow private tasks" },
-    "inline": { help: "With --no-inline, nested runners are real processes" },
+    "private": { ...OF_A_PROJECT, help: "Allow private tasks" },
+    "inline": { inherited: true, help: "With --no-inline, nested runners are real processes" },
   },
   "Finding tasks": {
     "cwd": { aliases: ["w"], value: "<folder>", help: "Run in this folder" },
@@ -48,13 +71,17 @@ export const FLAG_GROUPS = {
       takes: listOf(/^\.\.?\/.*|\.[cm]?[jt]s$/),
       help: "Load this in place of the task file",
     },
-    "npm": { aliases: ["n"], help: "With --no-npm, package.json scripts are not tasks" },
-    "nmbin": { aliases: ["b"], help: "With --no-nmbin, node_modules/.bin is on PATH only for scripts" },
+    "npm": { ...OF_A_PROJECT, aliases: ["n"], help: "With --no-npm, package.json scripts are not tasks" },
+    "nmbin": {
+      ...OF_A_PROJECT,
+      aliases: ["b"],
+      help: "With --no-nmbin, node_modules/.bin is on PATH only for scripts",
+    },
   },
   "npm": {
-    "if-present": { help: "Skip a task that does not exist" },
-    "ignore-scripts": { help: "Skip pre and post scripts" },
-    "script-shell": { value: "<shell>", help: "The shell for scripts" },
+    "if-present": { ...OF_A_PROJECT, help: "Skip a task that does not exist" },
+    "ignore-scripts": { ...OF_A_PROJECT, help: "Skip pre and post scripts" },
+    "script-shell": { ...OF_A_PROJECT, value: "<shell>", help: "The shell for scripts" },
   },
   "Workspaces": {
     "workspace": { value: "<name>", help: "Run in this workspace, by name or folder. May be repeated" },
@@ -70,20 +97,26 @@ export const FLAG_GROUPS = {
       help: "Run in the workspaces that changed since the default branch, and their dependents",
     },
     "parallel": { help: "Start the workspaces at once, with no order and no limit" },
+    "shard": { value: "<I/N>", help: "Run this machine's share of the tasks, such as 2/4" },
     "turbo": { help: "Run in the workspaces as turbo.json says" },
   },
   "Showing": {
     "output": { value: "<mode>", help: `One of ${OUTPUTS.join(", ")}` },
-    "keep-output": { help: "In blocks, keep the output of tasks that succeed" },
-    "output-length": { value: "<lines>", help: "How many last lines a block or a failure shows (10)" },
+    "keep-output": { forMembers: true, help: "In blocks, keep the output of tasks that succeed" },
+    "output-length": {
+      forMembers: true,
+      value: "<lines>",
+      help: "How many last lines a block or a failure shows (10)",
+    },
     "timings": { help: "Draw when each task ran" },
     "dry-run": { help: "Show what would run, and run nothing" },
-    "quiet": { aliases: ["q"], help: "Raw output, and no messages but errors" },
-    "verbose": { help: "Show every command, and why a task was not fresh" },
+    "graph": { help: "Print the plan as a Mermaid diagram, and run nothing" },
+    "quiet": { ...OF_A_PROJECT, aliases: ["q"], help: "Raw output, and no messages but errors" },
+    "verbose": { inherited: true, help: "Show every command, and why a task was not fresh" },
     "color": { help: "With --no-color, neither xrun nor its commands use colours" },
     "list": { aliases: ["l"], value: "[namespaces]", takes: anyWord, help: "List the names of tasks" },
     "full": { aliases: ["f"], help: "With --list, add namespaces" },
-    "json": { help: "With --list, print JSON" },
+    "json": { help: "With --list or --dry-run, print JSON" },
     "ns": { aliases: ["m"], help: "List the namespaces" },
     "options": { help: "List these options' spellings" },
   },
@@ -94,14 +127,14 @@ export const FLAG_GROUPS = {
     "help": { aliases: ["h", "?"], value: "[task]", takes: anyWord, help: "Show this text, or a task's" },
     "version": { aliases: ["v", "V"], help: "Show the version" },
   },
-} satisfies Record<string, Record<string, Flag>>;
+} satisfies Record<string, Record<string, XrunFlag>>;
 
 type Groups = typeof FLAG_GROUPS;
 export type FlagName = { [Title in keyof Groups]: keyof Groups[Title] }[keyof Groups];
 export type XrunFlags = Flags<FlagName>;
 export type XrunLine = ParsedLine<FlagName>;
 
-export const XRUN_FLAGS: Record<FlagName, Flag> = Object.assign({}, ...Object.values(FLAG_GROUPS));
+export const XRUN_FLAGS: Record<FlagName, XrunFlag> = Object.assign({}, ...Object.values(FLAG_GROUPS));
 
 export function parseXrunLine(argv: string[]): XrunLine {
   return parseLine(XRUN_FLAGS, argv, true);
@@ -115,7 +148,9 @@ export function addPackageOptions(flags: XrunFlags, config: Json, env: Record<st
   for (const [key, value] of Object.entries(config)) {
     if (["tasks", "cwd", "loadProviderModules"].includes(key) || isSetting(key, value) || value === null) continue;
     const name = findFlag(XRUN_FLAGS, key) as FlagName | undefined;
-    const meant = name ? undefined : closestTo(key, [...Object.keys(XRUN_FLAGS), "tasks", "taskDir", "envGroups"]);
+    const meant = name
+      ? undefined
+      : closestTo(key, [...Object.keys(XRUN_FLAGS), "tasks", "taskDir", "envGroups", "members"]);
     if (meant) throw new UserError(`package.json: xrun has no option "${key}". Did you mean "${meant}"?`);
     if (name === "env") flags.values.set(name, [...[value].flat().map(String), ...flags.all(name)]);
     else if (name && !given.has(name)) [value].flat().forEach((item) => flags.add(name, String(item)));

@@ -1,27 +1,44 @@
 // The `xrun` front door.
+import type { Request } from "../../engine/run.ts";
 import { processEnv } from "../../host/mod.ts";
 import { assignEnv } from "../../process/search-path.ts";
 import { hasCode, type Project } from "../../project/project.ts";
-import { UserError } from "../../tasks/errors.ts";
-import type { Invocation } from "../invocation.ts";
 import type { Presentation, Program } from "../../run/program.ts";
-import { OUTPUTS, parseXrunLine, type XrunFlags, type XrunLine } from "./flags.ts";
+import type { Invocation } from "../invocation.ts";
+import type { CodeLoader } from "./code-loader.ts";
+import { parseXrunLine, type XrunFlags, type XrunLine } from "./flags.ts";
+import { joinWorkspace } from "./graph/join.ts";
+import { addInheritedOptions } from "./inherited.ts";
 import { selectsMembers } from "./member-flags.ts";
-import { givenVariables, openProject, ownVariables, type Request, toRequest } from "./request.ts";
+import { presentationOf } from "./presentation.ts";
+import { givenVariables, openProject, ownVariables, toRequest } from "./request.ts";
 import { selectSteps } from "./selection.ts";
 
 const NEED_NO_PROJECT = ["version", "options", "completions", "complete", "init"] as const;
 
+/** One command line, and what it runs in. */
+interface Call {
+  line: XrunLine;
+  invocation: Invocation;
+  program: Program;
+  loadCode: CodeLoader;
+}
+
 /** Resolves with the exit code. */
-export async function xrunDoor(argv: string[], invocation: Invocation, program: Program): Promise<number> {
+export async function xrunDoor(
+  argv: string[],
+  invocation: Invocation,
+  program: Program,
+  loadCode: CodeLoader,
+): Promise<number> {
   const line = parseXrunLine(argv);
   const { flags } = line;
   if (NEED_NO_PROJECT.some((name) => flags.has(name)) || flags.text("help") === "") {
-    return (await import("./about.ts")).answerAlone(flags, invocation, program);
+    return (await import("./about.ts")).answerAlone(flags, invocation, program, loadCode);
   }
-  const watches = () => flags.isOn("watch") && !flags.isOn("dry-run");
+  const watches = () => flags.isOn("watch") && !onlyPlans(flags);
   const work = (project: Project, whenLoaded?: () => Promise<void>) =>
-    runProject(line, project, invocation, program, whenLoaded);
+    runProject(project, { line, invocation, program, loadCode }, whenLoaded);
   // A watch opens the project itself, to outlast a broken one, unless it was package.json that asked for the watch.
   const opened = watches() ? undefined : await openProject(flags, invocation);
   if (opened && !watches()) return work(opened);
@@ -29,57 +46,45 @@ export async function xrunDoor(argv: string[], invocation: Invocation, program: 
   return (await import("./reload.ts")).withReload(argv, open, work, invocation, program);
 }
 
-async function runProject(
-  line: XrunLine,
-  project: Project,
-  invocation: Invocation,
-  program: Program,
-  whenLoaded?: () => Promise<void>,
-): Promise<number> {
-  const { flags } = line;
-  const given = givenVariables(flags, invocation);
-  const presentation = presentationOf(flags);
-  assignEnv(processEnv, given);
+function onlyPlans(flags: XrunFlags): boolean {
+  return flags.isOn("dry-run") || flags.isOn("graph");
+}
 
-  const inWorkspaces = selectsMembers(flags);
-  const request = inWorkspaces
-    ? await requestForWorkspaces(line, project, invocation)
-    : await requestForProject(line, project, invocation, program, presentation);
+async function runProject(project: Project, call: Call, whenLoaded?: () => Promise<void>): Promise<number> {
+  const { line, invocation, program } = call;
+  const flags = addInheritedOptions(line.flags, invocation.env);
+  const presentation = presentationOf(flags, program.host);
+  const request = selectsMembers(flags)
+    ? await requestForMembers(call, presentation)
+    : await requestForProject(project, call, presentation);
   if (typeof request === "number") return request;
-  if (!inWorkspaces && Object.keys(given).length > 0) request.env = given;
 
-  if (flags.isOn("dry-run")) return (await import("./dry-run.ts")).printPlan(request, program, presentation);
+  if (onlyPlans(flags)) return (await import("./plan/mod.ts")).printPlan(request, flags, program, presentation);
   await whenLoaded?.();
   return program.run({ ...request, watch: flags.isOn("watch") ? {} : undefined }, presentation);
 }
 
-async function requestForWorkspaces(line: XrunLine, { root }: Project, invocation: Invocation): Promise<Request> {
-  if (line.words.length === 0) throw new UserError("Name the task to run in the workspaces.");
+async function requestForMembers(call: Call, presentation: Presentation): Promise<Request> {
+  const { line, invocation } = call;
+  const { workspaceRequest } = await import("./graph/request.ts");
   // Each member gets a PATH of its own.
-  const { PATH: _, ...variables } = ownVariables(line.flags, root, processEnv);
-  assignEnv(processEnv, variables);
-  return await (await import("./workspaces.ts")).workspacesRequest(line, invocation);
+  const { PATH: _, ...variables } = ownVariables(line.flags, invocation.cwd, processEnv);
+  assignEnv(processEnv, { ...givenVariables(line.flags, invocation), ...variables });
+  return workspaceRequest(line, invocation, (project, env) => {
+    assignEnv(processEnv, env);
+    return enterProject(project, call, presentation);
+  });
 }
 
 /** An exit code, where the line only asks about the project's tasks. */
-async function requestForProject(
-  line: XrunLine,
-  project: Project,
-  invocation: Invocation,
-  program: Program,
-  presentation: Presentation,
-): Promise<Request | number> {
+async function requestForProject(project: Project, call: Call, presentation: Presentation): Promise<Request | number> {
+  const { line, invocation, program } = call;
   const { flags } = line;
   const { registry } = project;
+  const given = givenVariables(flags, invocation);
+  assignEnv(processEnv, given);
   assignEnv(processEnv, ownVariables(flags, project.root, processEnv));
-  if (project.root !== invocation.cwd) process.chdir(project.root);
-  if (hasCode(project)) {
-    const { loadForCommandLine } = await import("../../library/shared.ts");
-    const keepsStdout = presentation.output === "json" || flags.has("list") || flags.has("ns");
-    const fail = (error: Error) => program.fail(error);
-    presentation.followsProcess = true;
-    presentation.tracer = await loadForCommandLine(project, keepsStdout, { fail, line });
-  }
+  await enterProject(project, call, presentation);
   project.finish();
 
   if (line.words.length === 0 || flags.has("list") || flags.has("ns") || flags.has("help")) {
@@ -87,18 +92,22 @@ async function requestForProject(
     if (typeof choice === "number") return choice;
     line.words = choice;
   }
+  const inWorkspace = await joinWorkspace(project, flags, invocation);
   const asNpm = line.words[0] === "run" &&
     await (await import("../doors/npm.ts")).stepAsNpm(line, registry, invocation);
-  return toRequest(asNpm || await selectSteps(line, registry), registry, flags, registry.settings.stopOnError);
+  let step = asNpm || await selectSteps(line, registry);
+  if (flags.has("shard")) step = await (await import("./graph/shard.ts")).shardOfProject(step, registry, flags);
+  return { ...await toRequest(step, registry, flags), ...inWorkspace, env: given };
 }
 
-function presentationOf(flags: XrunFlags): Presentation {
-  const quiet = flags.isOn("quiet");
-  return {
-    output: flags.choice("output", OUTPUTS) ?? (quiet ? "raw" : undefined),
-    level: flags.isOn("verbose") ? "verbose" : quiet ? "quiet" : "normal",
-    timings: flags.isOn("timings"),
-    inline: flags.isOn("inline", true),
-    force: flags.isOn("force"),
-  };
+/** Makes this process the project's own: its folder, and its code. */
+async function enterProject(project: Project, call: Call, presentation: Presentation): Promise<void> {
+  const { line, invocation, program, loadCode } = call;
+  const { flags } = line;
+  if (project.root !== invocation.cwd) process.chdir(project.root);
+  if (!hasCode(project)) return;
+  const printsData = ["list", "ns", "json", "graph"] as const;
+  const keepsStdout = presentation.output === "json" || printsData.some((name) => flags.has(name));
+  presentation.followsProcess = true;
+  presentation.tracer = await loadCode(project, { keepsStdout, line, fail: (error) => program.fail(error) });
 }

@@ -5,18 +5,13 @@ import { selfCommand } from "../../host/mod.ts";
 import { linesReporter } from "../../output/lines.ts";
 import { statOf } from "../../project/paths.ts";
 import { hasCode, type Project } from "../../project/project.ts";
-import { ALL_VARIABLES, type Registry } from "../../tasks/registry.ts";
+import { ALL_VARIABLES, Registry } from "../../tasks/registry.ts";
 import { type Command, type EnvValues, type Step, within } from "../../tasks/steps.ts";
 import type { Invocation } from "../invocation.ts";
-import { type FlagName, parseXrunLine } from "./flags.ts";
+import { parseXrunLine, XRUN_FLAGS } from "./flags.ts";
+import { joinWorkspace } from "./graph/join.ts";
 import { givenVariables, openProject, ownVariables, toRequest } from "./request.ts";
 import { selectSteps } from "./selection.ts";
-
-/** The options that mean the same inside another run. */
-const IN_PLACE: FlagName[] = [
-  ...["serial", "concurrent", "soe", "jobs", "race", "retry", "timeout", "kill-signal", "kill-timeout", "env"],
-  ...["env-file", "private", "npm", "nmbin", "if-present", "ignore-scripts", "script-shell", "quiet"],
-] as FlagName[];
 
 /** Steps of this run where that changes nothing, and otherwise a second process of this same program. */
 export async function nestedXrun(argv: string[], invocation: Invocation, site: Site): Promise<Step> {
@@ -31,17 +26,21 @@ async function inPlace(argv: string[], invocation: Invocation, site: Site): Prom
   const line = parseXrunLine(argv);
   const { flags } = line;
   const project = await openProject(flags, invocation);
-  if (line.words.length === 0 || [...flags.values.keys()].some((name) => !IN_PLACE.includes(name))) return undefined;
+  if (line.words.length === 0 || [...flags.values.keys()].some((name) => !XRUN_FLAGS[name].inPlace)) return undefined;
   const given = givenVariables(flags, invocation);
   const env = { ...given, ...ownVariables(flags, project.root, { ...invocation.env, ...given }) };
   if (hasCode(project)) {
-    if (!wouldLoadTheSame(project, site.registry, { ...invocation.env, ...env })) return undefined;
-    project.registry.adoptCode(site.registry);
+    const loaded = site.project;
+    if (!(loaded instanceof Registry) || !wouldLoadTheSame(project, loaded, { ...invocation.env, ...env })) {
+      return undefined;
+    }
+    project.registry.adoptCode(loaded);
   }
   project.finish();
 
   const { registry } = project;
-  const request = await toRequest(await selectSteps(line, registry), registry, flags, registry.settings.stopOnError);
+  const inWorkspace = await joinWorkspace(project, flags, invocation);
+  const request = { ...await toRequest(await selectSteps(line, registry), registry, flags), ...inWorkspace };
   const labels = flags.isOn("quiet") ? "never" : "beside";
   const step = within({ cwd: project.root }, { ...request, env, present: (screen) => linesReporter(screen, labels) });
   // A function may exit, change the folder or count on fresh module state, and all of that must stay its process's own.

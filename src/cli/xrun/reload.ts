@@ -116,9 +116,9 @@ async function runSuccessors(
   const env = { ...invocation.env, [PARENT_VARIABLE]: `${process.pid} ${JSON.stringify(files)}` };
   const step = { ...selfStep(argv, invocation), cleanEnv: true, env };
   // The successor keeps its own time for its commands, and must not be killed while it waits for them.
-  const request = { kind: "runner" as const, step, registry: new Registry(invocation.cwd), killTimeout: Infinity };
+  const request = { kind: "runner" as const, step, project: new Registry(invocation.cwd), killTimeout: Infinity };
   for (;;) {
-    const code = await program.run(request, { output: "raw", level: "quiet", inline: false, mistakesOnly: true });
+    const code = await program.run(request, { output: "raw", level: "quiet", mistakesOnly: true });
     if (code !== RELOAD) return code;
   }
 }

@@ -1,5 +1,6 @@
 // From xrun's command line to a run. The top of the program, a nested xrun and each workspace all come through here.
 import path from "node:path";
+import type { Request } from "../../engine/run.ts";
 import { selfPath } from "../../host/mod.ts";
 import { binFolders, prependPath } from "../../process/search-path.ts";
 import { discover } from "../../project/discover.ts";
@@ -8,11 +9,10 @@ import { statOf } from "../../project/paths.ts";
 import { packageConfig, type Project, readPackage, readProject } from "../../project/project.ts";
 import { UserError } from "../../tasks/errors.ts";
 import type { Registry } from "../../tasks/registry.ts";
-import type { EnvValues, Runner, Step, StopOnError } from "../../tasks/steps.ts";
+import type { EnvValues, Step, StopOnError } from "../../tasks/steps.ts";
 import type { Invocation } from "../invocation.ts";
 import { addPackageOptions, STOP_MODES, type XrunFlags } from "./flags.ts";
-
-export type Request = Runner & { registry: Registry };
+import { optionsVariable } from "./inherited.ts";
 
 export function workingFolder(flags: XrunFlags, { cwd }: Invocation): string {
   return existingFolder(cwd, flags, "cwd");
@@ -61,6 +61,7 @@ export function givenVariables(flags: XrunFlags, invocation: Invocation): EnvVal
 export function ownVariables(flags: XrunFlags, root: string, env: EnvValues): EnvValues {
   return {
     XRUN_ID: String((Number(env.XRUN_ID) || 0) + 1),
+    ...optionsVariable(flags, env),
     ...(flags.isOn("nmbin", true) && { PATH: prependPath(env, binFolders(root)) }),
     ...(flags.isOn("quiet") && { XRUN_QUIET: "1" }),
     ...(flags.has("color") && flags.isOn("color") && { FORCE_COLOR: env.FORCE_COLOR ?? "1", NO_COLOR: undefined }),
@@ -72,23 +73,23 @@ export async function toRequest(
   step: Step,
   registry: Registry,
   flags: XrunFlags,
-  stopOnError?: StopOnError,
 ): Promise<Request> {
-  const mode = flags.text("soe");
   return {
     kind: "runner",
     step,
-    registry,
-    stopOnError: mode === "" || mode === "true"
-      ? "full"
-      : mode === "false"
-      ? "no"
-      : flags.choice("soe", STOP_MODES) ?? stopOnError,
+    project: registry,
+    stopOnError: stopModeOf(flags) ?? registry.settings.stopOnError,
     jobs: await flags.jobs("jobs"),
     killSignal: flags.signal("kill-signal"),
     killTimeout: flags.duration("kill-timeout"),
     silent: flags.isOn("quiet") || undefined,
   };
+}
+
+function stopModeOf(flags: XrunFlags): StopOnError | undefined {
+  const mode = flags.text("soe");
+  if (mode === "" || mode === "true") return "full";
+  return mode === "false" ? "no" : flags.choice("soe", STOP_MODES);
 }
 
 function existingFolder(from: string, flags: XrunFlags, option: "cwd" | "dir"): string {

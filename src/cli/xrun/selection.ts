@@ -2,13 +2,14 @@
 import { type ArrayText, parseArrayText, splitWords } from "../../tasks/array-text.ts";
 import { UserError } from "../../tasks/errors.ts";
 import type { Display } from "../../tasks/events.ts";
+import { expandNames } from "../../tasks/expand.ts";
 import { findEntries } from "../../tasks/lookup.ts";
 import { groupKindOf } from "../../tasks/forms.ts";
 import { toCall } from "../../tasks/normalize.ts";
 import { isOption, type OptionRules, takesValue } from "../../tasks/options.ts";
 import { type Registry, shortName } from "../../tasks/registry.ts";
 import { commandFromText, isShellText } from "../../tasks/shell-forms.ts";
-import { type Call, type Command, type Group, type Step, within } from "../../tasks/steps.ts";
+import { type Call, type Command, type Entry, type Group, type Step, within } from "../../tasks/steps.ts";
 import type { XrunLine } from "./flags.ts";
 
 /** runp's switches, alone or combined: `:p`, `:k=false`, `:pfn=10`. */
@@ -98,7 +99,7 @@ async function memberStep([word, ...args]: string[], selecting: Selecting, ahead
 
   const whole = /\s/.test(word) && (await findEntries(registry, word)).length > 0;
   const call = toCall([...whole ? [word] : splitWords(word), ...args]);
-  const [entry] = await findEntries(registry, call.name);
+  const entry = await entryFor(call, registry);
   if (entry?.private && !flags.isOn("private")) {
     throw new UserError(
       `Task "${shortName(entry)}" is private: only other tasks call it. Add --private to run it anyway.`,
@@ -111,6 +112,12 @@ async function memberStep([word, ...args]: string[], selecting: Selecting, ahead
     call.hint = `If it is the value of ${optionBefore}, write ${optionBefore}=${word}.`;
   }
   return selecting.last = { ...call, named: true, fields };
+}
+
+/** The one task that the call names, in this project or, as `ui#build`, in another. */
+async function entryFor(call: Call, registry: Registry): Promise<Entry | undefined> {
+  const [only, second] = call.name.includes("#") ? await expandNames(registry, [call]) as Call[] : [call];
+  return only && !second ? (await findEntries(only.project ?? registry, only.name))[0] : undefined;
 }
 
 function applySwitches(word: string, blocks: Group[], selecting: Selecting): void {

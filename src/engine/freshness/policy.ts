@@ -8,7 +8,6 @@ import { fullName, type Task } from "../../tasks/steps.ts";
 import { notify } from "../activity.ts";
 import { chainOf } from "../frames.ts";
 import { taskOf } from "../outline-tree.ts";
-import { inSlot } from "../policies/jobs.ts";
 import type { Scope, Work } from "../scope.ts";
 import { fileGlobs, findDifference, findFiles, readStates } from "./files.ts";
 import { type Recipe, recipeOf, stepsOf } from "./recipe.ts";
@@ -21,20 +20,13 @@ interface Survey {
   outputs: string[];
 }
 
-export function withFreshness(task: Task, scope: Scope, next: Work): Promise<Outcome> {
-  const locked: Work = (inner) => withLock(task, inner, next);
-  // Its slot comes before its lock, since a child xrun that waits for the lock may be holding the only slot.
-  const isOneJob = ["command", "deferred"].includes(task.body.kind) && !(task.before ?? task.after ?? task.around?.[0]);
-  return isOneJob ? inSlot(scope, locked) : locked(scope);
-}
-
-async function withLock(task: Task, scope: Scope, next: Work): Promise<Outcome> {
-  const { root } = scope.runner.registry;
-  const name = task.name ? fullName(task) : JSON.stringify([scope.activity?.name, task.inputs, task.outputs]);
+export async function withFreshness(task: Task, scope: Scope, next: Work): Promise<Outcome> {
+  const { root } = scope.project;
+  const name = task.name ? fullName(task) : JSON.stringify([scope.output.activity?.name, task.inputs, task.outputs]);
   let unlock: (() => void) | undefined;
   try {
     // A second run of the task waits and then finds it fresh, but a task must not wait for itself.
-    const reentered = chainOf(scope.frame?.caller).some(({ id }) => id === scope.frame!.id);
+    const reentered = chainOf(scope.call.frame?.caller).some(({ id }) => id === scope.call.frame!.id);
     const file = path.join(openStore(root), `${recordName(task.name, name)}.lock`);
     unlock = reentered
       ? () => {}
@@ -45,7 +37,7 @@ async function withLock(task: Task, scope: Scope, next: Work): Promise<Outcome> 
   }
   if (!unlock) return STOPPED;
   // Only declared outputs can show that a run with other arguments has not undone this one.
-  const identity = [name, task.outputs ? scope.input.args : [], path.relative(root, scope.cwd)];
+  const identity = [name, task.outputs ? scope.call.input.args : [], path.relative(root, scope.cwd)];
   try {
     return await runIfStale(task, scope, next, path.join(root, ".xrun", `${recordName(task.name, identity)}.json`));
   } finally {
@@ -58,7 +50,7 @@ async function runIfStale(task: Task, scope: Scope, next: Work, file: string): P
   const { cwd } = scope;
   const { force } = scope.run.options;
   const skip = () => {
-    if (task.name) scope.activity!.status = "fresh";
+    if (task.name) scope.output.activity!.status = "fresh";
     return OK;
   };
   const survey = await surveyorOf(task, scope);
@@ -157,7 +149,7 @@ function hasNewStamps(stored: RunRecord, now: RunRecord): boolean {
 
 function save(file: string, record: RunRecord, scope: Scope): void {
   try {
-    openStore(scope.runner.registry.root);
+    openStore(scope.project.root);
     writeRecord(file, record);
   } catch (error) {
     notify(scope, "warn", `could not be recorded as fresh: ${messageOf(error)}`);

@@ -1,9 +1,8 @@
 // All that decides what a task does, apart from the contents of its files. It holds no absolute path and no time.
 import { withImports } from "../../project/imports.ts";
 import { readText } from "../../project/text.ts";
-import type { Registry } from "../../tasks/registry.ts";
 import { mentionsRunner } from "../../tasks/runners.ts";
-import type { Task } from "../../tasks/steps.ts";
+import type { ProjectTasks, Task } from "../../tasks/steps.ts";
 import type { Environment } from "../environment.ts";
 import { outline } from "../outline.ts";
 import { nodesOf, type Outline, taskOf } from "../outline-tree.ts";
@@ -29,21 +28,21 @@ export async function stepsOf(task: Task, scope: Scope): Promise<Outline[]> {
 }
 
 export function recipeOf(nodes: Outline[], scope: Scope): Recipe {
-  const { registry } = scope.runner;
+  const registry = scope.project;
   const code = nodes.some(mayRunAnything) ? definitionsOf(registry) : [];
-  const rootOptions = code.some((text) => text?.includes("rootOptions")) ? scope.rootOptions : undefined;
+  const rootOptions = code.some((text) => text?.includes("rootOptions")) ? scope.call.rootOptions : undefined;
   const named = nodes.flatMap((node) => (taskOf(node)?.inputEnv ?? []).flatMap((name) => valuesOf(name, node.env)));
 
   const root = JSON.stringify(registry.root).slice(1, -1);
   const hash = (value: unknown) => hashText(JSON.stringify(value).replaceAll(root.length > 1 ? root : "\0", "."));
   return {
     command: hash([nodes.map((node) => describe(node, registry)), code]),
-    arguments: hash([scope.input.args, scope.input.options, rootOptions]),
+    arguments: hash([scope.call.input.args, scope.call.input.options, rootOptions]),
     variables: hash([named, nodes.map(({ env }) => portable(env))]),
   };
 }
 
-function describe({ step, cwd, role, children }: Outline, registry: Registry): unknown[] {
+function describe({ step, cwd, role, children }: Outline, registry: ProjectTasks): unknown[] {
   const shape = [step.kind, role, children.length, cwd];
   if (step.kind === "command") return [...shape, step.text, step.args, step.shell, step.cleanEnv];
   if (step.kind === "function") return [...shape, String(step.fn)];
@@ -68,7 +67,7 @@ function mayRunAnything({ step, children }: Outline): boolean {
   return children.length === 0 && mentionsRunner(step.text, ["npm", "yarn", "pnpm", "bun", "deno"]);
 }
 
-function definitionsOf(registry: Registry): (string | undefined)[] {
+function definitionsOf(registry: ProjectTasks): (string | undefined)[] {
   const declared = registry.entries.filter((entry) => entry.script !== undefined || entry.namespace === "pkg");
   return [
     ...[...withImports(registry.sources, true)].map(readText).sort(),

@@ -11,16 +11,16 @@ import { createExec, createShell } from "./shell.ts";
 
 export function createContext(session: Session): Context {
   const { scope, from } = session;
-  const { input } = scope;
+  const { input } = scope.call;
   const context: Context = {
-    argv: [scope.activity!.name, ...input.args],
+    argv: [scope.output.activity!.name, ...input.args],
     args: input.positional,
     options: input.options,
     argOpts: input.argOpts,
-    rootOptions: scope.rootOptions ?? {},
+    rootOptions: scope.call.rootOptions ?? {},
     env: scope.env.all(),
     cwd: scope.cwd,
-    err: scope.failure && errorOf([scope.failure]),
+    err: scope.cleanup?.failure && errorOf([scope.cleanup.failure]),
     failed: firstFailure(scope),
     get signal() {
       session.hearsOfStop = true;
@@ -70,7 +70,7 @@ function heard(session: Session, outcome: Outcome): void {
 function firstFailure(scope: Scope): Error | null {
   const failures = [...scope.runner.base.guard.failures];
   for (let guard: Guard | undefined = scope.guard; guard; guard = guard.outer) failures.push(...guard.failures);
-  const failure = failures[0] ?? scope.failure;
+  const failure = failures[0] ?? scope.cleanup?.failure;
   return failure ? errorOf([failure]) : null;
 }
 

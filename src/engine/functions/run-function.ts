@@ -2,13 +2,15 @@ import type { ChildProcess } from "node:child_process";
 import { warmUp } from "../../host/mod.ts";
 import { type Activity, OK, type Outcome, STOPPED } from "../../tasks/events.ts";
 import { isRunnable, toNeeds, toStep } from "../../tasks/normalize.ts";
-import type { FunctionStep, Step } from "../../tasks/steps.ts";
+import type { FunctionStep } from "../../tasks/steps.ts";
 import { sleep, unlessAborted, withController } from "../abort.ts";
 import { asActivity, emit, openOutlet } from "../activity.ts";
 import { fail, failWith, mayStart, worst } from "../guard.ts";
-import { outline } from "../outline.ts";
+import { takeSlot } from "../policies/jobs.ts";
 import { stopOptions } from "../process.ts";
 import type { Scope } from "../scope.ts";
+import { runInPlaceOfFunction } from "../services/agenda.ts";
+import { withNoHolder } from "../services/holding.ts";
 import { type Ambient, hearOfClosedPipes, inAmbient, prepareAmbient } from "./ambient.ts";
 import { callFunction, ChildFailure, takesCallback, unreadPipes } from "./calling.ts";
 import { createContext } from "./context.ts";
@@ -22,7 +24,7 @@ export async function runFunction(step: FunctionStep, scope: Scope): Promise<Out
     run.supervisor.markStrays();
     hearOfClosedPipes();
   }
-  const giveSlot = await scope.slots?.take(scope.signal);
+  const giveSlot = await takeSlot(scope);
   const later: Session["later"] = [];
   const outcomes = [
     !mayStart(scope) ? STOPPED : await asActivity(
@@ -46,7 +48,7 @@ async function callInSession(
   activity: Activity,
   { controller, later, giveSlot }: Pick<Session, "later" | "giveSlot"> & { controller: AbortController },
 ): Promise<Outcome> {
-  const scope = { ...outer, signal: controller.signal, hold: undefined, lend: undefined };
+  const scope = { ...withNoHolder(outer), signal: controller.signal };
   const ambient: Ambient = { env: scope.env, outlet: openOutlet(scope, activity) };
   const session: Session = {
     scope,
@@ -96,16 +98,10 @@ async function callInSession(
   session.ended = true;
 
   if (outcome.status === "ok" && "value" in result! && isRunnable(result.value)) {
-    later.push((next) =>
-      runReturned(outer.hold ? toNeeds(result.value, step.from) : toStep(result.value, step.from), next)
-    );
+    const toSteps = outer.services.neededBy ? toNeeds : toStep;
+    later.push((next) => runInPlaceOfFunction(toSteps(result.value, step.from), next));
   }
   return outcome;
-}
-
-async function runReturned(step: Step, scope: Scope): Promise<Outcome> {
-  await outline(step, scope);
-  return scope.run.execute(step, scope);
 }
 
 /** A function cannot be killed. One that could hear of the stop gets the grace period, and any other is left. */

@@ -8,13 +8,14 @@ import { MAX_CAPTURE_BYTES } from "../../tasks/limits.ts";
 import { readFlags } from "../../tasks/shell-forms.ts";
 import { fillTemplate } from "../../process/template.ts";
 import { type Command, within } from "../../tasks/steps.ts";
+import { withOutput, withTap } from "../activity.ts";
 import { errorOf } from "../guard.ts";
 import type { Scope } from "../scope.ts";
 import { promiseOf, type Session, throwUnlessOk } from "./session.ts";
 
 export function createExec(session: Session): Context["exec"] {
   return (text, options = {}) => {
-    const { beside, run } = session.scope;
+    const { output: { beside }, run } = session.scope;
     const capture = options.capture ??
       (options.quiet || beside !== undefined || !run.options.screen.isTerminal("stdout"));
     return runTexts(session, [text].flat(), { ...options, capture });
@@ -53,21 +54,21 @@ function runTexts(session: Session, texts: readonly string[], options: ContextEx
       steps,
       endsAtFailure: true,
     });
-    const taps = capture ? [...scope.taps ?? [], tap] : scope.taps;
-    return scope.run.execute(step, { ...scope, taps, plainOutput: capture, slots: undefined });
+    const read = withOutput(capture ? withTap(scope, tap) : scope, { isPlain: capture });
+    return scope.run.execute(step, { ...read, slots: undefined });
   };
   return promiseOf(session, work, (outcome: Outcome) => {
     const code = outcome.status === "failed" ? outcome.failures[0].code : 0;
-    if (outcome.status === "failed" && !options.ignoreError) throw withOutput(errorOf(outcome.failures), output, code);
+    if (outcome.status === "failed" && !options.ignoreError) throw withResult(errorOf(outcome.failures), output, code);
     if (outcome.status === "stopped") {
       session.hearsOfStop = true;
       throwUnlessOk(outcome);
     }
-    return withOutput({}, output, code);
+    return withResult({}, output, code);
   });
 }
 
-function withOutput<T extends object>(target: T, output: Record<Stream, Capture>, code: number): T & CommandResult {
+function withResult<T extends object>(target: T, output: Record<Stream, Capture>, code: number): T & CommandResult {
   const property = (stream: Stream) => ({
     get: () => output[stream].text(stream),
     enumerable: true,

@@ -1,14 +1,14 @@
-import type { Outcome } from "../../tasks/events.ts";
+import { OK, type Outcome, STOPPED } from "../../tasks/events.ts";
 import type { Hooks, Task } from "../../tasks/steps.ts";
 import { cleanUp, failWith, mayStart, worst } from "../guard.ts";
-import { besideServices, holdingServices } from "../leases.ts";
 import type { Scope, Work } from "../scope.ts";
+import { besideServices, holdingServices, lendingTo } from "../services/holding.ts";
 
 /** As in @xarc/run, a task goes on after a failed `dep` where `stopOnError` is off. */
 export function withDep(task: Task, outer: Scope, next: Work): Promise<Outcome> {
-  return holdingServices(outer, undefined, async (scope, lend) => {
-    const dep = await scope.run.execute(task.dep!, { ...scope, lend });
-    return worst([dep, mayStart(scope) ? await next(besideServices(scope)) : { status: "stopped" }]);
+  return holdingServices(outer, async (scope, holder) => {
+    const dep = await scope.run.execute(task.dep!, lendingTo(holder, scope));
+    return worst([dep, mayStart(scope) ? await next(besideServices(scope)) : STOPPED]);
   });
 }
 
@@ -20,7 +20,7 @@ export async function withFinally(task: Task, scope: Scope, next: Work): Promise
 /** `after` follows success, and `onError` a failure of any of the three. */
 export async function withHooks({ before, after, onError }: Hooks, scope: Scope, next: Work): Promise<Outcome> {
   const { execute } = scope.run;
-  let outcome: Outcome = before ? await execute(before, scope) : { status: "ok" };
+  let outcome: Outcome = before ? await execute(before, scope) : OK;
   if (outcome.status === "ok") outcome = await next(scope).catch((error) => failWith(scope, error));
   if (outcome.status === "ok" && after) outcome = await execute(after, scope);
   return outcome.status === "failed" && onError ? cleanUp(scope, outcome, (inner) => execute(onError, inner)) : outcome;
@@ -28,7 +28,11 @@ export async function withHooks({ before, after, onError }: Hooks, scope: Scope,
 
 /** They wrap each task of the namespace, but not again the ones that it or the hooks call. */
 export function withNamespaceHooks(task: Task, scope: Scope, next: Work): Promise<Outcome> {
-  const pending = task.around!.filter((hooks) => !scope.inside?.includes(hooks));
-  const work = pending.reduceRight<Work>((rest, hooks) => (inner) => withHooks(hooks, inner, rest), next);
-  return work({ ...scope, inside: [...scope.inside ?? [], ...pending] });
+  const { activeHooks } = scope.call;
+  const pending = task.around!.filter((hooks) => !activeHooks.includes(hooks));
+  const runFrom = (index: number, inner: Scope): Promise<Outcome> => {
+    if (index === pending.length) return next(inner);
+    return withHooks(pending[index], inner, (hooked) => runFrom(index + 1, hooked));
+  };
+  return runFrom(0, { ...scope, call: { ...scope.call, activeHooks: [...activeHooks, ...pending] } });
 }

@@ -1,26 +1,26 @@
 import { UserError } from "../../tasks/errors.ts";
 import { type ParsedOptions, parseOptions } from "../../tasks/options.ts";
-import { type Registry, shortName } from "../../tasks/registry.ts";
-import type { Call, Task } from "../../tasks/steps.ts";
+import { shortName } from "../../tasks/registry.ts";
+import type { Call, ProjectTasks, Task } from "../../tasks/steps.ts";
 import { argsOf } from "../frames.ts";
 import type { TaskInput } from "../scope.ts";
 
 export const NO_INPUT: TaskInput = { args: [], options: {}, argOpts: {}, positional: [] };
 
 /** Checks a task's arguments against its declared options. */
-export function readInput(task: Task, call: Pick<Call, "args" | "rest">, registry: Registry): TaskInput {
+export function readInput(task: Task, call: Pick<Call, "args" | "rest">, project: ProjectTasks): TaskInput {
   const args = argsOf(call);
   const parsed = args.length > 0 || task.options
-    ? parse(task, call, registry)
+    ? parse(task, call, project)
     : { options: {}, argOpts: {}, positional: [] };
   Object.defineProperty(parsed.options, "_", { value: parsed.positional, enumerable: false });
   return { ...parsed, args };
 }
 
-function parse(task: Task, call: Pick<Call, "args" | "rest">, registry: Registry): ParsedOptions {
+function parse(task: Task, call: Pick<Call, "args" | "rest">, project: ProjectTasks): ParsedOptions {
   // A command reads its own options, so the project's default is no reason to refuse them.
   const readsOwn = task.script || (task.body.kind === "command" && !task.options);
-  const strict = task.strict ?? (!readsOwn && registry.settings.strict);
+  const strict = task.strict ?? (!readsOwn && project.settings.strict);
   try {
     return parseOptions({ ...task, strict }, call.rest ? [...call.args, "--", ...call.rest] : call.args);
   } catch (error) {

@@ -1,24 +1,32 @@
 import { type Outcome, STOPPED } from "../../tasks/events.ts";
 import { isOnlyNeeds, type Task } from "../../tasks/steps.ts";
 import { mayStart } from "../guard.ts";
-import { besideServices, holdingServices } from "../leases.ts";
 import type { Scope, Work } from "../scope.ts";
+import { besideServices, holdingServices, neededBy } from "../services/holding.ts";
+import type { Holder } from "../services/services.ts";
 import { withEnvironment } from "./environment.ts";
 import { withFinally, withHooks } from "./hooks.ts";
 
 /** Runs what the task needs, and holds the services among that until the task ends. */
 export function withNeeds(task: Task, outer: Scope, next: Work): Promise<Outcome> {
-  const needs = task.needs!;
-  // With nothing to do but start them, it stands for its services.
-  const heir = isOnlyNeeds(task) ? outer.hold ?? outer.lend : undefined;
-  if (heir) return outer.run.execute(needs, { ...outer, hold: heir });
+  // A task with nothing to do but start its services stands for them: they go to whoever holds it, or else stay up.
+  const standsForServices = isOnlyNeeds(task);
+  const outerHolder = standsForServices ? outer.services.neededBy ?? outer.services.followedBy : undefined;
+  if (outerHolder) return awaitNeeds(task, neededBy(outerHolder, outer));
 
-  return holdingServices(outer, needs, async (scope, hold) => {
-    const keep: typeof hold = (lease) => hold({ ...lease, staysUp: isOnlyNeeds(task) });
-    const needed = await scope.run.execute(needs, { ...scope, hold: keep, lend: undefined });
+  return holdingServices(outer, async (scope, hold) => {
+    const holder: Holder = (service) => hold(service, standsForServices);
+    const needed = await awaitNeeds(task, neededBy(holder, scope));
     if (needed.status === "ok" && mayStart(scope)) return next(besideServices(scope));
     return cleanUpAfterNeeds(task, scope, needed.status === "ok" ? STOPPED : needed);
   });
+}
+
+function awaitNeeds(task: Task, scope: Scope): Promise<Outcome> {
+  const needs = scope.run.execute(task.needs!, scope);
+  const { stalls } = scope.runner.graph;
+  const label = task.isPlaceholder ? undefined : scope.output.activity?.label;
+  return stalls && label ? stalls.during(label, needs) : needs;
 }
 
 /** Some of its needs may have set things up, though the task itself never starts. */

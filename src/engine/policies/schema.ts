@@ -8,9 +8,10 @@ import type { Scope, TaskInput, Work } from "../scope.ts";
 type Issue = NonNullable<SchemaResult["issues"]>[number];
 
 export async function withSchema(task: Task, scope: Scope, next: Work): Promise<Outcome> {
-  const options = await validate(task, scope.input, scope.env.all());
-  const rootOptions = scope.rootOptions === scope.input.options ? options : scope.rootOptions;
-  return next({ ...scope, input: { ...scope.input, options }, rootOptions });
+  const { call } = scope;
+  const options = await validate(task, call.input, scope.env.all());
+  const rootOptions = call.rootOptions === call.input.options ? options : call.rootOptions;
+  return next({ ...scope, call: { ...call, input: { ...call.input, options }, rootOptions } });
 }
 
 /** The schema's output becomes the task's options. */

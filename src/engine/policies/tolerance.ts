@@ -19,13 +19,12 @@ export async function withIgnoredError(_: Task, scope: Scope, next: Work): Promi
 
 export async function withRetry(task: Task, scope: Scope, next: Work): Promise<Outcome> {
   const { tries, delay } = task.retry!;
-  const { shared } = scope.runner;
-  const earlier = new Set(shared.values());
+  const forgetFailedNeeds = scope.runner.graph.taskRuns.mark();
   for (let attempt = 1;; attempt++) {
     const outcome = await contain(scope, next);
     if (outcome.status !== "failed" || attempt > tries || !mayStart(scope)) return report(scope.guard, outcome);
     // A need that failed within the try gets another too.
-    for (const [key, run] of shared) if (run.failed && !earlier.has(run)) shared.delete(key);
+    forgetFailedNeeds();
     await sleep(delay === "exponential" ? 2 ** (attempt - 1) * 1000 : delay, scope.signal);
     if (!mayStart(scope)) return STOPPED;
     if (!scope.runner.silent) notify(scope, "info", `${outcome.failures[0].message}; retry ${attempt} of ${tries}`);

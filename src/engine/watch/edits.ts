@@ -1,7 +1,7 @@
 // Gathers the changes that call for another run.
 import { showPath } from "../../project/paths.ts";
 import { sleep, unlessAborted } from "../abort.ts";
-import type { Service } from "../scope.ts";
+import type { Services } from "../services/services.ts";
 import type { Change } from "./changes.ts";
 import type { Interests } from "./interests.ts";
 import { OwnWrites } from "./own-writes.ts";
@@ -15,7 +15,7 @@ const MOST_TICKS = 60;
 export class Edits {
   readonly ownWrites: OwnWrites;
   readonly #interests: Interests;
-  readonly #services: Map<string, Service>;
+  readonly #services: Services;
   readonly #tell: (message: string) => void;
   readonly #burst = new Map<string, Change & { whileIdle: boolean }>();
   readonly #found = new Map<string, Change>();
@@ -23,7 +23,7 @@ export class Edits {
   #quietTicks = 0;
   #wake = () => {};
 
-  constructor(interests: Interests, services: Map<string, Service>, tell: (message: string) => void) {
+  constructor(interests: Interests, services: Services, tell: (message: string) => void) {
     this.ownWrites = new OwnWrites((file) => interests.isInput(file));
     this.#interests = interests;
     this.#services = services;
@@ -35,7 +35,7 @@ export class Edits {
     this.#interests.notice(file);
     if (!this.#interests.wants(file, false)) return;
     if (this.#interests.isOutput(file) && !this.#isReadAfterwards(change)) return;
-    const whileIdle = this.ownWrites.isAfterRun(change) && this.#services.size === 0;
+    const whileIdle = this.ownWrites.isAfterRun(change) && this.#services.isEmpty;
     if (whileIdle) this.ownWrites.noteEdit(file);
     else this.ownWrites.noteWrite(change);
     this.#burst.set(file, { ...change, kind: this.#burst.get(file)?.kind ?? change.kind, whileIdle });
@@ -69,9 +69,11 @@ export class Edits {
 
   /** One task's output may be another's input, and the source that a formatter rewrites is both. */
   #isReadAfterwards(change: Change): boolean {
-    const readers = [...this.#services].filter(([key]) => this.#interests.isInputOf(key, change.file));
-    if (readers.length > 0) return readers.some(([, service]) => change.time > (service.startedAt ?? Infinity));
-    return this.ownWrites.isAfterRun(change) && (this.#services.size === 0 || this.#interests.isInput(change.file));
+    const readers = this.#services.all.filter(({ description }) =>
+      this.#interests.isInputOf(description.key, change.file)
+    );
+    if (readers.length > 0) return readers.some((service) => change.time > (service.startedAt ?? Infinity));
+    return this.ownWrites.isAfterRun(change) && (this.#services.isEmpty || this.#interests.isInput(change.file));
   }
 
   #endBurst(): void {

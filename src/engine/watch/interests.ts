@@ -3,7 +3,7 @@ import path from "node:path";
 import { ancestors } from "../../process/search-path.ts";
 import { type Globs } from "../../project/glob.ts";
 import { isInside, statOf } from "../../project/paths.ts";
-import type { Registry } from "../../tasks/registry.ts";
+import type { ProjectTasks } from "../../tasks/steps.ts";
 import { fileGlobs } from "../freshness/files.ts";
 import { nodesOf, type Outline, taskOf } from "../outline-tree.ts";
 import { envFilesOf } from "../policies/environment.ts";
@@ -30,7 +30,7 @@ export class Interests implements Watched {
   #isIgnored: (file: string, isFolder: boolean) => boolean;
 
   /** `globs`, where given, stand in for whatever the tasks say. */
-  constructor(tree: Outline, registry: Registry, globs?: string[]) {
+  constructor(tree: Outline, registry: ProjectTasks, globs?: string[]) {
     this.#root = registry.root;
     this.#isIgnored = gitIgnoreTest(registry.root);
     this.#all = globs ? { inputs: [fileGlobs(globs, tree.cwd)], wholeProject: false } : interestOf(tree, registry);
@@ -90,7 +90,7 @@ function isNeverWatched(name: string): boolean {
   return NEVER_WATCHED.includes(name);
 }
 
-function interestOf(top: Outline, registry: Registry): Interest {
+function interestOf(top: Outline, registry: ProjectTasks): Interest {
   const inputs = nodesOf(top, true).flatMap((node) => {
     const task = taskOf(node);
     return task ? [fileGlobs(task.inputs, node.cwd), fileGlobs(envFilesOf(task, node.cwd, registry), node.cwd)] : [];

@@ -6,8 +6,8 @@ import { emit, notify } from "../activity.ts";
 import { contain } from "../guard.ts";
 import { outline } from "../outline.ts";
 import { runRunner } from "../runner.ts";
-import type { Scope, Service } from "../scope.ts";
-import { stopService } from "../services.ts";
+import type { Scope } from "../scope.ts";
+import { type Service, Services } from "../services/services.ts";
 import { watchFiles } from "./changes.ts";
 import { Edits, nameFiles } from "./edits.ts";
 import { Interests } from "./interests.ts";
@@ -19,9 +19,9 @@ const CLOCK_TICK = 20;
 
 export async function runWatched(step: Runner, scope: Scope): Promise<Outcome> {
   emit(scope, { type: "watch" });
-  const registry = step.registry ?? scope.runner.registry;
+  const registry = step.project ?? scope.project;
   const interests = new Interests(await outline(step, scope), registry, step.watch!.globs);
-  const services = new Map<string, Service>();
+  const services = new Services(scope.signal, { keepsReady: true });
   const inform = (message: string) => emit(scope, { type: "notice", level: "info", message });
   const edits = new Edits(interests, services, inform);
 
@@ -49,9 +49,9 @@ export async function runWatched(step: Runner, scope: Scope): Promise<Outcome> {
   /** No task holds a service between runs, so none would tell of its failure. */
   const awaitEdits = async () => {
     let waiting = true;
-    for (const { outcome: end, ended } of services.values()) {
-      if (!ended) {
-        end.then((outcome) => waiting && outcome.status === "failed" && emit(scope, { type: "idle", outcome }));
+    for (const { run } of services.all) {
+      if (run.isRunning) {
+        run.outcome.then((outcome) => waiting && outcome.status === "failed" && emit(scope, { type: "idle", outcome }));
       }
     }
     await edits.wait(scope.signal);
@@ -71,14 +71,14 @@ export async function runWatched(step: Runner, scope: Scope): Promise<Outcome> {
     return STOPPED;
   } finally {
     unwatch();
-    await Promise.all([...services.values()].map((service) => stopService(service, scope.signal.reason)));
+    await services.stopAll();
   }
 }
 
-async function stopStaleServices(services: Map<string, Service>, isStale: (key: string) => boolean): Promise<void> {
+async function stopStaleServices(services: Services, isStale: (key: string) => boolean): Promise<void> {
+  const mustGo = ({ isUp, description }: Service) => !isUp || isStale(description.key);
   // More may change while one is stopping.
-  for (let stale; (stale = [...services].filter(([key, { ended }]) => ended || isStale(key))).length > 0;) {
-    await Promise.all(stale.map(([, service]) => stopService(service)));
-    for (const [key] of stale) services.delete(key);
+  while (services.all.some(mustGo)) {
+    await Promise.all(services.all.filter(mustGo).map((service) => services.stop(service)));
   }
 }

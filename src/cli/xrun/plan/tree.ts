@@ -1,13 +1,11 @@
 // `--dry-run`: the tree of steps, in order.
-import { type Outline, taskOf } from "../../engine/outline-tree.ts";
-import { describeStep } from "../../output/listing.ts";
-import { lineStart, oneLine, type Paint, painter } from "../../output/style.ts";
-import { print } from "../../output/terminal.ts";
-import { showCommand } from "../../process/quote.ts";
-import { formatDuration } from "../../tasks/duration.ts";
-import { shortName } from "../../tasks/registry.ts";
-import type { Presentation, Program } from "../../run/program.ts";
-import type { Request } from "./request.ts";
+import { type Outline, taskOf } from "../../../engine/outline-tree.ts";
+import { describeStep } from "../../../output/listing.ts";
+import { lineStart, oneLine, type Paint } from "../../../output/style.ts";
+import { showCommand } from "../../../process/quote.ts";
+import { formatDuration } from "../../../tasks/duration.ts";
+import { shortName } from "../../../tasks/registry.ts";
+import type { ProjectTasks } from "../../../tasks/steps.ts";
 
 interface Row {
   text: string;
@@ -19,34 +17,35 @@ interface Row {
 /** A longer chain is cut, or the tree would be mostly margin. */
 const DEEPEST = 60;
 
-export async function printPlan(request: Request, program: Program, presentation: Presentation): Promise<number> {
-  const run = await program.createRun(request, { ...presentation, output: "raw" }, { level: "quiet" }, []);
-  // Under `--output json`, standard output holds only events.
-  const stream = presentation.output === "json" ? "stderr" : "stdout";
-  const paint = painter(program.terminal.hasColor(stream));
+export function drawTree(plan: Outline, paint: Paint): string {
   const lines: string[] = [];
-  const draw = ({ text, children }: Row, first: string, rest: string) => {
-    lines.push(`${paint("dim", first)}${text}\n`);
-    children.forEach((child, i) =>
-      draw(child, rest + (i < children.length - 1 ? "├─ " : "└─ "), rest + (i < children.length - 1 ? "│  " : "   "))
-    );
+  const draw = ({ text, children }: Row, lead: string, margin: string) => {
+    lines.push(`${paint("dim", lead)}${text}\n`);
+    for (const [index, child] of children.entries()) {
+      const isLast = index === children.length - 1;
+      draw(child, margin + (isLast ? "└─ " : "├─ "), margin + (isLast ? "   " : "│  "));
+    }
   };
-  for (const row of rowsOf(await run.preview(request), paint, 0)) draw(row, "", "");
-  print(program.terminal, stream, lines.join(""));
-  return 0;
+  for (const row of rowsOf(plan, plan.project, paint, 0)) draw(row, "", "");
+  return lines.join("");
 }
 
 /** Rows below one another run in series, so only a group that runs side by side needs a row of its own. */
-function rowsOf(node: Outline, paint: Paint, depth: number): Row[] {
+function rowsOf(node: Outline, above: ProjectTasks, paint: Paint, depth: number): Row[] {
   if (depth > DEEPEST) return [{ text: "…", children: [] }];
   const { step, role } = node;
   const task = taskOf(node);
-  const branches = node.children.map((child) => rowsOf(child, paint, depth + Number(Boolean(task?.name))));
+  const branches = node.children.map((child) =>
+    rowsOf(child, node.project, paint, depth + Number(Boolean(task?.name)))
+  );
   const children = branches.flat();
   const note = (text: string) => paint("dim", text);
   let rows = children;
   if (task?.name) {
-    const title = lineStart(showCommand(task.display?.label ?? shortName(task), step.kind === "task" ? step.args : []));
+    const member = node.project === above ? "" : `${node.project.membership!.id}#`;
+    const title = lineStart(
+      showCommand(member + (task.display?.label ?? shortName(task)), step.kind === "task" ? step.args : []),
+    );
     const text = [paint("cyan", title), note(notesOf(node).join(", ").replace(/.+/, "($&)"))].filter(Boolean).join(" ");
     const only = children.length === 1 && children[0].kind === "action" ? children[0] : undefined;
     rows = [only ? { text: `${text}  ${only.text}`, children: only.children } : { text, children }];
@@ -73,9 +72,10 @@ function rowsOf(node: Outline, paint: Paint, depth: number): Row[] {
 }
 
 function notesOf(node: Outline): string[] {
-  const { ready, inputs, retry, timeout, ignoreError } = taskOf(node)!;
+  const { ready, inputs, retry, timeout, ignoreError, isPlaceholder } = taskOf(node)!;
   if (node.sameAs) return ["as above"];
   return [
+    isPlaceholder && "no such task here",
     ready && "a service",
     inputs && !ready && "skipped while fresh",
     retry?.tries && `retry ${retry.tries}`,

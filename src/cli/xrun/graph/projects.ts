@@ -1,0 +1,206 @@
+// The projects of one workspace. Each is read when it is first asked for, into a registry of its own.
+import path from "node:path";
+import { discover } from "../../../project/discover.ts";
+import { hasCode, packageConfig, type Project, readPackage } from "../../../project/project.ts";
+import type { Member, Workspace } from "../../../project/workspace/mod.ts";
+import { messageOf, UserError } from "../../../tasks/errors.ts";
+import { findEntries } from "../../../tasks/lookup.ts";
+import { applySettings, defaultSettings } from "../../../tasks/settings.ts";
+import { readSharedFields, ROOT_ID, type SharedFields } from "../../../tasks/shared-fields.ts";
+import type { EnvValues, ProjectTasks, Runner, Scheduling } from "../../../tasks/steps.ts";
+import { suggest } from "../../../tasks/suggest.ts";
+import { cpuCount, Flags } from "../../flags.ts";
+import type { Invocation } from "../../invocation.ts";
+import { XRUN_FLAGS, type XrunFlags } from "../flags.ts";
+import { givenVariables, openProject, ownVariables } from "../request.ts";
+import { MemberInGraph, type Neighbours } from "./membership.ts";
+
+export interface OpenMember {
+  project: Project;
+  /** The command line's options for members, and those of its own package.json. */
+  flags: XrunFlags;
+  /** What `--env` and `--env-file` set for it. */
+  given: EnvValues;
+  membership: MemberInGraph;
+}
+
+/** Loads a project's code, given the variables that xrun sets for it. */
+export type LoadMember = (project: Project, env: EnvValues) => Promise<void>;
+
+export class WorkspaceProjects implements Neighbours {
+  readonly root: string;
+  sharedFields: SharedFields = readSharedFields();
+  /** Labels name the task too, since a member runs several that were not asked for. */
+  labelsTasks = true;
+  readonly dropsOrder: boolean;
+  /** To be shown before the run. */
+  readonly warnings: string[] = [];
+  readonly #flags: XrunFlags;
+  readonly #invocation: Invocation;
+  readonly #given: EnvValues;
+  readonly #opened = new Map<string, Promise<OpenMember>>();
+  #workspace: Promise<Workspace> | undefined;
+  #byId: Map<string, Member> | undefined;
+  #byFolder: Map<string, Member> | undefined;
+
+  constructor(root: string, flags: XrunFlags, invocation: Invocation, workspace?: Workspace) {
+    this.root = root;
+    this.dropsOrder = flags.isOn("parallel");
+    this.#flags = flags;
+    this.#given = givenVariables(flags, invocation);
+    this.#invocation = { ...invocation, env: { ...invocation.env, ...this.#given } as Invocation["env"] };
+    this.#workspace = workspace && Promise.resolve(workspace);
+  }
+
+  workspace(): Promise<Workspace> {
+    this.#workspace ??= import("../../../project/workspace/mod.ts")
+      .then(async ({ findWorkspace }) => (await findWorkspace(this.root))!);
+    return this.#workspace;
+  }
+
+  /** By default a member's code is loaded in a process of its own. */
+  open(member: Pick<Member, "id" | "folder">, load?: LoadMember): Promise<OpenMember> {
+    if (!this.#opened.has(member.folder)) this.#opened.set(member.folder, this.#read(member, load));
+    return this.#opened.get(member.folder)!;
+  }
+
+  /** For the project that this process has opened already. */
+  adopt(project: Project, folder: string, id: string): MemberInGraph {
+    const membership = this.#membershipFor(project, { id, folder }, this.#flags, this.#given);
+    this.#opened.set(folder, Promise.resolve({ project, flags: this.#flags, given: this.#given, membership }));
+    return membership;
+  }
+
+  /** Reads `members` from the root's package.json and, where it has one, its task file. */
+  async readSharedFields(): Promise<void> {
+    const root = { id: ROOT_ID, folder: this.root };
+    const isInCode = this.#opened.has(this.root) || discover(this.root, true).taskFile !== undefined;
+    const members = isInCode ? await this.#membersInCode(root) : await this.#membersInManifest();
+    if (!members) return;
+    this.sharedFields = readSharedFields(members);
+    for (const id of this.sharedFields.memberIds) {
+      if (await this.#memberWithId(id)) continue;
+      throw new UserError(`"members" names "${id}", which is no workspace.${suggest(id, this.#byId!.keys())}`);
+    }
+  }
+
+  async project(id: string): Promise<ProjectTasks | undefined> {
+    const member = await this.#memberWithId(id);
+    return member && (await this.open(member)).project.registry;
+  }
+
+  async dependenciesOf(folder: string): Promise<ProjectTasks[]> {
+    const member = await this.memberIn(folder);
+    const dependencies = member ? (await this.workspace()).dependenciesOf(member) : [];
+    const opened = await Promise.all(dependencies.map((dependency) => this.open(dependency)));
+    return opened.map(({ project }) => project.registry);
+  }
+
+  async memberIn(folder: string): Promise<Member | undefined> {
+    const { root, members } = await this.workspace();
+    this.#byFolder ??= new Map([root, ...members].map((member) => [member.folder, member]));
+    return this.#byFolder.get(folder);
+  }
+
+  async anyHasTask(name: string): Promise<boolean> {
+    if (this.sharedFields.taskNames.includes(name)) return true;
+    const { members } = await this.workspace();
+    if (members.some(({ manifest }) => Object.hasOwn(Object(manifest?.scripts), name))) return true;
+    for (const member of members) {
+      const { project } = await this.open(member);
+      if ((await findEntries(project.registry, name)).length > 0) return true;
+    }
+    return false;
+  }
+
+  async #memberWithId(id: string): Promise<Member | undefined> {
+    const { root, members } = await this.workspace();
+    this.#byId ??= new Map([[ROOT_ID, root], ...[root, ...members].map((member) => [member.id, member] as const)]);
+    return this.#byId.get(id);
+  }
+
+  async #membersInManifest(): Promise<Record<string, unknown> | undefined> {
+    const { members } = packageConfig((await readPackage(this.root))!);
+    const settings = defaultSettings();
+    applySettings(settings, { members }, "package.json xrun");
+    return settings.members;
+  }
+
+  /** A member's tasks have always run without the root's task file, so one that does not load must not stop them. */
+  async #membersInCode(root: Pick<Member, "id" | "folder">): Promise<Record<string, unknown> | undefined> {
+    try {
+      return (await this.open(root, this.#inOwnProcess(true))).project.registry.settings.members;
+    } catch (error) {
+      this.warnings.push(
+        `The workspace's task file did not load, so any "members" in it do not apply: ${messageOf(error)}`,
+      );
+      return this.#membersInManifest();
+    }
+  }
+
+  async #read(member: Pick<Member, "id" | "folder">, load = this.#inOwnProcess(false)): Promise<OpenMember> {
+    const flags: XrunFlags = new Flags();
+    for (const [name, values] of this.#flags.values) {
+      if (XRUN_FLAGS[name].forMembers || XRUN_FLAGS[name].inherited) flags.values.set(name, values);
+    }
+    flags.add("cwd", member.folder);
+    const project = await openProject(flags, this.#invocation, this.root);
+    const given = { ...givenVariables(flags, this.#invocation), ...this.#given };
+    const membership = this.#membershipFor(project, member, flags, given);
+    if (hasCode(project)) await load(project, membership.variables().own);
+    project.finish();
+    return { project, flags, given, membership };
+  }
+
+  #inOwnProcess(quiet: boolean): LoadMember {
+    return async (project, own) => {
+      const { loadInOwnProcess } = await import("../../../run/member-process/mod.ts");
+      const { host, env } = this.#invocation;
+      const variables = Object.entries({ ...env, ...own }).filter(([, value]) => value !== undefined);
+      await loadInOwnProcess(project, { host, env: Object.fromEntries(variables) as Invocation["env"], quiet });
+    };
+  }
+
+  #membershipFor(
+    project: Project,
+    member: Pick<Member, "id" | "folder">,
+    flags: XrunFlags,
+    given: EnvValues,
+  ): MemberInGraph {
+    const variables = () => {
+      const { env } = this.#invocation;
+      const own = ownVariables(flags, project.root, { ...env, ...given });
+      // A PATH that was given is part of xrun's own by now, behind the member's bins.
+      const path = given.PATH && own.PATH ? { PATH: own.PATH } : {};
+      return { inherited: env, own: { ...own, ...project.registry.settings.env, ...given, ...path } };
+    };
+    const id = member.folder === this.root ? ROOT_ID : member.id;
+    const membership = new MemberInGraph(id, member, this, variables);
+    project.registry.membership = membership;
+    return membership;
+  }
+}
+
+/** For a run in one project. The other members are read only if the root has `members`, or a task names one. */
+export async function joinAsHome(
+  home: Project,
+  root: string,
+  flags: XrunFlags,
+  invocation: Invocation,
+): Promise<Pick<Runner, "scheduling" | "warnings">> {
+  const folder = (home.packageFolder ?? home.denoFolder)!;
+  const projects = new WorkspaceProjects(root, flags, invocation);
+  if (folder === root) projects.adopt(home, root, ROOT_ID);
+  await projects.readSharedFields();
+  if (folder !== root) {
+    const member = projects.sharedFields.memberIds.length > 0 ? await projects.memberIn(folder) : undefined;
+    const name = member?.id ?? (await readPackage(folder))!.manifest.name ?? path.basename(folder);
+    projects.adopt(home, folder, String(name));
+  }
+  return { scheduling: await schedulingFor(flags), warnings: projects.warnings };
+}
+
+export async function schedulingFor(flags: XrunFlags): Promise<Scheduling> {
+  if (flags.isOn("parallel")) return { jobs: Infinity, adviceOnStall: 'If those never end, give them "ready".' };
+  return { jobs: await cpuCount(), adviceOnStall: "If those never end, as servers do not, add --parallel." };
+}

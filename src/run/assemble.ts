@@ -1,0 +1,49 @@
+// The one place where a run is put together, for the command line and for programs alike.
+import { Environment } from "../engine/environment.ts";
+import { Run } from "../engine/run.ts";
+import type { RunOptions } from "../engine/scope.ts";
+import { type Host, processEnv } from "../host/mod.ts";
+import type { LogSettings } from "../output/messages.ts";
+import { createReporter, type OutputMode } from "../output/mod.ts";
+import type { Publish } from "../output/public-events.ts";
+import { exitCodeOf } from "../process/signals.ts";
+import type { Outcome, Reporter, Screen } from "../tasks/events.ts";
+
+export interface RunSettings extends Omit<RunOptions, "reporter" | "env"> {
+  /** By default, only what runs beside others is labelled. */
+  output?: OutputMode | "none";
+  log: LogSettings;
+  /** Takes every event in its public form, beside what `output` shows. */
+  publish?: Publish;
+  /** By default the process's variables: a copy of them, unless the user's code may change them. */
+  env?: Environment;
+  /** The signal, if any, that the exit code of this outcome should name. */
+  endingSignal?(outcome: Outcome): string | undefined;
+}
+
+export async function assembleRun(host: Host, settings: RunSettings): Promise<Run> {
+  const exitCode = (outcome: Outcome) => exitCodeFor(outcome, settings.endingSignal?.(outcome));
+  const reporter = await reporterFor(settings, exitCode);
+  const env = settings.env ?? (settings.followsProcess ? Environment.process : Environment.copyOf(processEnv));
+  return new Run(host, { ...settings, reporter, env });
+}
+
+export function exitCodeFor(outcome: Outcome, signal: string | undefined): number {
+  if (signal) return exitCodeOf(signal);
+  if (outcome.status === "failed") return outcome.failures[0].code;
+  return outcome.status === "ok" ? 0 : 1;
+}
+
+async function reporterFor(settings: RunSettings, exitCode: (outcome: Outcome) => number): Promise<Reporter> {
+  const { output, screen, log, publish } = settings;
+  const shown = output === "none" ? undefined : await createReporter(output, screen, log, exitCode);
+  if (shown && !publish) return shown;
+  const { eventReporter } = await import("../output/public-events.ts");
+  return eventReporter(publish ?? (() => undefined), exitCode, shown && showingAll(shown, screen));
+}
+
+/** Events need all output to be read, so what the reporter would leave untouched has to be passed on. */
+function showingAll(reporter: Reporter, screen: Screen): Reporter {
+  const untouched = { color: screen.hasColor("stdout"), write: screen.write.bind(screen), close() {} };
+  return { ...reporter, open: (activity) => reporter.open(activity) ?? untouched };
+}
