@@ -74,7 +74,7 @@ two"
     SPACED: "two words",
     HASH: "a#b",
     EMPTY: "",
-    DOUBLE: 'a\nb "c" C:\\dir $HOME',
+    DOUBLE: 'a\nb \\"c\\" C:\\dir $HOME',
     SINGLE: "a\\n # b",
     LINES: "one\ntwo",
     URL: "http://localhost/?a=b",

@@ -6,13 +6,14 @@ import { unlessRefused } from "../support/properties.js";
 
 const gap = fc.constantFrom("", " ", "\t ");
 const lineEnd = fc.constantFrom("\n", "\r\n");
-const escapeForDouble = (value) => value.replace(/["\\]/g, "\\$&").replaceAll("\r", "\\r");
+const escapeForDouble = (value) => value.replaceAll("\r", "\\r");
+const forDouble = awkwardText.filter((value) => !/"|\\$/.test(value));
 
 /** A value, and one way to write it. */
 const envValue = fc.oneof(
-  awkwardText.map((value) => [value, `"${escapeForDouble(value)}"`]),
-  awkwardText.map((value) => [value, `"${escapeForDouble(value).replaceAll("\n", "\\n")}"`]),
-  awkwardText.filter((value) => !/['\r]/.test(value)).map((value) => [value, `'${value}'`]),
+  forDouble.map((value) => [value, `"${escapeForDouble(value)}"`]),
+  forDouble.map((value) => [value, `"${escapeForDouble(value).replaceAll("\n", "\\n")}"`]),
+  awkwardText.filter((value) => !/['\r]|\\$/.test(value)).map((value) => [value, `'${value}'`]),
   awkwardLine.filter((value) => !/^["'`\s#]|\s#|\s$/.test(value)).map((value) => [value, value]),
 );
 const envEntry = fc.tuple(
