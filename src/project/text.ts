@@ -64,9 +64,19 @@ export function refuseBadBytes(file: string, text: string, used: string): void {
 
 /** `file:line:column`, the problem, and the line with a mark under the place. */
 export function errorAt(file: string, text: string, offset: number, problem: string): UserError {
+  const { line, column } = positionOf(text, offset);
+  return new UserError(`${placeOf(file, text, offset)}: ${problem}\n${excerpt(text, line, column)}`);
+}
+
+/** `file:line:column`. */
+export function placeOf(file: string, text: string, offset: number): string {
+  const { line, column } = positionOf(text, offset);
+  return `${showPath(file)}:${line}:${column}`;
+}
+
+function positionOf(text: string, offset: number): { line: number; column: number } {
   const before = text.slice(0, offset).split(/\r\n?|\n/);
-  const [line, column] = [before.length, before.at(-1)!.length + 1];
-  return new UserError(`${showPath(file)}:${line}:${column}: ${problem}\n${excerpt(text, line, column)}`);
+  return { line: before.length, column: before.at(-1)!.length + 1 };
 }
 
 export function excerpt(text: string, line: number, column?: number): string {
