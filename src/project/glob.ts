@@ -1,144 +1,181 @@
-// Finds files by glob. Links are the reason for walking by hand: `del` must see them and never follow them, and
-// a task's inputs must follow them.
-import { type Dirent, lstatSync, readdirSync, realpathSync } from "node:fs";
+// Finds files by glob. docs/file-steps.md says what each form matches.
 import path from "node:path";
-import picomatch from "picomatch";
-import { codeOf } from "../tasks/errors.ts";
 import { isExclusion } from "../tasks/patterns.ts";
-import { statOf } from "./paths.ts";
+import { ignoresCase } from "./globs/letter-case.ts";
+import { type Alternative, parseGlob } from "./globs/parse.ts";
+import { endsAt, enterPath, type Part, toParts } from "./globs/parts.ts";
+import { allReadings, allThatIsSpared } from "./globs/readings.ts";
+import { walk } from "./globs/walk.ts";
+import { entryAt, isInside, statOf } from "./paths.ts";
 
 export interface GlobOptions {
   /** "files" follows links, and takes a folder's name to mean all the files in it. "entries" does neither. */
   find: "files" | "entries";
   /** Wildcards match names that begin with a dot. */
   dot: boolean;
+  /** With "files": a last name with a `*` in it matches no folders. */
+  shallow?: boolean;
+  /** Names match in any case. By default they do where the file system takes them so. */
+  anyCase?: boolean;
 }
 
+/** The alternatives of one glob that share a base, and so a walk. */
 interface Include {
-  /** The folders before the first wildcard. */
   base: string;
-  depth: number;
-  matches(file: string): boolean;
-  excludes?(file: string): boolean;
-  /** Folders that a leading wildcard does not enter. */
-  skipped: string[];
+  alternatives: Alternative[];
+  included: Part[];
+  excluded: Part[];
 }
+
+const NEVER_ENTERED = [".git", ".xrun"];
 
 /** A list of globs, in which `!glob` takes away from those before it. Paths in and out are relative to `cwd`, with `/`. */
 export class Globs {
   readonly cwd: string;
   readonly #options: GlobOptions;
-  readonly #includes: Include[];
-  readonly #excludes: ((file: string) => boolean) | undefined;
+  readonly #anyCase: boolean;
+  readonly #includes: Include[] = [];
+  readonly #excluded: Part[] = [];
 
   constructor(patterns: string[], cwd: string, options: GlobOptions) {
     this.cwd = cwd;
     this.#options = options;
-    this.#excludes = this.#matcherOf(patterns.filter(isExclusion));
-    const first = patterns.findIndex((pattern) => !isExclusion(pattern));
-    this.#includes = patterns.flatMap((pattern, index) => {
-      if (isExclusion(pattern)) return [];
-      const exclusions = patterns.filter((other, at) => isExclusion(other) && (at > index || at < first));
-      return { ...this.#compile(this.#normalize(pattern)), excludes: this.#matcherOf(exclusions) };
-    });
+    this.#anyCase = options.anyCase ?? (patterns.length > 0 && ignoresCase(cwd));
+    // Exclusions at the head of the list have nothing before them, and hold for all of it.
+    const leading: Part[] = [];
+    for (const pattern of patterns) {
+      if (!isExclusion(pattern)) {
+        this.#includes.push(...this.#toIncludes(pattern, leading));
+        continue;
+      }
+      const parts = this.#toExclusion(pattern.slice(1));
+      this.#excluded.push(...parts);
+      if (this.#includes.length === 0) leading.push(...parts);
+      for (const include of this.#includes) include.excluded.push(...parts);
+    }
   }
 
   /** The absolute paths under which all matches lie. */
   get bases(): string[] {
-    return this.#includes.map(({ base }) => path.resolve(this.cwd, base));
+    return this.#includes.map(({ base }) => base);
+  }
+
+  /** The absolute paths that are named with no wildcard and not excluded, whether or not they exist. */
+  get named(): string[] {
+    const isNamed = ({ base, alternatives, excluded }: Include) =>
+      alternatives.some(({ names }) => names.length === 0) && !isMatch(excluded, base, mayBeFolder(base));
+    return this.#includes.filter(isNamed).map(({ base }) => base);
   }
 
   relative(file: string): string {
     return path.relative(this.cwd, path.resolve(this.cwd, file)).replaceAll(path.sep, "/");
   }
 
+  /** The path need not exist. With "files" it is taken for a file. */
   matches(absolute: string): boolean {
-    const file = this.relative(absolute);
-    return this.#includes.some((include) => include.matches(file) && !include.excludes?.(file));
+    const file = path.resolve(this.cwd, absolute);
+    const isFolder = this.#options.find === "entries" && mayBeFolder(file);
+    return this.#includes.some((include) => isIncluded(include, file, isFolder));
   }
 
+  /** Whether anything inside the folder could match. */
+  reaches(folder: string): boolean {
+    return this.#includes.some(({ included, excluded }) =>
+      enterPath(included, folder).length > 0 && !isMatch(excluded, folder, true)
+    );
+  }
+
+  /** Whether an exclusion takes the path away, and no later glob brings it back. */
   excludes(absolute: string): boolean {
-    return Boolean(this.#excludes?.(this.relative(absolute))) && !this.matches(absolute);
+    const file = path.resolve(this.cwd, absolute);
+    const isFolder = mayBeFolder(file);
+    if (!isMatch(this.#excluded, file, isFolder)) return false;
+    return !this.#includes.some((include) =>
+      !isMatch(include.excluded, file, isFolder) && isOrLiesIn(include.included, file, isFolder)
+    );
   }
 
   /** Sorted. */
   find(): string[] {
+    const onlyFiles = this.#options.find === "files";
     const found = new Set<string>();
     for (const include of this.#includes) {
-      const absolute = path.resolve(this.cwd, include.base);
-      const isFolder = statOf(absolute)?.isDirectory();
-      const exists = this.#options.find === "files"
-        ? isFolder === false
-        : statOf(path.dirname(absolute))?.isDirectory() && lstatSync(absolute, { throwIfNoEntry: false });
-      if (exists && include.matches(include.base) && !include.excludes?.(include.base)) found.add(include.base);
-      if (isFolder && include.depth > 0) this.#walk(include, include.base, include.depth, [], found);
+      const { base } = include;
+      const stats = statOf(base);
+      const isFolder = stats?.isDirectory() ?? false;
+      const exists = onlyFiles ? stats && !isFolder : entryAt(base);
+      const relative = this.relative(base);
+      if (exists && isIncluded(include, base, isFolder)) found.add(relative);
+      if (!isFolder || isMatch(include.excluded, base, true)) continue;
+
+      const included = enterPath(include.included, base);
+      if (included.length === 0) continue;
+      const prefix = relative === "" ? "" : `${relative}/`;
+      const start = { absolute: base, prefix, included, excluded: enterPath(include.excluded, base) };
+      walk(start, { cwd: this.cwd, onlyFiles }, found);
     }
     return [...found].sort();
   }
 
-  #walk(include: Include, folder: string, depth: number, links: string[], found: Set<string>): void {
-    const onlyFiles = this.#options.find === "files";
-    for (const entry of listFolder(path.resolve(this.cwd, folder))) {
-      const file = folder ? `${folder}/${entry.name}` : entry.name;
-      if (include.excludes?.(file)) continue;
-      const linked = onlyFiles && entry.isSymbolicLink();
-      const kind = linked ? statOf(path.resolve(this.cwd, file)) : entry;
-      if (kind?.isDirectory() && include.skipped.includes(entry.name)) continue;
-      if ((!onlyFiles || kind?.isFile()) && include.matches(file)) found.add(file);
-      if (!kind?.isDirectory() || depth <= 1) continue;
-      const target = linked ? realpathSync(path.resolve(this.cwd, file)) : undefined;
-      if (!target || !links.includes(target)) {
-        this.#walk(include, file, depth - 1, target ? [...links, target] : links, found);
+  #toIncludes(pattern: string, excluded: Part[]): Include[] {
+    const { dot, find } = this.#options;
+    const readings = find === "files" ? allReadings(pattern, this.cwd) : [parseGlob(pattern, this.cwd)];
+
+    const byBase = new Map<string, Include>();
+    for (const { start, alternatives } of readings) {
+      for (const alternative of alternatives) {
+        const { base, names } = alternative;
+        const skipped = skippedFolders(names, isInside(start, this.cwd));
+        const withContents = find === "files" && this.#takesFolders(alternative);
+        const include = byBase.get(base) ?? { base, alternatives: [], included: [], excluded: [...excluded] };
+        include.alternatives.push(alternative);
+        include.included.push(
+          toParts(alternative, { dot, anyCase: this.#anyCase, skipped, withContents, withBase: false }),
+        );
+        byBase.set(base, include);
       }
     }
+    return [...byBase.values()];
   }
 
-  #matcherOf(exclusions: string[]): ((file: string) => boolean) | undefined {
-    const globs = exclusions.map((pattern) => this.#normalize(pattern.slice(1)));
-    return globs.length > 0 ? picomatch(globs.flatMap((glob) => [glob, `${glob}/**`]), { dot: true }) : undefined;
+  /** `packages/*` names folders as surely as `src` does, but `*.js` does not mean a package named chart.js. */
+  #takesFolders({ names, foldersOnly }: Alternative): boolean {
+    const onlyForFiles = this.#options.shallow ? /\*/ : /\*.*\./;
+    return foldersOnly || !onlyForFiles.test(names.at(-1) ?? "");
   }
 
-  #normalize(pattern: string): string {
-    const slashed = path.sep === "\\" ? pattern.replaceAll("\\", "/") : pattern;
-    return (path.isAbsolute(slashed) ? this.relative(slashed) : path.posix.normalize(slashed)).replace(/^\.$|\/$/, "");
-  }
-
-  #compile(pattern: string): Include {
-    const { dot, find } = this.#options;
-    // A name like `app/[id]` is taken as it is where it exists.
-    const parts = pattern.split("/");
-    const literal = (count: number) =>
-      !/[*?[{(]/.test(parts[count - 1]) || statOf(path.resolve(this.cwd, ...parts.slice(0, count)));
-    let fixed = 0;
-    while (fixed < parts.length && literal(fixed + 1)) fixed++;
-    const base = parts.slice(0, fixed).join("/");
-    const glob = parts.slice(fixed).join("/") || (find === "files" ? "**" : "");
-    const skipped = [".git", ".xrun", ...(/^[./]*$/.test(base) ? ["node_modules"] : [])].filter((name) =>
-      !glob.includes(name)
-    );
-
-    // `packages/*/src` names folders as surely as `src` does.
-    const globs = find === "files" && /(^|\/)[^*/]+$/.test(glob) ? [glob, `${glob}/**`] : [glob];
-    const prefix = base ? `${base}/` : "";
-    const rest = glob === "" ? () => false : dot && /^\*\*(\/\*)?$/.test(glob) ? () => true : picomatch(globs, { dot });
-    const matches = (file: string) =>
-      file === base
-        ? fixed === parts.length
-        : file.startsWith(prefix) && !file.startsWith("../", prefix.length) && rest(file.slice(prefix.length));
-    return {
-      base,
-      depth: glob === "" ? 0 : globs.at(-1)!.includes("**") ? Infinity : glob.split("/").length,
-      matches,
-      skipped,
-    };
+  #toExclusion(pattern: string): Part[] {
+    const alternatives = this.#options.find === "files"
+      ? parseGlob(pattern, this.cwd).alternatives
+      : allThatIsSpared(pattern, this.cwd, this.bases);
+    const options = { dot: true, anyCase: this.#anyCase, skipped: [], withContents: true, withBase: true };
+    return alternatives.map((alternative) => toParts(alternative, options));
   }
 }
 
-function listFolder(folder: string): Dirent[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true });
-  } catch (error) {
-    if (codeOf(error) === "ENOENT") return [];
-    throw error;
-  }
+function skippedFolders(names: string[], beginsWithWildcard: boolean): string[] {
+  const spelledOut = names.flatMap((name) => name.split(/[(|)]/));
+  const skipped = beginsWithWildcard ? [...NEVER_ENTERED, "node_modules"] : NEVER_ENTERED;
+  return skipped.filter((name) => !spelledOut.includes(name));
+}
+
+function isIncluded({ included, excluded }: Include, file: string, isFolder: boolean): boolean {
+  return isMatch(included, file, isFolder) && !isMatch(excluded, file, isFolder);
+}
+
+function isMatch(first: Part[], file: string, isFolder: boolean): boolean {
+  if (first.length === 0) return false;
+  const folder = path.dirname(file);
+  if (folder === file) return endsAt(first, file, true);
+  return endsAt(enterPath(first, folder), path.basename(file), isFolder);
+}
+
+function isOrLiesIn(first: Part[], file: string, isFolder: boolean): boolean {
+  const folder = path.dirname(file);
+  return isMatch(first, file, isFolder) || (folder !== file && isOrLiesIn(first, folder, true));
+}
+
+/** A link to a folder counts as one, and so does a path where nothing is yet. */
+function mayBeFolder(file: string): boolean {
+  return statOf(file)?.isDirectory() ?? entryAt(file) === undefined;
 }

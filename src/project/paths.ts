@@ -1,5 +1,5 @@
 // Questions about paths, none of which throws.
-import { readdirSync, type Stats, statSync } from "node:fs";
+import { lstatSync, readdirSync, realpathSync, type Stats, statSync } from "node:fs";
 import path from "node:path";
 
 const UNLESS_MISSING = { throwIfNoEntry: false } as const;
@@ -11,6 +11,29 @@ export function statOf(file: string): Stats | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** The same, but a link is not followed. */
+export function entryAt(file: string): Stats | undefined {
+  try {
+    return lstatSync(file, UNLESS_MISSING);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Where a path really leads. Its last names need not exist. */
+export function withLinksResolved(file: string): string {
+  try {
+    return realpathSync(file);
+  } catch {
+    return file === path.dirname(file) ? file : locationOf(file);
+  }
+}
+
+/** Where an entry really is: a link counts as where it stands, and not as where it leads. */
+export function locationOf(file: string): string {
+  return path.join(withLinksResolved(path.dirname(file)), path.basename(file));
 }
 
 export function list(folder: string): string[] {
@@ -28,6 +51,5 @@ export function isInside(folder: string, file: string): boolean {
 
 /** Relative to the working folder, where it is inside it. */
 export function showPath(file: string): string {
-  const relative = path.relative(process.cwd(), file);
-  return relative.startsWith("..") ? file : relative || ".";
+  return isInside(process.cwd(), file) ? path.relative(process.cwd(), file) || "." : file;
 }
