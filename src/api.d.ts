@@ -312,7 +312,10 @@ export function concurrent(...tasks: (Runnable | false | null | undefined)[]): R
 export function parallel(...tasks: (Runnable | false | null | undefined)[]): Runnable;
 export function exec(
   command: string | readonly string[] | (ExecOptions & { cmd?: string | readonly string[]; command?: string }),
-  options?: string | readonly string[] | (ExecOptions & { execOptions?: ExecOptions & { shell?: string } }),
+  options?:
+    | string
+    | readonly string[]
+    | (ExecOptions & { execOptions?: ExecOptions & { shell?: string; silent?: boolean; timeout?: Duration } }),
 ): StepSpec;
 /** A step that sets variables for the rest of the run. */
 export function env(values: Variables, options?: { override?: boolean }): StepSpec;

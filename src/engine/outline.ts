@@ -191,7 +191,8 @@ async function visitNamedTask(
   if (earlier) return { ...earlier, children: [], role: undefined, sameAs: earlier };
 
   walk.entered.add(callKey);
-  const node = await visitTask(task, readInput(task, call, outer.project), { ...outer, frame, args });
+  const input = readInput(task, call, outer.project);
+  const node = await visitTask(task, input, { ...outer, frame, args: input.args });
   walk.entered.delete(callKey);
   node.key = key;
   graph.done.set(key, node);

@@ -3,7 +3,7 @@ import type { Display, Outcome } from "../tasks/events.ts";
 import { closingOf, type LayerName, layersOf, openingOf } from "../tasks/layers.ts";
 import { isGroup } from "../tasks/normalize.ts";
 import { shortName } from "../tasks/registry.ts";
-import type { Call, Task } from "../tasks/steps.ts";
+import { type Call, isOneCommand, type Task } from "../tasks/steps.ts";
 import { asActivity, notify, withOutput } from "./activity.ts";
 import { callKeyOf, chainOf, cycleError, cyclePath, enterFrame, type Frame } from "./frames.ts";
 import { withEnvironment } from "./policies/environment.ts";
@@ -58,6 +58,10 @@ export async function runTask(
   const shown = withOutput(outer, { display: displayOf(task, outer.output.display) });
   return await asActivity(shown, { kind: "task", name, task }, (scope) => {
     const input = readInput(task, call, scope.project);
+    for (const warning of task.warnings ?? []) notify(scope, "warn", warning);
+    if (task.followsXarc1 && isOneCommand(task) && call.args.length > 0) {
+      notify(scope, "warn", `does not pass on ${call.args.join(" ")}, as @xarc/run 1.x does not. Put "--" before it`);
+    }
     if (call.rest?.length && isGroup(task.body) && task.body.steps.every(({ kind }) => kind !== "function")) {
       notify(scope, "warn", 'has no single command, so the arguments after "--" are not passed on');
     }

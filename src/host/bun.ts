@@ -13,7 +13,7 @@ interface Subprocess {
 
 interface PluginBuilder {
   module(name: string, load: () => { exports: unknown; loader: "object" }): void;
-  onLoad(match: { filter: RegExp }, load: () => { contents: string; loader: string }): void;
+  onLoad(match: { filter: RegExp }, load: () => { contents?: string; exports?: unknown; loader: string }): void;
 }
 
 /** The part of Bun's API that xrun uses. Its own types do not sit beside Deno's. */

@@ -1,6 +1,12 @@
 // What each runtime's loader of user modules is given, and gives.
 
-export const LIBRARY_NAMES = ["xrun", "@xarc/run"];
+/** xclap is the earlier name of @xarc/run. */
+const XARC_NAMES = ["@xarc/run", "xclap"].flatMap((name) =>
+  ["", "/lib", "/lib/index", "/lib/index.js"].map((file) => name + file)
+);
+export const LIBRARY_NAMES = ["xrun", ...XARC_NAMES];
+/** The real tool's main file, which a helper such as require-at asks for by its path. */
+export const XARC_MAIN = /[\\/]node_modules[\\/](@xarc[\\/]run|xclap)[\\/]lib[\\/]index\.js$/;
 
 export interface Library {
   /** What `require` and a default import give. */

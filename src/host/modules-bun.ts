@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { type BunApi, isCompiled } from "./bun.ts";
 import { executable, isWindows, processEnv } from "./mod.ts";
-import { type Library, LIBRARY_NAMES, type Loader, type UserModule } from "./loader.ts";
+import { type Library, LIBRARY_NAMES, type Loader, type UserModule, XARC_MAIN } from "./loader.ts";
 
 declare const Bun: BunApi;
 
@@ -15,6 +15,7 @@ export function createLoader({ instance, exports }: Library, findNode: () => str
       // With `__esModule`, `require` gives the instance itself and not a copy of its fields.
       const module = { exports: { ...exports, default: instance, __esModule: true }, loader: "object" as const };
       for (const name of LIBRARY_NAMES) builder.module(name, () => module);
+      builder.onLoad({ filter: XARC_MAIN }, () => module);
     },
   });
   // Bun's returns the folder, which a function task that ends with the call would return as a task's name.

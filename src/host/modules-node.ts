@@ -5,7 +5,7 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Jiti, TransformOptions } from "jiti";
 import { logImports } from "./loaded-files.ts";
-import { type Library, LIBRARY_NAMES, type Loader, type UserModule } from "./loader.ts";
+import { type Library, LIBRARY_NAMES, type Loader, type UserModule, XARC_MAIN } from "./loader.ts";
 
 interface ModuleInternals {
   _load(request: string, ...rest: unknown[]): unknown;
@@ -23,7 +23,7 @@ export function createLoader(library: Library): Loader {
   const internals = Module as unknown as ModuleInternals;
   const original = internals._load;
   internals._load = (request, ...rest) =>
-    LIBRARY_NAMES.includes(request) ? library.instance : original(request, ...rest);
+    LIBRARY_NAMES.includes(request) || XARC_MAIN.test(request) ? library.instance : original(request, ...rest);
 
   let jiti: Promise<Jiti> | undefined;
   const compiler = (file: string) => jiti ??= startJiti(file, library, internals);

@@ -17,6 +17,16 @@ export function installedMajor(names: string[], folder: string): number | undefi
   }
 }
 
+/** Looks when it is first called. xclap is the earlier name of @xarc/run, and follows the rules of 1.x. */
+export function xarcVersionIn(folder: string): () => number | undefined {
+  let found: { major?: number } | undefined;
+  return () => {
+    // pnpm keeps a dependency's dependency out of the project's own sight.
+    found ??= { major: installedMajor(["@xarc/run", "xclap", ".pnpm/node_modules/@xarc/run"], folder) };
+    return found.major;
+  };
+}
+
 /** A damaged copy counts as none, since xrun does not need it in order to run. */
 function majorOf(file: string): number | undefined {
   try {

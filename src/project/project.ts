@@ -5,8 +5,9 @@ import { isRecord } from "../tasks/errors.ts";
 import { Registry } from "../tasks/registry.ts";
 import { applySettings, SETTING_NAMES } from "../tasks/settings.ts";
 import type { Layout } from "./discover.ts";
+import { xarcVersionIn } from "./installed.ts";
 import { type Json, readJson, section } from "./json.ts";
-import { findProviders } from "./providers.ts";
+import { findProviders, type Provider } from "./providers.ts";
 import { builtInScripts, type ScriptCall, scriptTask } from "./scripts.ts";
 
 const CONFIG_KEYS = ["xclap", "@xarc/run", "xrun"];
@@ -29,7 +30,7 @@ export interface Project extends Layout {
   registry: Registry;
   /** The user's modules, as paths or specifiers. */
   modules: string[];
-  providers: string[];
+  providers: Provider[];
   /** Adds what yields to every other task, and so comes last. */
   finish(): void;
 }
@@ -57,6 +58,7 @@ export function isSetting(key: string, value: unknown): boolean {
 /** `read` is a package.json that has just been read, which may be the layout's. */
 export async function readProject(layout: Layout, options: ProjectOptions, read?: Package): Promise<Project> {
   const registry = new Registry(layout.root);
+  registry.xarcVersion = xarcVersionIn(layout.root);
   const modules = options.require ?? (layout.taskFile ? [layout.taskFile] : []);
   const project: Project = { ...layout, registry, modules, providers: [], finish() {} };
   const own = read?.folder === layout.packageFolder ? read : await readPackage(layout.packageFolder);

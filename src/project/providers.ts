@@ -6,8 +6,14 @@ import type { Json } from "./json.ts";
 import { statOf } from "./paths.ts";
 import { readText } from "./text.ts";
 
-/** The specifiers of the modules that may export `loadTasks`. */
-export function findProviders(folder: string, manifest: Json): string[] {
+/** A module that may export `loadTasks`. */
+export interface Provider {
+  specifier: string;
+  /** Its package says that it provides tasks, and does not only depend on @xarc/run. */
+  declared: boolean;
+}
+
+export function findProviders(folder: string, manifest: Json): Provider[] {
   const names = Object.keys(
     Object.assign({}, manifest.optionalDependencies, manifest.devDependencies, manifest.dependencies),
   );
@@ -21,7 +27,8 @@ export function findProviders(folder: string, manifest: Json): string[] {
     const { xrunProvider, dependencies } = parseOrNothing(text);
     if (!xrunProvider && !(isRecord(dependencies) && dependencies["@xarc/run"])) return [];
     // By path, since the package's `exports` need not list it.
-    return isRecord(xrunProvider) && xrunProvider.module ? path.join(store!, name, String(xrunProvider.module)) : name;
+    const module = isRecord(xrunProvider) && xrunProvider.module;
+    return { specifier: module ? path.join(store!, name, String(module)) : name, declared: Boolean(xrunProvider) };
   });
 }
 

@@ -29,7 +29,9 @@ export async function loadCode(project: Project, library: Library): Promise<void
   for (const file of project.modules.map((specifier) => resolve(specifier, project.root))) {
     await withModule(file, registry, loader, (exported) => addExported(exported, file, registry, library));
   }
-  for (const specifier of project.providers) {
+  const followsXarc1 = project.providers.length > 0 && (registry.xarcVersion() ?? 2) < 2;
+  for (const { specifier, declared } of project.providers) {
+    if (followsXarc1 && !declared && project.modules.length > 0) continue;
     let file: string;
     try {
       file = resolve(specifier, project.packageFolder!);
@@ -39,7 +41,7 @@ export async function loadCode(project: Project, library: Library): Promise<void
     }
     await withModule(file, registry, loader, async (exported) => {
       const loadTasks = Object(exported).loadTasks ?? Object(Object(exported).default).loadTasks;
-      if (loadTasks) await addExported(loadTasks, file, registry, library);
+      if (loadTasks || (followsXarc1 && declared)) await addExported(loadTasks ?? exported, file, registry, library);
     });
   }
   if (registry.settings.taskDir !== undefined) {

@@ -7,6 +7,7 @@ import { toEnvValues } from "./shell-forms.ts";
 import type { EnvValues, Readiness, Retry, Schema, Task } from "./steps.ts";
 import { closestTo, suggest } from "./suggest.ts";
 
+const SPAWN_OPTIONS = ["cwd", "shell", "silent", "timeout", "stdio", "maxBuffer", "encoding", "killSignal"];
 const READY_TIMEOUT = 60_000;
 const READY_FIELDS = ["port", "host", "url", "log", "timeout", "reuse"];
 
@@ -83,7 +84,8 @@ const schema: Reader<Schema> = (value, field) =>
   "~standard" in Object(value) ? value as Schema : wrong(field, "a Standard Schema", value);
 
 const TASK_FIELDS: Readers<Task> = {
-  desc: (value, field) => texts(value, field).join(" "),
+  // @xarc/run's users write `false` for a task with no description.
+  desc: (value, field) => value === false ? undefined : texts(value, field).join(" "),
   cwd: text,
   env: variables,
   envGroups: texts,
@@ -128,11 +130,10 @@ export function readFields(fields: Record<string, unknown>): Partial<Task> {
     [task.ready.timeout, task.timeout] = [task.timeout, undefined];
   }
   const { options, argOpts, cliParser } = fields;
-  if (isRecord(options) && isSpawnOptions(options)) {
-    Object.assign(task, readEach(options, { cwd: text, env: variables }));
-  } else if (options !== undefined) task.options = readOptionSpecs(options);
-  if (argOpts !== undefined) task.options = { ...readXarcSpecs(argOpts, "argOpts"), ...task.options };
-  if (cliParser !== undefined) {
+  if (isSpawnOptions(options)) Object.assign(task, readEach(options, { cwd: text, env: variables }));
+  else if (options) task.options = readOptionSpecs(options);
+  if (argOpts) task.options = { ...readXarcSpecs(argOpts, "argOpts"), ...task.options };
+  if (cliParser) {
     if (!isRecord(cliParser)) wrong("cliParser", "an object", cliParser);
     task.options = { ...readXarcSpecs(cliParser.options ?? {}, "cliParser.options"), ...task.options };
     task.commands = readXarcCommands(cliParser.commands);
@@ -142,14 +143,17 @@ export function readFields(fields: Record<string, unknown>): Partial<Task> {
 }
 
 /** In @xarc/run, `options: { cwd, env }` on a task sets up its process. */
-function isSpawnOptions({ cwd, env }: Record<string, unknown>): boolean {
-  return typeof cwd === "string" || (isRecord(env) && Object.keys(env).some((key) => /^[A-Z_]|_/.test(key)));
+export function isSpawnOptions(options: unknown): options is Record<string, unknown> {
+  if (!isRecord(options)) return false;
+  // An option that is declared under one of these names is an object.
+  if (SPAWN_OPTIONS.some((name) => options[name] !== undefined && !isRecord(options[name]))) return true;
+  return isRecord(options.env) && Object.keys(options.env).some((key) => /^[A-Z_]|_/.test(key));
 }
 
 function readEach<T>(fields: Record<string, unknown>, readers: Readers<T>): Partial<T> {
   const result: Record<string, unknown> = {};
   for (const [field, value] of Object.entries(fields)) {
-    if (value === undefined || !Object.hasOwn(readers, field)) continue;
+    if (value === undefined || value === null || !Object.hasOwn(readers, field)) continue;
     result[field] = (readers as Record<string, Reader<unknown>>)[field](value, field);
   }
   return result as Partial<T>;

@@ -1,10 +1,10 @@
 // Turns every form in which a user can write a task into steps.
 import { type ArrayText, parseArrayText, splitWords } from "./array-text.ts";
 import { describeValue, isRecord, UserError } from "./errors.ts";
-import { readFields } from "./fields.ts";
+import { isSpawnOptions, readFields } from "./fields.ts";
 import { FileSpec, groupKindOf, HOOK_NAMES, STOP, XTaskSpec } from "./forms.ts";
 import { MAX_ARRAY_DEPTH } from "./limits.ts";
-import { commandFromText, isShellText, readFlags, stepFromSpec } from "./shell-forms.ts";
+import { commandFromText, isShellText, readFlags, stepFromSpec, withSpawnOptions } from "./shell-forms.ts";
 import { type Call, type FunctionStep, type Group, type Hooks, NOTHING, type Step, type Task } from "./steps.ts";
 
 /** A task's definition. `from` is the namespace in which the names that it uses are tried first. */
@@ -16,17 +16,24 @@ export function toTask(name: string, definition: unknown, from?: string, depth =
     if (fields[key]) task[key] = inField(key, () => toBody(fields[key], from, depth));
   }
   if (fields.needs) task.needs = inField("needs", () => toNeeds(fields.needs, from));
-  if (fields.task !== undefined) task.body = inField("task", () => toBody(fields.task, from, depth));
+  if (fields.task !== undefined) task.body = toOwnBody(fields, from, depth);
   else if (!task.needs && !task.dep) throw new UserError('It has no "task", "needs" or "dep".');
 
-  if (task.body.kind === "command") {
-    task.body = { ...task.body, ...inField("flags", () => readFlags(fields.flags)), takesArgs: true };
-  }
   if (fields.continueOnError) {
     if (isGroup(task.body)) task.body = { ...task.body, keepGoing: true };
     if (task.needs && isGroup(task.needs)) task.needs = { ...task.needs, keepGoing: true };
   }
   return task;
+}
+
+/** Where that is one command, it takes the task's arguments, its `flags` and its options for a process. */
+function toOwnBody(fields: Record<string, unknown>, from: string | undefined, depth: number): Step {
+  const spec = fields.task instanceof XTaskSpec ? fields.task : undefined;
+  const body = inField("task", () => spec ? stepFromSpec(spec) : toBody(fields.task, from, depth));
+  if (body.kind !== "command") return body;
+  const command = { ...body, ...inField("flags", () => readFlags(fields.flags)), takesArgs: true };
+  const options = { ...isSpawnOptions(fields.options) && fields.options, ...spec?.options };
+  return inField("task", () => withSpawnOptions(command, options));
 }
 
 export function toHooks(fields: Record<string, unknown>, from?: string): Hooks {
@@ -62,7 +69,10 @@ export function toStep(value: unknown, from?: string, arrays: Group["kind"] = "p
   }
   if (typeof value === "function") return { kind: "function", fn: value as FunctionStep["fn"], from };
   if (value === STOP) return { kind: "stop" };
-  if (value instanceof XTaskSpec) return stepFromSpec(value);
+  if (value instanceof XTaskSpec) {
+    const step = stepFromSpec(value);
+    return step.kind === "command" ? withSpawnOptions(step, value.options) : step;
+  }
   if (value instanceof FileSpec) return value.step;
   if (isTaskObject(value)) return { kind: "task", task: toTask("", value, from, depth + 1) };
   throw new UserError(`Expected a command, an array, a function or a task object, not ${describeValue(value)}.`);

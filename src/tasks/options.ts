@@ -27,6 +27,8 @@ export interface OptionRules {
   options?: OptionSpecs;
   strict?: boolean;
   looseValues?: boolean;
+  /** @xarc/run 1.x guesses no types. */
+  followsXarc1?: boolean;
   schema?: unknown;
   /** @xarc/run's `cliParser.commands`: the words after one of these names are its own. */
   commands?: Record<string, OptionRules>;
@@ -113,7 +115,8 @@ function assign(rules: OptionRules, parsed: ParsedOptions, key: string, text: st
       const known = Object.keys(rules.options ?? {}).map(spell);
       throw new UserError(`Unknown option ${spell(key)}.${suggest(spell(key), known)}`);
     }
-    return store(parsed, used, used, text ?? !negated, text === undefined ? !negated : guessType(text));
+    const given = text ?? !negated;
+    return store(parsed, used, used, given, text === undefined || rules.followsXarc1 ? given : guessType(text));
   }
   const [name, spec] = found;
   const previous = Object.hasOwn(parsed.options, name) ? parsed.options[name] : undefined;

@@ -12,6 +12,7 @@ import {
   type Task,
   type TaskNamespace,
 } from "./steps.ts";
+import { toXarcTask } from "./xarc-rules.ts";
 
 export const DEFAULT_NAMESPACE = "/";
 /** The namespace of a task file's exported object. */
@@ -33,6 +34,8 @@ export class Registry implements ProjectTasks {
   readonly sources: Set<string> = new Set();
   /** The variables that its modules read while loading, with the values that they saw. */
   readonly envReads: Map<string, string | undefined> = new Map();
+  /** The major version of the @xarc/run that the project has installed. */
+  xarcVersion: () => number | undefined = () => undefined;
   #byName = new Map<string, RankedNamespace>();
   #order: string[] | undefined;
 
@@ -128,10 +131,16 @@ export class Registry implements ProjectTasks {
         const atTop = namespace === DEFAULT_NAMESPACE || namespace === FILE_NAMESPACE;
         this.#loadNamespace(atTop ? name : `${namespace}/${name}`, definition, priority, around ?? (() => []));
       } else if (definition) {
-        const read = () => ({ ...toTask(name, definition, around && namespace), around: around?.() });
+        const read = () =>
+          around ? { ...toTask(name, definition, namespace), around: around() } : this.#readTask(name, definition);
         this.add(namespace, name, read, entryFields(definition));
       }
     }
+  }
+
+  #readTask(name: string, definition: unknown): Task {
+    const major = this.xarcVersion();
+    return major === undefined ? toTask(name, definition) : toXarcTask(name, definition, major);
   }
 
   #loadNamespace(name: string, namespace: Namespace, priority: number, outer: () => Hooks[]): void {

@@ -1,6 +1,7 @@
+import { DURATION_FORMS, parseDuration } from "./duration.ts";
 import { describeValue, isRecord, UserError } from "./errors.ts";
 import type { XTaskSpec } from "./forms.ts";
-import type { Command, EnvValues, SetEnv } from "./steps.ts";
+import { type Command, type EnvValues, type SetEnv, type Step, within } from "./steps.ts";
 import { suggest } from "./suggest.ts";
 
 /** `spawn` and `sync` chose among @xarc/run's ways to start a process. There is one way here. */
@@ -19,7 +20,7 @@ export function commandFromText(text: string): Command {
 }
 
 export function stepFromSpec(spec: XTaskSpec): Command | SetEnv {
-  const { env, cwd, shell, override } = spec.options;
+  const { env, cwd, override } = spec.options;
   const values = toEnvValues(env as Record<string, unknown>);
   if (spec.type === "env") return { kind: "env", values, override: override !== false };
   if (spec.type !== "exec" || typeof spec.cmd !== "string") {
@@ -30,10 +31,19 @@ export function stepFromSpec(spec: XTaskSpec): Command | SetEnv {
     text: spec.cmd,
     env: values,
     cwd: typeof cwd === "string" ? cwd : undefined,
-    shell: typeof shell === "string" ? shell : undefined,
     delay: isRecord(spec.xrun) ? Number(spec.xrun.delayRunMs) : undefined,
     ...readFlags(spec.flags),
   };
+}
+
+/** The options that @xarc/run hands to Node's `exec` or `spawn`, beside the folder and the variables. */
+export function withSpawnOptions(given: Command, { shell, silent, stdio, timeout }: Record<string, unknown>): Step {
+  const command = typeof shell === "string" ? { ...given, shell } : given;
+  const hidden = !command.tty && (Boolean(silent) || stdio === "ignore");
+  if (!hidden && !timeout) return command;
+  const limit = timeout ? parseDuration(timeout) : 0;
+  if (limit === undefined) throw new UserError(`"timeout" must be ${DURATION_FORMS}, not ${describeValue(timeout)}.`);
+  return within({ timeout: limit, ...(hidden && { display: { hidden } }) }, command);
 }
 
 export function readFlags(flags: unknown): Pick<Command, "tty" | "cleanEnv"> {

@@ -198,6 +198,10 @@ export interface Task extends Hooks {
   commands?: OptionRules["commands"];
   /** An undeclared option takes its value from the next word. */
   looseValues?: boolean;
+  /** Its arguments are read as @xarc/run 1.x reads them. */
+  followsXarc1?: boolean;
+  /** Said when it starts. */
+  warnings?: string[];
   schema?: Schema;
   inputs?: string[];
   outputs?: string[];
@@ -312,6 +316,11 @@ export function within(fields: Partial<Task>, body: Step): TaskStep {
 export function isOnlyNeeds(task: Task): boolean {
   const { body, needs, dep, before, after, onError, ignoreError } = task;
   return body === NOTHING && needs !== undefined && !(dep ?? before ?? after ?? onError ?? task.finally ?? ignoreError);
+}
+
+/** Whether its body is a command that its arguments can be appended to. */
+export function isOneCommand({ body }: Task): boolean {
+  return body.kind === "command" || (body.kind === "task" && body.task.body.kind === "command");
 }
 
 /** Whether something is asked of the command that only a process of its own can give. */

@@ -1,7 +1,7 @@
 import { UserError } from "../../tasks/errors.ts";
 import { type ParsedOptions, parseOptions } from "../../tasks/options.ts";
 import { shortName } from "../../tasks/registry.ts";
-import type { Call, ProjectTasks, Task } from "../../tasks/steps.ts";
+import { type Call, isOneCommand, type ProjectTasks, type Task } from "../../tasks/steps.ts";
 import { argsOf } from "../frames.ts";
 import type { TaskInput } from "../scope.ts";
 
@@ -14,12 +14,14 @@ export function readInput(task: Task, call: Pick<Call, "args" | "rest">, project
     ? parse(task, call, project)
     : { options: {}, argOpts: {}, positional: [] };
   Object.defineProperty(parsed.options, "_", { value: parsed.positional, enumerable: false });
-  return { ...parsed, args };
+  if (!task.followsXarc1) return { ...parsed, args };
+  // There a function gets its options among its plain arguments, and a command gets neither.
+  return { ...parsed, positional: args, args: isOneCommand(task) ? call.rest ?? [] : args };
 }
 
 function parse(task: Task, call: Pick<Call, "args" | "rest">, project: ProjectTasks): ParsedOptions {
   // A command reads its own options, so the project's default is no reason to refuse them.
-  const readsOwn = task.script || (task.body.kind === "command" && !task.options);
+  const readsOwn = task.script || (isOneCommand(task) && !task.options);
   const strict = task.strict ?? (!readsOwn && project.settings.strict);
   try {
     return parseOptions({ ...task, strict }, call.rest ? [...call.args, "--", ...call.rest] : call.args);
