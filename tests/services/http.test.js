@@ -1,4 +1,4 @@
-import { createServer } from "node:net";
+import { createServer } from "node:http";
 import { assert, e2e, isAlive } from "../support/e2e.js";
 import { makeGates } from "../support/gates.js";
 import { freePort, SERVER } from "../support/server.js";
@@ -23,6 +23,9 @@ const FILES = {
       crasher: { needs: ["byPort"], task: [() => get("/crash").catch(() => {}), "~$read _ < never"] },
       deaf: { task: "read _ < never", ready: { port, url: `http://127.0.0.1:${port}/`, timeout: 100 } },
       deafClient: { needs: ["deaf"], task: "echo ran" },
+      reusing: { task: "node server.cjs", ready: { port, reuse: true } },
+      reusingClient: { needs: ["reusing"], task: () => get("/") },
+      mistaken: { task: "read _ < never", ready: { url: `http://127.0.0.1:${port}/`, timeout: "1s" } },
       inProcess: {
         ready: { port, host: "127.0.0.1" },
         task: ({ signal }) =>
@@ -70,14 +73,38 @@ e2e("a server that is not ready in time fails its dependents, and says what is m
   assert.deepEqual(await fails(project, "deafClient", 1, message), []);
 }, ONE_RUNTIME);
 
-e2e("a port that is in use already gets a warning", FILES, async (project) => {
+/** Runs the test while a server of this process answers every request with the status. */
+async function besideOtherServer(project, status, test) {
   await withPort(project);
   await makeGates(project, "never");
-  const other = createServer((socket) => socket.on("error", () => {}).destroy());
+  const other = createServer((_, response) => response.writeHead(status, { connection: "close" }).end("the other"));
   await new Promise((resolve) => other.listen(Number(project.env.PORT), "127.0.0.1", resolve));
   try {
-    assert.match((await project.run("deafClient")).stderr, /port \d+ is in use already/);
+    await test();
   } finally {
     other.close();
   }
+}
+
+e2e("a server that is there already is an error, and nothing is tested against it", FILES, async (project) => {
+  await besideOtherServer(project, 200, async () => {
+    assert.deepEqual(await fails(project, "portClient", 1, /something else answers on port \d+ already/), []);
+    assert.deepEqual(await fails(project, "urlClient", 1, /something else answers on http:\S+ already.*reuse/), []);
+    assert.equal(project.exists("pid"), false);
+  });
+});
+
+e2e("with reuse, a server that is there is used and left, and otherwise one is started", FILES, async (project) => {
+  await besideOtherServer(project, 200, async () => {
+    assert.deepEqual(await succeeds(project, "-q -s reusingClient reusingClient"), ["the other", "the other"]);
+    assert.equal(project.exists("pid"), false);
+  });
+  await withPort(project);
+  assert.deepEqual(await succeeds(project, "-q reusingClient"), ["listening", "health checks: 0"]);
+}, ONE_RUNTIME);
+
+e2e("a URL that never succeeds is reported with its last status or error", FILES, async (project) => {
+  await besideOtherServer(project, 404, () => fails(project, "mistaken", 1, "with success (last: status 404)"));
+  await withPort(project);
+  await fails(project, "mistaken", 1, "with success (last: ECONNREFUSED)");
 }, ONE_RUNTIME);

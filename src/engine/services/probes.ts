@@ -14,14 +14,22 @@ const REQUEST_TIMEOUT = 10_000;
 export interface Probe {
   /** What it asks: "port 3000", or a URL. */
   address: string;
+  /** What is wrong while it has given no answer at all. */
+  silence: string;
   /** Resolves with nothing where the server is ready, and otherwise with what is wrong. */
   ask(signal: AbortSignal): Promise<string | undefined>;
 }
 
 export function probesFor({ port, host, url }: Readiness): Probe[] {
   const probes: Probe[] = [];
-  if (port) probes.push({ address: `port ${port}`, ask: (signal) => askPort(port, host, signal) });
-  if (url) probes.push({ address: url, ask: (signal) => askUrl(url, signal) });
+  if (port) {
+    probes.push({
+      address: `port ${port}`,
+      silence: `nothing listens on port ${port}`,
+      ask: (signal) => askPort(port, host, signal),
+    });
+  }
+  if (url) probes.push({ address: url, silence: `${url} does not answer`, ask: (signal) => askUrl(url, signal) });
   return probes;
 }
 

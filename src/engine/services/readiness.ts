@@ -91,7 +91,7 @@ class Signs {
   constructor({ log }: Readiness, probes: Probe[], onReady: () => void) {
     this.#onReady = onReady;
     for (const probe of probes) {
-      this.#problems.set(probe, `${probe.address} has not answered`);
+      this.#problems.set(probe, probe.silence);
       this.#poll(probe);
     }
     if (log !== undefined) {
