@@ -4,22 +4,59 @@ export interface StopReason {
   signal?: string;
 }
 
-// One real listener for each signal: Node warns past ten, and thousands of commands may share one.
-const listeners = new WeakMap<AbortSignal, Set<() => void>>();
+type Listeners = Set<() => void>;
+
+/** Where a signal keeps the engine's listeners. Node warns past ten real ones, and thousands may share a signal. */
+const LISTENERS = Symbol("xrun.listeners");
+
+type Listened = AbortSignal & { [LISTENERS]?: Listeners };
+
+/** Calls the engine's listeners itself, which spares each of a large graph's many signals an event listener. */
+class Controller extends AbortController {
+  readonly #listeners: Listeners = new Set();
+
+  constructor() {
+    super();
+    (this.signal as Listened)[LISTENERS] = this.#listeners;
+  }
+
+  override abort(reason?: unknown): void {
+    if (this.signal.aborted) return;
+    super.abort(reason);
+    callListeners(this.#listeners);
+  }
+}
+
+/** Those of the abort that is under way, and of all that it has led to. */
+const due: Listeners[] = [];
+
+/** One abort leads to the next, thousands deep in a long chain of tasks, so this must not recurse. */
+function callListeners(listeners: Listeners): void {
+  due.push(listeners);
+  if (due.length > 1) return;
+  try {
+    for (const each of due) for (const listener of each) listener();
+  } finally {
+    due.length = 0;
+  }
+}
 
 /** Returns a function that takes the listener off again. */
-export function onAbort(signal: AbortSignal, listener: () => void): () => void {
+export function onAbort(signal: Listened, listener: () => void): () => void {
   if (signal.aborted) {
     listener();
     return () => {};
   }
-  let all = listeners.get(signal);
-  if (!all) {
-    listeners.set(signal, all = new Set());
-    signal.addEventListener("abort", () => all!.forEach((each) => each()));
-  }
-  all.add(listener);
-  return () => void all.delete(listener);
+  const listeners = signal[LISTENERS] ?? listenTo(signal);
+  listeners.add(listener);
+  return () => void listeners.delete(listener);
+}
+
+function listenTo(signal: Listened): Listeners {
+  const listeners: Listeners = new Set();
+  signal.addEventListener("abort", () => callListeners(listeners));
+  signal[LISTENERS] = listeners;
+  return listeners;
 }
 
 /** Gives the work a controller that also aborts with `signal`. */
@@ -27,7 +64,7 @@ export async function withController<T>(
   signal: AbortSignal,
   work: (controller: AbortController) => Promise<T>,
 ): Promise<T> {
-  const controller = new AbortController();
+  const controller = new Controller();
   const unlink = onAbort(signal, () => controller.abort(signal.reason));
   try {
     return await work(controller);

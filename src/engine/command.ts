@@ -29,6 +29,8 @@ export async function runCommand(step: Command, outer: Scope): Promise<Outcome> 
     async (scope, activity) => {
       if (command.warning) notify(scope, "warn", command.warning);
       if (command.cleanEnv) return runProcess(command, { ...command.env } as Record<string, string>, scope, activity);
+      const answered = answerConstant(command, scope, activity);
+      if (answered) return answered;
       const env = Object.assign(scope.env.all(), callerVariables(scope.call.frame), failureVariables(scope));
       return await runInPlace(command, env, scope, activity) ?? runProcess(command, env, scope, activity);
     },
@@ -42,6 +44,15 @@ function failureVariables({ cleanup, runner }: Scope): Record<string, string> {
   return { ...failed, ...(failure && { XRUN_ERR: failure.message, XCLAP_ERR: failure.message }) };
 }
 
+/** A command such as `true` or `exit 3` needs no process. */
+function answerConstant(command: Command, scope: Scope, activity: Activity): Outcome | undefined {
+  if (needsProcess(command) || command.args?.length || scope.run.options.alwaysSpawn) return undefined;
+  const code = constantExit(command.text);
+  if (code === undefined) return undefined;
+  activity.exitCode = code;
+  return code === 0 ? OK : fail(scope, `exited with code ${code}`, { code });
+}
+
 async function runInPlace(
   command: Command,
   env: Record<string, string>,
@@ -49,11 +60,6 @@ async function runInPlace(
   activity: Activity,
 ): Promise<Outcome | undefined> {
   if (needsProcess(command)) return undefined;
-  const code = command.args?.length || scope.run.options.alwaysSpawn ? undefined : constantExit(command.text);
-  if (code !== undefined) {
-    activity.exitCode = code;
-    return code === 0 ? OK : fail(scope, `exited with code ${code}`, { code });
-  }
   const step = await scope.run.options.inline?.(command, {
     cwd: scope.cwd,
     env,

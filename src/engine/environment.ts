@@ -17,6 +17,7 @@ export class Environment {
   readonly #below: Environment | undefined;
   /** What steps other than needs have written to this layer. */
   #assigned: Map<string, string | undefined> | undefined;
+  #forNeed: Environment | undefined;
 
   private constructor(kind: LayerKind, values: EnvValues, below?: Environment) {
     this.#kind = kind;
@@ -40,7 +41,8 @@ export class Environment {
 
   /** What a need sets is the set-up that its dependents asked for, and no reason to run other needs again. */
   forNeed(): Environment {
-    return new Environment("need", {}, this);
+    this.#forNeed ??= new Environment("need", {}, this);
+    return this.#forNeed;
   }
 
   get(name: string): string | undefined {
@@ -82,6 +84,7 @@ export class Environment {
 
   /** The variables to which the layers above `base` give another value than `base` does. */
   differencesFrom(base: Environment): [string, string | undefined][] {
+    if (this === base || (this.#kind === "need" && this.#below === base)) return [];
     const names = new Set<string>();
     for (const layer of this.#layers()) {
       if (layer === base) break;
@@ -92,7 +95,8 @@ export class Environment {
 
   /** A text that changes whenever a step other than a need gives a variable a new value. */
   assignments(): string {
-    return this.#layers().map((layer) => layer.#assigned ? JSON.stringify([...layer.#assigned]) : "").join("");
+    const own = this.#assigned ? JSON.stringify([...this.#assigned]) : "";
+    return this.#below ? own + this.#below.assignments() : own;
   }
 
   #has(name: string): boolean {

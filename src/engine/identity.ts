@@ -28,7 +28,8 @@ export function identify(task: Task, args: string[], caller: Surroundings, baseE
   const name = fullName(task);
   const cwd = folderOf(task, caller);
   const variables = caller.env.with(task.env).differencesFrom(baseEnv);
-  return { project, name, args, cwd, variables, key: JSON.stringify([project, name, args, cwd, variables]) };
+  const given = args.length + variables.length > 0 ? JSON.stringify([args, variables]) : "";
+  return { project, name, args, cwd, variables, key: [project, name, cwd === project ? "" : cwd, given].join("\0") };
 }
 
 export function folderOf(task: Task, caller: Pick<Surroundings, "project" | "cwd">): string {

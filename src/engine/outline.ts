@@ -1,5 +1,6 @@
 // Walks steps without running them. That checks a run beforehand, and describes it for previews and fingerprints.
 import path from "node:path";
+import { warmUp } from "../host/mod.ts";
 import { UserError } from "../tasks/errors.ts";
 import { expandNames, mayExpand } from "../tasks/expand.ts";
 import { closingOf, type FieldStep, type LayerName, layersOf, openingOf, stepsIn } from "../tasks/layers.ts";
@@ -12,6 +13,9 @@ import { surroundingsOf } from "./policies/environment.ts";
 import { readInput } from "./policies/input.ts";
 import { resolveCall } from "./resolve.ts";
 import type { Inliner, Scope, TaskInput } from "./scope.ts";
+
+/** From this many tasks on, the engine's own code is worth compiling. */
+const LARGE_GRAPH = 300;
 
 /** The outline's counterpart of a scope. */
 interface Position extends Surroundings {
@@ -196,6 +200,7 @@ async function visitNamedTask(
   walk.entered.delete(callKey);
   node.key = key;
   graph.done.set(key, node);
+  if (graph.done.size === LARGE_GRAPH) warmUp();
   return node;
 }
 

@@ -18,7 +18,10 @@ export interface Layer {
 
 export const LAYERS = {
   ignoreError: { applies: (task) => task.ignoreError === true },
-  needs: { applies: (task) => task.needs !== undefined, opening: (task) => stepsIn(task, "needs") },
+  needs: {
+    applies: (task) => task.needs !== undefined && !isEmpty(task.needs),
+    opening: (task) => stepsIn(task, "needs"),
+  },
   environment: { applies: (task) => (task.cwd ?? task.env ?? task.envGroups ?? task.envFile) !== undefined },
   schema: { applies: (task) => task.schema !== undefined },
   dep: { applies: (task) => task.dep !== undefined, opening: (task) => stepsIn(task, "dep") },
@@ -61,6 +64,10 @@ export function closingOf(task: Task, name: LayerName): FieldStep[] {
 
 export function stepsIn(owner: Partial<Task>, ...fields: FieldStep["field"][]): FieldStep[] {
   return fields.flatMap((field) => owner[field] ? [{ field, step: owner[field] }] : []);
+}
+
+function isEmpty(step: Step): boolean {
+  return "steps" in step && step.steps.length === 0;
 }
 
 function hasHooks({ before, after, onError }: Hooks): boolean {

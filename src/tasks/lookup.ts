@@ -1,29 +1,49 @@
 // From a name to the tasks that it means.
 import { UserError } from "./errors.ts";
 import { DEFAULT_NAMESPACE, isHidden, shortName } from "./registry.ts";
-import { type Call, type Entry, fullName, type ProjectTasks } from "./steps.ts";
+import { type Call, type Entry, fullName, type ProjectTasks, type TaskNamespace } from "./steps.ts";
 import { suggest } from "./suggest.ts";
 
 /** Every task that the name could mean, the best first. */
 export async function findEntries(project: ProjectTasks, name: string, from?: string): Promise<Entry[]> {
-  const places = from || name.includes("/") ? qualifiedPlaces(name, from) : [];
-  for (const { namespace } of places) await project.find(namespace)?.fill?.();
-  // A namespace that is filled on demand never answers to a bare name, or the answer would depend on what ran before.
-  for (const namespace of project.namespaces) if (!project.find(namespace)!.fill) places.push({ namespace, name });
+  const qualified = from || name.includes("/") ? qualifiedPlaces(name, from) : [];
+  for (const { namespace } of qualified) await project.find(namespace)?.fill?.();
+  const byName = entriesAt(project, qualified, name, ({ entries }, wanted) => entries.get(wanted));
+  return byName.length > 0 ? byName : entriesAt(project, qualified, name, withAlias);
+}
 
+interface Place {
+  namespace: string;
+  name: string;
+}
+
+function entriesAt(
+  project: ProjectTasks,
+  qualified: Place[],
+  bareName: string,
+  pick: (namespace: TaskNamespace, name: string) => Entry | Entry[] | undefined,
+): Entry[] {
   const found: Entry[] = [];
-  for (const place of places) {
-    const entry = project.find(place.namespace)?.entries.get(place.name);
-    if (entry) found.push(entry);
+  const look = (namespace: TaskNamespace | undefined, name: string) => {
+    const picked = namespace && pick(namespace, name);
+    if (Array.isArray(picked)) found.push(...picked);
+    else if (picked) found.push(picked);
+  };
+  for (const place of qualified) look(project.find(place.namespace), place.name);
+  for (const name of project.namespaces) {
+    const namespace = project.find(name)!;
+    // One that is filled on demand never answers to a bare name, or the answer would depend on what ran before.
+    if (!namespace.fill) look(namespace, bareName);
   }
-  if (found.length > 0) return found;
-  return places.flatMap((place) =>
-    [...project.find(place.namespace)?.entries.values() ?? []].filter(({ aliases }) => aliases.includes(place.name))
-  );
+  return found;
+}
+
+function withAlias({ entries }: TaskNamespace, alias: string): Entry[] {
+  return [...entries.values()].filter(({ aliases }) => aliases.includes(alias));
 }
 
 /** Each way to read the name as a namespace and a task in it, from the namespace `from` outwards. */
-function qualifiedPlaces(name: string, from: string | undefined): { namespace: string; name: string }[] {
+function qualifiedPlaces(name: string, from: string | undefined): Place[] {
   const places = [];
   const qualify = (path: string) => {
     for (let at = path.indexOf("/", 1); at > 0; at = path.indexOf("/", at + 1)) {
