@@ -1,0 +1,122 @@
+// The cache's folder. A file is made in tmp/ and then renamed, so that no reader ever sees half of one.
+import { existsSync, mkdirSync, renameSync, utimesSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { list, statOf } from "../project/paths.ts";
+import { codeOf } from "../tasks/errors.ts";
+import { removeQuietly } from "./bytes.ts";
+
+/** The folder may be one that holds other things too, so only these names are ever deleted. */
+const KEPT_NAME = /^[0-9a-f]+\.(entry|stamps)$/;
+const TEMPORARY_NAME = /^xrun-(\d+)-[0-9a-f-]{36}$/;
+
+const MINUTE = 60_000;
+const DAY = 24 * 60 * MINUTE;
+
+export class LocalStore {
+  readonly folder: string;
+  #hasWritten = false;
+
+  constructor(folder: string) {
+    this.folder = folder;
+  }
+
+  has(key: string): boolean {
+    return this.get(key) !== undefined;
+  }
+
+  /** The entry's file. */
+  get(key: string): string | undefined {
+    const file = this.#entryFile(key);
+    return statOf(file)?.isFile() ? file : undefined;
+  }
+
+  /** Moves a finished file in, and returns its new path. */
+  put(key: string, file: string): string {
+    this.#makeFolder("entries");
+    renameSync(file, this.#entryFile(key));
+    return this.#entryFile(key);
+  }
+
+  remove(key: string): void {
+    removeQuietly(this.#entryFile(key));
+  }
+
+  markUsed(key: string): void {
+    try {
+      const now = new Date();
+      utimesSync(this.#entryFile(key), now, now);
+    } catch {
+      // Another run has dropped it, or the folder is read-only.
+    }
+  }
+
+  /** A path that nothing has yet. */
+  temporaryPath(): string {
+    this.#hasWritten = true;
+    return path.join(this.#makeFolder("tmp"), `xrun-${process.pid}-${crypto.randomUUID()}`);
+  }
+
+  stampsFile(id: string): string {
+    return path.join(this.folder, "stamps", `${id}.stamps`);
+  }
+
+  writeStamps(file: string, text: string): void {
+    try {
+      const temporary = this.temporaryPath();
+      writeFileSync(temporary, text);
+      this.#makeFolder("stamps");
+      renameSync(temporary, file);
+    } catch {
+      // Stamps only save time.
+    }
+  }
+
+  /** Drops what killed runs left, and the least recently used entries. A run that only read has nothing to do. */
+  trim(maxBytes: number): void {
+    if (!this.#hasWritten) return;
+    for (const { file, usedAt } of this.#filesIn("tmp", TEMPORARY_NAME)) {
+      if (isAbandoned(path.basename(file), Date.now() - usedAt)) removeQuietly(file);
+    }
+    const files = [...this.#filesIn("entries", KEPT_NAME), ...this.#filesIn("stamps", KEPT_NAME)];
+    let total = 0;
+    for (const { file, size } of files.sort((a, b) => b.usedAt - a.usedAt)) {
+      // An entry that could never fit does not push the others out.
+      if (size <= maxBytes) total += size;
+      if (size > maxBytes || total > maxBytes) removeQuietly(file);
+    }
+  }
+
+  #filesIn(name: string, pattern: RegExp): { file: string; size: number; usedAt: number }[] {
+    const folder = path.join(this.folder, name);
+    return list(folder).filter((each) => pattern.test(each)).flatMap((each) => {
+      const file = path.join(folder, each);
+      const stats = statOf(file);
+      return stats ? { file, size: stats.size, usedAt: stats.mtimeMs } : [];
+    });
+  }
+
+  #entryFile(key: string): string {
+    return path.join(this.folder, "entries", `${key}.entry`);
+  }
+
+  /** Checked each time, since a task may delete the folder, as `git clean` would. */
+  #makeFolder(name: string): string {
+    const folder = path.join(this.folder, name);
+    if (!existsSync(folder)) {
+      mkdirSync(folder, { recursive: true });
+      writeFileSync(path.join(folder, ".gitignore"), "*\n");
+    }
+    return folder;
+  }
+}
+
+/** A run in another container has an id that means nothing here, which is why age counts too. */
+function isAbandoned(name: string, age: number): boolean {
+  if (age < MINUTE) return false;
+  try {
+    process.kill(Number(TEMPORARY_NAME.exec(name)?.[1]), 0);
+  } catch (error) {
+    if (codeOf(error) === "ESRCH") return true;
+  }
+  return age > DAY;
+}
