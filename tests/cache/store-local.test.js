@@ -31,7 +31,8 @@ storeTest("a restore gives back contents, modes, links and empty folders, and re
     () => fs.chmodSync(here.path("dist/bin/run"), 0o644),
     () => fs.chmodSync(here.path("dist/nothing"), 0o755),
     () => (here.remove("dist/a.js", "dist/bin"), here.write({ "dist/a.js/inner": "", "dist/bin": "now a file" })),
-    () => (here.remove("dist/latest", "dist/source"), here.write({ "dist/latest/x": "", "dist/source": { link: "x" } })),
+    () => (here.remove("dist/latest", "dist/source"),
+      here.write({ "dist/latest/x": "", "dist/source": { link: "x" } })),
     () => (here.remove("dist/a.js"), here.write({ "dist/a.js": { link: "../src/main.ts" } })),
     () => (here.remove("dist/bin"), here.write({ "dist/bin": { link: "../src" } })),
     () => (here.remove("dist"), here.write({ dist: { link: "src" } })),
@@ -101,7 +102,10 @@ storeTest("what git tracks is not deleted, and is replaced only if the task wrot
   await here.save();
   here.tracked = ["dist/generated.js", "dist/kept/.gitkeep", "dist/folder"];
   here.write({ "dist/generated.js": "2", "dist/kept/.gitkeep": "", "dist/kept/stray": "" });
-  assert.deepEqual((await here.restore()).changed, ["dist/kept/stray", "dist/generated.js"].map((name) => here.path(name)));
+  assert.deepEqual(
+    (await here.restore()).changed,
+    ["dist/kept/stray", "dist/generated.js"].map((name) => here.path(name)),
+  );
   assert.deepEqual(Object.keys(here.tree("dist/kept")), [".gitkeep"]);
 
   here.remove("dist/folder");
