@@ -11,7 +11,7 @@ import { inMember } from "./members.ts";
 import { needScope, waitFor } from "./need.ts";
 import { resolveCall, type ResolvedCall } from "./resolve.ts";
 import type { Scope } from "./scope.ts";
-import { holdAgain, notingServices, useService } from "./services/use.ts";
+import { holdAgain, holderFor, notingServices, useService } from "./services/use.ts";
 import { runTask } from "./task.ts";
 import { type Joinable, TaskRun } from "./task-runs.ts";
 
@@ -85,14 +85,17 @@ async function start(key: string, resolved: ResolvedCall, given: Scope, caller: 
   const { call, task, frame } = resolved;
   const { graph, base } = caller.runner;
   const services: string[] = [];
-  const scope = isOnlyNeeds(task) ? notingServices(services, call, given, caller) : given;
+  const holder = isOnlyNeeds(task) ? holderFor(call, caller) : undefined;
+  const scope = holder ? notingServices(services, holder, given) : given;
+  // With nobody to hand its services to, such a task lasts as long as they do, and a need must not wait for that.
+  const isJoinable = holder !== undefined || !isOnlyNeeds(task);
   const run = new TaskRun(frame.name, caller.call.taskRun, async (self) => {
     const work = (inner: Scope) => runTask(task, call, inner, frame, self);
     // A need's failure reaches each task that waits for it, and not only the one that asked first.
     return call.once ? await contain(scope, work) : await work(scope).catch((error) => failWith(scope, error));
   });
   const joinable = { run, isUnclaimed: call.once === true, assignments: base.env.assignments(), services };
-  graph.taskRuns.add(key, joinable);
+  if (isJoinable) graph.taskRuns.add(key, joinable);
   const outcome = await run.outcome;
   // A need that has called `process.chdir()` has also run for the folder that it moved to.
   if (call.once && scope.followsProcess && task.cwd === undefined) graph.taskRuns.add(keyOf(resolved, scope), joinable);

@@ -55,8 +55,8 @@ async function runGraph(step: Runner, outer: Scope, keptServices: Services | und
   const graph = createGraph(scope, keptServices ?? new Services(scope.signal));
   scope.runner.graph = graph;
 
-  for (const message of step.warnings ?? []) emit(scope, { type: "notice", level: "warn", message });
   const plan = await outlineRunner(step, scope);
+  for (const message of step.warnings ?? []) emit(scope, { type: "notice", level: "warn", message });
   if (step.scheduling && nodesOf(plan).some(({ project }) => project !== scope.project)) {
     schedule(step.scheduling, plan, graph);
   }

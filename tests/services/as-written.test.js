@@ -79,6 +79,14 @@ lifetime("a service is kept for a task that runs twice, and through a task that 
   await logs(project, "-s viaStack againViaStack last", "start db, viaStack, againViaStack, stop db, last");
 });
 
+lifetime("a task that stands for its services can be named and needed at once", async (project) => {
+  const run = project.start(["stack", "[., viaStack, ~$echo finished]"]);
+  await run.waitFor("finished");
+  assert.deepEqual(project.lines("log"), ["start db", "viaStack"]);
+  run.kill("SIGTERM");
+  await run.ended();
+});
+
 lifetime("a service that is called in two folders runs in each", async (project) => {
   await succeeds(project, "bothFolders");
   assert.deepEqual(project.lines("log").slice(0, 3), ["start project", "start web", "last"]);

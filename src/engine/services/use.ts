@@ -8,6 +8,7 @@ import { waitFor } from "../need.ts";
 import type { ResolvedCall } from "../resolve.ts";
 import type { Scope } from "../scope.ts";
 import type { TaskRun } from "../task-runs.ts";
+import { neededBy } from "./holding.ts";
 import type { Holder, Service } from "./services.ts";
 
 /** Runs the service's task. */
@@ -34,15 +35,13 @@ export async function useService(
   return report(caller.guard, await hold(service, call, caller));
 }
 
-/** For a task that is only its needs: each service among them goes to the caller's holder, and is noted in `keys`. */
-export function notingServices(keys: string[], call: Call, scope: Scope, caller: Scope): Scope {
-  const holder = holderFor(call, caller);
-  if (!holder) return scope;
+/** For a task that is only its needs: each service among them goes to the holder, and is noted in `keys`. */
+export function notingServices(keys: string[], holder: Holder, scope: Scope): Scope {
   const noting: Holder = (service, staysUp) => {
     keys.push(service.description.key);
     holder(service, staysUp);
   };
-  return { ...scope, services: { ...scope.services, neededBy: noting, followedBy: undefined } };
+  return neededBy(noting, scope);
 }
 
 /** For a call that has joined such a task's run. */
@@ -52,7 +51,7 @@ export async function holdAgain(keys: string[], call: Call, caller: Scope): Prom
   return worst(await Promise.all(running.map((service) => hold(service!, call, caller))));
 }
 
-function holderFor(call: Call, { services }: Scope): Holder | undefined {
+export function holderFor(call: Call, { services }: Scope): Holder | undefined {
   return call.once ? services.neededBy : services.followedBy;
 }
 
