@@ -1,6 +1,7 @@
-// Requests to the one address that was given. It follows no redirect and uses no proxy: either would see the token.
+// Requests to the server. The token goes to the one address that was given: never through a proxy or a redirect.
 import http from "node:http";
 import https from "node:https";
+import { runtime } from "../../host/mod.ts";
 import { feed } from "../streams.ts";
 import type { RemoteSettings } from "./settings.ts";
 
@@ -14,26 +15,44 @@ export interface Request {
 
 export type Response = http.IncomingMessage;
 
+const REDIRECTS = [301, 302, 303, 307, 308];
+/** Deno 2.9 can neither end a connection that it has used again, nor see the server end it. */
+const AGENT_OPTIONS = { keepAlive: runtime !== "deno" };
+
 export class Client {
   readonly #settings: RemoteSettings;
-  readonly #protocol: typeof http | typeof https;
-  /** The global agent may have been told to use a proxy. */
-  readonly #agent: http.Agent;
+  /** The global agents may have been told to use a proxy. */
+  readonly #agents = { http: new http.Agent(AGENT_OPTIONS), https: new https.Agent(AGENT_OPTIONS) };
 
   constructor(settings: RemoteSettings) {
     this.#settings = settings;
-    this.#protocol = settings.address.protocol === "https:" ? https : http;
-    this.#agent = new this.#protocol.Agent({ keepAlive: true });
   }
 
   /** The connection is dropped if `read` leaves the body unread. */
-  async send<T>({ method, key, headers, body, signal }: Request, read: (response: Response) => Promise<T>): Promise<T> {
-    signal.throwIfAborted();
-    const request = this.#protocol.request(this.#urlOf(key), {
-      method,
-      agent: this.#agent,
-      headers: { ...headers, authorization: `Bearer ${this.#settings.token}`, "user-agent": "xrun" },
+  async send<T>(request: Request, read: (response: Response) => Promise<T>): Promise<T> {
+    const url = this.#urlOf(request.key);
+    const headers = { ...request.headers, authorization: `Bearer ${this.#settings.token}` };
+    return await this.#exchange(url, { ...request, headers }, (response) => {
+      const next = request.body ? undefined : redirectOf(response, url);
+      if (!next) return read(response);
+      // A server may hand a download on to a storage service, which gets no token, and may know no signature.
+      return this.#exchange(next, request, (second) => {
+        second.headers["x-artifact-tag"] ??= response.headers["x-artifact-tag"];
+        return read(second);
+      });
     });
+  }
+
+  async #exchange<T>(
+    url: URL,
+    { method, headers, body, signal }: Request,
+    read: (response: Response) => Promise<T>,
+  ): Promise<T> {
+    signal.throwIfAborted();
+    const options = { method, headers: { ...headers, "user-agent": "xrun" } };
+    const request = url.protocol === "https:"
+      ? https.request(url, { ...options, agent: this.#agents.https })
+      : http.request(url, { ...options, agent: this.#agents.http });
     let response: Response | undefined;
     let sending: Promise<void> | undefined;
     const drop = () => {
@@ -62,7 +81,8 @@ export class Client {
   }
 
   close(): void {
-    this.#agent.destroy();
+    this.#agents.http.destroy();
+    this.#agents.https.destroy();
   }
 
   #urlOf(key: string): URL {
@@ -73,4 +93,11 @@ export class Client {
     if (team) url.searchParams.set("slug", team);
     return url;
   }
+}
+
+/** Never from https to http. */
+function redirectOf({ statusCode = 0, headers: { location } }: Response, from: URL): URL | undefined {
+  if (!REDIRECTS.includes(statusCode) || !location || !URL.canParse(location, from.href)) return undefined;
+  const url = new URL(location, from);
+  return url.protocol === "https:" || url.protocol === from.protocol ? url : undefined;
 }

@@ -18,7 +18,7 @@ export class Refusal extends Error {
   readonly status: number;
 
   constructor(status: number) {
-    const hint = status >= 300 && status < 400 ? "a redirect, which is not followed" : HINTS[status];
+    const hint = status >= 300 && status < 400 ? "a redirect that is not followed" : HINTS[status];
     super(`it answered ${status}${hint ? ` (${hint})` : ""}`);
     this.status = status;
   }
