@@ -1,18 +1,22 @@
 // Members may depend on each other in a circle, and still have to run in some order.
-import type { Cycle, Edge, Member, Workspace } from "./model.ts";
+import { type Cycle, DEPENDENCY_KINDS, type Edge, type Member, type Workspace } from "./model.ts";
 
 const NAMES_SHOWN = 5;
 
-/** Drops only edges that would close a circle, and a dev edge in preference to any other. */
+/** Drops only edges that would close a circle, and of those the loosest. Takes one edge for each pair of members. */
 export function findCycles(edges: Map<Member, Edge[]>): Cycle[] {
   return stronglyConnected(edges).filter((members) => members.length > 1).map((members) => {
     const inside = new Set(members);
     const inner = members.flatMap((member) => edges.get(member)!).filter(({ to }) => inside.has(to));
-    return {
-      members,
-      dropped: edgesThatClose([...inner.filter(({ dev }) => !dev), ...inner.filter(({ dev }) => dev)]),
-    };
+    return { members, dropped: edgesThatClose(inner.sort(firmestFirst)) };
   });
+}
+
+/** Where a member names another in several sections, the firmest counts. */
+export function firmestEdges(edges: Edge[]): Edge[] {
+  const byTarget = new Map<Member, Edge>();
+  for (const edge of edges.toSorted(firmestFirst)) if (!byTarget.has(edge.to)) byTarget.set(edge.to, edge);
+  return [...byTarget.values()];
 }
 
 /** One line about the cycles in which at least two of these members lie, if there are any. */
@@ -24,6 +28,10 @@ export function describeCycles({ cycles }: Workspace, running: Iterable<Member>)
   const shown = dropped.slice(0, NAMES_SHOWN).map(({ from, to }) => `${from.id} does not wait for ${to.id}`);
   const rest = dropped.length > NAMES_SHOWN ? `, and ${dropped.length - NAMES_SHOWN} more such` : "";
   return `Workspaces depend on each other in a cycle, so ${shown.join(", ")}${rest}.`;
+}
+
+function firmestFirst(a: Edge, b: Edge): number {
+  return DEPENDENCY_KINDS.indexOf(a.dependency.kind) - DEPENDENCY_KINDS.indexOf(b.dependency.kind);
 }
 
 /** Keeps the edges one by one, and returns those that could not be kept. */

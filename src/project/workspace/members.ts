@@ -1,37 +1,28 @@
-// Reads members' manifests.
+// Reads the members that a workspace's patterns match.
 import path from "node:path";
-import { isRecord } from "../../tasks/errors.ts";
-import { readDenoConfig } from "../deno-config.ts";
-import { readJson } from "../json.ts";
-import type { Dependency, Member } from "./model.ts";
+import { UserError } from "../../tasks/errors.ts";
+import { showPath } from "../paths.ts";
+import { findFolders, slashedPath } from "./folders.ts";
+import type { Member, Package, Workspace, WorkspaceRules } from "./model.ts";
+import { describePackage } from "./packages.ts";
 
-const RUNTIME_KEYS = ["peerDependencies", "dependencies", "optionalDependencies"];
-
-export async function readMember(folder: string): Promise<Member | undefined> {
-  const manifest = await readJson(path.join(folder, "package.json"));
-  const deno = (await readDenoConfig(folder))?.json;
-  if (!manifest && !deno) return undefined;
-  const declared = [
-    ...dependenciesIn(deno?.imports, false),
-    ...RUNTIME_KEYS.flatMap((key) => dependenciesIn(manifest?.[key], false)),
-    ...dependenciesIn(manifest?.devDependencies, true),
-  ];
-  const name = String(manifest?.name || deno?.name || nameByFolder(folder));
-  return { name, id: name, folder, manifest, declared };
-}
-
-/** A root may have nothing but the list of its members. */
-export function bareMember(folder: string): Member {
-  const name = nameByFolder(folder);
-  return { name, id: name, folder, manifest: undefined, declared: [] };
-}
-
-export function makeIdsUnique(root: Member, members: Member[]): void {
-  for (const namesakes of groupByName(members).values()) {
-    if (namesakes.length === 1) continue;
-    for (const member of namesakes) member.id = `${member.name}(${relativeFolder(root, member)})`;
+export async function readMembers(rules: WorkspaceRules): Promise<Pick<Workspace, "root" | "members" | "warnings">> {
+  // A root may have nothing but the list of its members.
+  const root = toMember(await rules.readPackage(rules.root) ?? describePackage(rules.root, {}));
+  const members: Member[] = [];
+  const warnings: string[] = [];
+  const folders = new Set(findFolders(rules.patterns, rules.root));
+  for (const folder of folders) {
+    const found = folder === rules.root ? undefined : await rules.readPackage(folder);
+    if (!found) continue;
+    const lacking = rules.lacks?.(found);
+    if (lacking) warnings.push(`${showPath(folder)} is no workspace, since its package.json has no ${lacking}.`);
+    else members.push(toMember(found));
+    const patterns = rules.patternsIn?.(found);
+    if (patterns) findFolders(patterns, folder).forEach((inner) => folders.add(inner));
   }
-  if (members.some((member) => member.name === root.name)) root.id = `${root.name}(.)`;
+  tellNamesakesApart(root, members, rules);
+  return { root, members, warnings };
 }
 
 export function groupByName(members: Member[]): Map<string, Member[]> {
@@ -44,15 +35,28 @@ export function groupByName(members: Member[]): Map<string, Member[]> {
   return groups;
 }
 
-export function relativeFolder(root: Member, member: Member): string {
-  return path.relative(root.folder, member.folder).replaceAll(path.sep, "/");
-}
-
-function dependenciesIn(section: unknown, dev: boolean): Dependency[] {
-  return isRecord(section) ? Object.entries(section).map(([name, spec]) => ({ name, spec: String(spec), dev })) : [];
+function toMember(found: Package): Member {
+  const name = found.name ?? nameByFolder(found.folder);
+  return { ...found, name, isNamed: found.name !== undefined, id: name };
 }
 
 function nameByFolder(folder: string): string {
   const scope = path.basename(path.dirname(folder));
   return scope.startsWith("@") ? `${scope}/${path.basename(folder)}` : path.basename(folder);
+}
+
+function tellNamesakesApart(root: Member, members: Member[], { refusesNamesakes }: WorkspaceRules): void {
+  const groups = groupByName(members);
+  if (groups.has(root.name)) root.id = `${root.name}(.)`;
+  for (const [name, namesakes] of groups) {
+    if (namesakes.length === 1) continue;
+    const [first, second] = namesakes.map(({ folder }) => showPath(folder));
+    if (refusesNamesakes) throw new UserError(`Two workspaces are named "${name}": ${first} and ${second}.`);
+    // A name that a manifest gives comes before one that a folder lends.
+    const named = namesakes.filter((member) => member.isNamed);
+    for (const member of namesakes) {
+      const ownsName = member.isNamed && named.length === 1;
+      if (!ownsName) member.id = `${name}(${slashedPath(root.folder, member.folder)})`;
+    }
+  }
 }

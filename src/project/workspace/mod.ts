@@ -1,49 +1,33 @@
 // The members of a workspace, and how they depend on each other.
-import path from "node:path";
-import { ancestors } from "../../process/search-path.ts";
-import { UserError } from "../../tasks/errors.ts";
-import { readJson } from "../json.ts";
-import { showPath } from "../paths.ts";
-import { findCycles } from "./cycles.ts";
+import { findRules, type RuleOptions } from "../managers/members/mod.ts";
+import { findCycles, firmestEdges } from "./cycles.ts";
 import { findEdges } from "./edges.ts";
-import { findFolders } from "./folders.ts";
-import { bareMember, groupByName, makeIdsUnique, readMember } from "./members.ts";
-import type { Member, Workspace } from "./model.ts";
-import { readPatterns } from "./root.ts";
+import { readMembers } from "./members.ts";
+import type { Edge, Member, Workspace, WorkspaceRules } from "./model.ts";
 
 export type { Member, Workspace } from "./model.ts";
 
 /** The nearest workspace at or above the folder. */
-export async function findWorkspace(from: string): Promise<Workspace | undefined> {
-  for (const folder of ancestors(from)) {
-    const patterns = await readPatterns(folder);
-    if (patterns) return await readWorkspace(folder, patterns);
-  }
+export async function findWorkspace(from: string, options: RuleOptions = {}): Promise<Workspace | undefined> {
+  const rules = await findRules(from, options);
+  return rules && await readWorkspace(rules);
 }
 
-async function readWorkspace(folder: string, patterns: string[]): Promise<Workspace> {
-  const root = await readMember(folder) ?? bareMember(folder);
-  const members: Member[] = [];
-  for (const found of findFolders(patterns, folder)) {
-    const member = found === folder ? undefined : await readMember(found);
-    if (member) members.push(member);
-  }
-  if ((await readJson(path.join(folder, "package.json")))?.workspaces) refuseSharedNames(members);
-  makeIdsUnique(root, members);
-
-  const edges = findEdges([root, ...members]);
-  const cycles = findCycles(edges);
+export async function readWorkspace(rules: WorkspaceRules): Promise<Workspace> {
+  const { root, members, warnings } = await readMembers(rules);
+  const edges = await findEdges(root, members, rules.links);
+  const firmest = new Map([...edges].map(([member, own]) => [member, firmestEdges(own)]));
+  const cycles = findCycles(firmest);
   const dropped = new Set(cycles.flatMap((cycle) => cycle.dropped));
-  const dependenciesOf = (member: Member) =>
-    edges.get(member)!.filter((edge) => !dropped.has(edge)).map(({ to }) => to);
-  return { root, members, dependenciesOf, cycles };
-}
-
-function refuseSharedNames(members: Member[]): void {
-  for (const [name, [first, second]] of groupByName(members)) {
-    if (!second) continue;
-    throw new UserError(
-      `Two workspaces are named "${name}": ${showPath(first.folder)} and ${showPath(second.folder)}.`,
-    );
-  }
+  const edgesOf = (member: Member): Edge[] => edges.get(member)!;
+  return {
+    root,
+    members,
+    cycles,
+    warnings,
+    rules,
+    edgesOf,
+    managerEdgesOf: (member) => edgesOf(member).filter((edge) => rules.goesBy?.(edge) ?? true),
+    dependenciesOf: (member) => firmest.get(member)!.filter((edge) => !dropped.has(edge)).map(({ to }) => to),
+  };
 }

@@ -3,7 +3,7 @@ import path from "node:path";
 import { UserError } from "../../tasks/errors.ts";
 import { suggest } from "../../tasks/suggest.ts";
 import { isInside } from "../paths.ts";
-import { globsOf } from "./folders.ts";
+import { folderMatcher, slashedPath } from "./folders.ts";
 import type { Member, Workspace } from "./model.ts";
 
 /** By name, by folder, or by the folder right above. Failing that, as a glob of folders. */
@@ -11,15 +11,25 @@ export function namedMembers({ members }: Workspace, selectors: string[], cwd: s
   const chosen = new Set<Member>();
   for (const selector of selectors) {
     const folder = path.resolve(cwd, selector);
-    const globs = globsOf([selector], cwd);
+    const matchesGlob = globMatcher(selector, cwd);
     const named = members.filter((member) =>
-      member.name === selector || member.folder === folder || globs.matches(path.dirname(member.folder))
+      member.name === selector || member.folder === folder || matchesGlob(path.dirname(member.folder))
     );
-    const matches = named.length > 0 ? named : members.filter((member) => globs.matches(member.folder));
+    const matches = named.length > 0 ? named : members.filter((member) => matchesGlob(member.folder));
     if (matches.length === 0) throw noMatch(selector, members);
     matches.forEach((member) => chosen.add(member));
   }
   return [...chosen];
+}
+
+/** A test of absolute folders against a glob that is relative to `cwd`. */
+export function globMatcher(glob: string, cwd: string): (folder: string) => boolean {
+  const absolute = path.resolve(cwd, glob);
+  // A wildcard does not match "..", so both sides are taken from the folder that the glob climbs to.
+  const climbs = /^(?:\.\.(?:\/|$))*/.exec(slashedPath(cwd, absolute))![0];
+  const base = path.resolve(cwd, climbs);
+  const matches = folderMatcher([slashedPath(base, absolute)]);
+  return (folder) => folder === absolute || matches(slashedPath(base, folder));
 }
 
 /** The innermost member that holds the folder. Never the root. */

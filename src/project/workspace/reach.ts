@@ -1,0 +1,23 @@
+import type { Edge, Member, Workspace } from "./model.ts";
+
+/** Follows dependencies in either direction, to any depth. A start is in the answer only where an edge leads to it. */
+export interface Reach {
+  dependenciesOf(starts: Iterable<Member>): Set<Member>;
+  dependentsOf(starts: Iterable<Member>): Set<Member>;
+}
+
+export function reachOf({ root, members }: Workspace, edgesOf: (member: Member) => Edge[]): Reach {
+  const all = [root, ...members];
+  const dependents = new Map<Member, Member[]>(all.map((member) => [member, []]));
+  for (const { from, to } of all.flatMap(edgesOf)) dependents.get(to)!.push(from);
+  return {
+    dependenciesOf: (starts) => follow(starts, (member) => edgesOf(member).map(({ to }) => to)),
+    dependentsOf: (starts) => follow(starts, (member) => dependents.get(member)!),
+  };
+}
+
+function follow(starts: Iterable<Member>, neighbours: (member: Member) => Member[]): Set<Member> {
+  const reached = new Set([...starts].flatMap(neighbours));
+  for (const member of reached) neighbours(member).forEach((next) => reached.add(next));
+  return reached;
+}
