@@ -7,7 +7,7 @@ import { removeQuietly } from "./bytes.ts";
 
 /** The folder may be one that holds other things too, so only these names are ever deleted. */
 const KEPT_NAME = /^[0-9a-f]+\.(entry|stamps)$/;
-const TEMPORARY_NAME = /^xrun-(\d+)-[0-9a-f-]{36}$/;
+const TEMPORARY_NAME = /^xrun-(\d+)-[0-9a-f-]{36}(-\d+)?$/;
 
 const MINUTE = 60_000;
 const DAY = 24 * 60 * MINUTE;
@@ -50,7 +50,7 @@ export class LocalStore {
     }
   }
 
-  /** A path that nothing has yet. */
+  /** A path that nothing has yet. `-` and a number may be added to it. */
   temporaryPath(): string {
     this.#hasWritten = true;
     return path.join(this.#makeFolder("tmp"), `xrun-${process.pid}-${crypto.randomUUID()}`);

@@ -26,11 +26,11 @@ export async function restore(entry: Entry, differences: Differences, restoring:
   await checkTrackedFiles(differences, restoring);
   const unwanted = await findUnwanted(differences, restoring);
 
-  const staging = filesOf(wanted).length > 0 ? store.temporaryPath() : undefined;
-  const places = new Map(filesOf(wanted).map((file, index) => [file, `${staging}/${index}`]));
+  const files = filesOf(wanted);
+  const prefix = files.length > 0 ? store.temporaryPath() : "";
+  const places = new Map(files.map((file, index) => [file, `${prefix}-${index}`]));
   try {
-    if (staging) {
-      fs.mkdirSync(staging);
+    if (files.length > 0) {
       const { unpack } = await import("./archive.ts");
       await unpack(entry.archive, filesOf(entry.manifest.items), places, signal);
     }
@@ -39,8 +39,9 @@ export async function restore(entry: Entry, differences: Differences, restoring:
     const deleted = unwanted.reverse().filter((file) => remove(outputs.absolute(file), differences.found.get(file)!));
     place(wanted, places, outputs);
     return [...deleted, ...wanted.map((item) => item.path)];
-  } finally {
-    if (staging) removeQuietly(staging);
+  } catch (error) {
+    for (const staged of places.values()) removeQuietly(staged);
+    throw error;
   }
 }
 
@@ -127,6 +128,7 @@ function moveFile(staged: string, file: string): void {
       fs.renameSync(beside, file);
     } finally {
       removeQuietly(beside);
+      removeQuietly(staged);
     }
   }
 }

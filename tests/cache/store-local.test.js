@@ -97,6 +97,21 @@ storeTest("a cache inside the outputs is no part of them", async (here) => {
   assert.deepEqual((await here.restore()).changed, [here.path("dist/a.js")]);
 });
 
+storeTest("the cache may be on another file system", async (here) => {
+  here.folder = fs.mkdtempSync("/dev/shm/xrun-test-");
+  try {
+    here.write({ "dist/run": "#!/bin/sh" });
+    fs.chmodSync(here.path("dist/run"), 0o777);
+    const built = here.tree();
+    await here.save();
+    here.remove("dist");
+    assert.equal((await here.restore()).hit, true);
+    assert.deepEqual([here.tree(), fs.readdirSync(path.join(here.folder, "tmp"))], [built, [".gitignore"]]);
+  } finally {
+    fs.rmSync(here.folder, { recursive: true });
+  }
+}, { ignore: !fs.existsSync("/dev/shm") });
+
 storeTest("what git tracks is not deleted, and is replaced only if the task wrote it", async (here) => {
   here.write({ "dist/generated.js": "1", "dist/folder/a": "" });
   await here.save();

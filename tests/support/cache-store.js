@@ -115,8 +115,8 @@ export class Checkout {
 }
 
 /** The test is given two checkouts. `posix` says that it needs links or modes. */
-export function storeTest(name, test, { posix = false } = {}) {
-  Deno.test({ name, ignore: posix && WINDOWS, sanitizeOps: false, sanitizeResources: false }, async () => {
+export function storeTest(name, test, { posix = false, ignore = false } = {}) {
+  Deno.test({ name, ignore: ignore || (posix && WINDOWS), sanitizeOps: false, sanitizeResources: false }, async () => {
     const scratch = fs.realpathSync(fs.mkdtempSync(path.join(tmpdir(), "xrun-test-")));
     try {
       await test(new Checkout(path.join(scratch, "one")), new Checkout(path.join(scratch, "two")));
