@@ -11,6 +11,7 @@ import { outline } from "./outline.ts";
 import { callsFunctions } from "./outline-tree.ts";
 import { runProcess } from "./process.ts";
 import type { Scope } from "./scope.ts";
+import { noteProcess, noteStep } from "./trail.ts";
 
 /** Runs shell text: in place where it only calls runners, and otherwise as a process. */
 export async function runCommand(step: Command, outer: Scope): Promise<Outcome> {
@@ -27,12 +28,16 @@ export async function runCommand(step: Command, outer: Scope): Promise<Outcome> 
     { ...outer, cwd, followsProcess: false, env: outer.env.with(command.env) },
     fields,
     async (scope, activity) => {
+      const noted = noteStep(command, scope);
       if (command.warning) notify(scope, "warn", command.warning);
       if (command.cleanEnv) return runProcess(command, { ...command.env } as Record<string, string>, scope, activity);
       const answered = answerConstant(command, scope, activity);
       if (answered) return answered;
       const env = Object.assign(scope.env.all(), callerVariables(scope.call.frame), failureVariables(scope));
-      return await runInPlace(command, env, scope, activity) ?? runProcess(command, env, scope, activity);
+      const inPlace = await runInPlace(command, env, scope, activity);
+      if (inPlace) return inPlace;
+      noteProcess(noted, command, scope, env);
+      return runProcess(command, env, scope, activity);
     },
   );
 }

@@ -4,9 +4,10 @@ import type { EnvValues } from "../tasks/steps.ts";
 
 /**
  * "task" holds a task's own values. "process" takes every write that no task has a value for, as a process would.
- * "need" holds nothing, and only marks the writes that pass through it as a need's.
+ * "need" holds nothing, and only marks the writes that pass through it as a need's. "context" holds what
+ * xrun tells an xrun below it, which is no difference between two runs of a task.
  */
-type LayerKind = "task" | "process" | "need";
+type LayerKind = "task" | "process" | "need" | "context";
 
 /** Layers of variables over the process's own, so that one task's values never reach a task beside it. */
 export class Environment {
@@ -32,6 +33,10 @@ export class Environment {
 
   with(values: EnvValues | undefined): Environment {
     return values && Object.keys(values).length > 0 ? new Environment("task", { ...values }, this) : this;
+  }
+
+  withContext(values: EnvValues): Environment {
+    return new Environment("context", values, this);
   }
 
   /** What is set from here on stays here, as it would in a child process. */
@@ -72,14 +77,14 @@ export class Environment {
     return all as Record<string, string>;
   }
 
-  /** All that has been set since xrun started, for one task or for the whole run. */
-  changes(): EnvValues {
+  /** All that has been set since xrun started, for one task or for the whole run. The later layer wins. */
+  changesByLayer(): EnvValues[] {
     const [bottom, ...above] = this.#layers().reverse();
     const changes: EnvValues = {};
     for (const name in { ...startEnv, ...bottom.#values }) {
       if (startEnv[name] !== bottom.#values[name]) changes[name] = bottom.#values[name];
     }
-    return Object.assign(changes, ...above.map((layer) => layer.#values));
+    return [changes, ...above.filter((layer) => layer.#kind !== "context").map((layer) => layer.#values)];
   }
 
   /** The variables to which the layers above `base` give another value than `base` does. */
@@ -88,7 +93,7 @@ export class Environment {
     const names = new Set<string>();
     for (const layer of this.#layers()) {
       if (layer === base) break;
-      for (const name in layer.#values) names.add(name);
+      if (layer.#kind !== "context") { for (const name in layer.#values) names.add(name); }
     }
     return [...names].sort().filter((name) => this.get(name) !== base.get(name)).map((name) => [name, this.get(name)]);
   }

@@ -9,6 +9,7 @@ import { runRunner } from "./runner.ts";
 import type { Scope } from "./scope.ts";
 import { withAgenda } from "./services/agenda.ts";
 import { runTaskStep } from "./task.ts";
+import { noteFunction } from "./trail.ts";
 
 /** Runs any step. It never rejects: whatever is thrown becomes a failure. */
 export async function execute(step: Step, scope: Scope): Promise<Outcome> {
@@ -39,7 +40,7 @@ function dispatch(step: Step, scope: Scope): Outcome | Promise<Outcome> {
       if (!step.watch) return runRunner(step, scope);
       return import("./watch/loop.ts").then(({ runWatched }) => runWatched(step, scope));
     case "function":
-      return runFunctionStep(step, inCurrentFolder(scope));
+      return runFunctionStep(step, noteFunction(step, inCurrentFolder(scope)));
     case "files":
       return import("./file-steps.ts").then(({ runFileStep }) => runFileStep(step, inCurrentFolder(scope)));
     case "env":

@@ -2,6 +2,7 @@
 import { cycleError } from "./frames.ts";
 import type { Scope } from "./scope.ts";
 import type { TaskRun } from "./task-runs.ts";
+import { noteJoin } from "./trail.ts";
 
 /** A need takes its place in the tree from whoever asked first, but not their folder, variables or output. */
 export function needScope(caller: Scope): Scope {
@@ -25,4 +26,5 @@ export function waitFor(run: TaskRun, caller: Scope): void {
   const cycle = caller.run.ranFunctions ? run.pathTo(waiter) : undefined;
   if (cycle) throw cycleError([...cycle, run].map(({ name }) => name).join(" > "));
   run.addWaiter(waiter);
+  noteJoin(run, caller);
 }

@@ -12,6 +12,7 @@ import { type Outline } from "./outline-tree.ts";
 import { NO_INPUT } from "./policies/input.ts";
 import { stopOptions } from "./process.ts";
 import type { RunnerState, RunOptions, RunState, Scope } from "./scope.ts";
+import { TRACE_VARIABLE } from "./trail.ts";
 
 const KILL_TIMEOUT = 5000;
 
@@ -51,9 +52,12 @@ export class Run implements RunState {
 
   async start(step: Request): Promise<Outcome> {
     const scope = this.#rootScope(step);
+    const reportFile = scope.env.get(TRACE_VARIABLE);
+    const report = reportFile && (await import("./freshness/nested.ts")).reportTo(reportFile, scope);
     process.on("beforeExit", this.#abandonFunctions);
     const outcome = worst([await execute(step, scope), ...this.#ownOutcome()]);
     process.off("beforeExit", this.#abandonFunctions);
+    if (report) report();
     if (outcome.status !== "ok" || this.cutShort) {
       await this.supervisor.stopStrays(stopOptions(scope, this.signal.reason));
     }

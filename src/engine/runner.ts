@@ -52,7 +52,8 @@ async function runGraph(step: Runner, outer: Scope, keptServices: Services | und
     env: inherited.with(step.project?.settings.env).with(step.env),
     slots: new Slots(step.jobs ?? Infinity),
   });
-  const graph = createGraph(scope, keptServices ?? new Services(scope.signal));
+  const outerRound = keptServices ? undefined : outer.runner.graph?.round;
+  const graph = createGraph(scope, keptServices ?? new Services(scope.signal), outerRound ?? { enders: [] });
   scope.runner.graph = graph;
 
   const plan = await outlineRunner(step, scope);
@@ -60,11 +61,13 @@ async function runGraph(step: Runner, outer: Scope, keptServices: Services | und
   if (step.scheduling && nodesOf(plan).some(({ project }) => project !== scope.project)) {
     schedule(step.scheduling, plan, graph);
   }
-  return withProjectHooks(step, scope, async (inner) => {
+  const result = await withProjectHooks(step, scope, async (inner) => {
     const outcome = await untilStopStep(step, inner);
     if (!keptServices) await graph.services.stopAll();
     return graph.members.size > 1 ? closeMembers(graph, outcome) : outcome;
   });
+  if (!outerRound) { for (const end of graph.round.enders) await end(); }
+  return result;
 }
 
 /** One member's part of the graph around it, which has been checked with that graph. */
@@ -93,9 +96,9 @@ function enterRunner(step: Runner, outer: Scope): Scope {
   return runner.base;
 }
 
-function createGraph(top: Scope, services: Services): Graph {
+function createGraph(top: Scope, services: Services, round: Graph["round"]): Graph {
   const members = new Map([[top.project, { base: top, closesItself: true }]]);
-  return { taskRuns: new TaskRuns(), services, top, members, memberSlots: top.slots };
+  return { round, taskRuns: new TaskRuns(), services, top, members, memberSlots: top.slots };
 }
 
 function schedule({ jobs, adviceOnStall }: Scheduling, plan: Outline, graph: Graph): void {

@@ -12,7 +12,17 @@ import type {
   Stream,
 } from "../tasks/events.ts";
 import type { ParsedOptions } from "../tasks/options.ts";
-import type { Command, Hooks, Place, ProjectTasks, Step, StopOnError, TraceEvent } from "../tasks/steps.ts";
+import type {
+  Command,
+  FunctionStep,
+  Hooks,
+  Place,
+  ProjectTasks,
+  Step,
+  StopOnError,
+  Task,
+  TraceEvent,
+} from "../tasks/steps.ts";
 import type { Environment } from "./environment.ts";
 import type { Frame } from "./frames.ts";
 import type { ServiceContext, Services } from "./services/services.ts";
@@ -54,6 +64,31 @@ export interface CallContext {
   rootOptions?: Record<string, unknown>;
   /** The hooks of namespaces and projects that are wrapped around this step already. */
   activeHooks: Hooks[];
+  trail?: Trail;
+}
+
+/** What one run of a task really ran. Owned by `trail.ts`. */
+export interface Trail {
+  /** Both are missing until the task is reached, and the trail of a whole run has no task. */
+  task?: Task;
+  scope?: Scope;
+  /** Its needs are done, and `scope` has its own folder and variables. */
+  hasBegun: boolean;
+  /** What it called or joined before it began, and after. */
+  needs: Trail[];
+  callees: Trail[];
+  steps: TrailStep[];
+  /** Set where a task around it wants to hear from every xrun that is started below. */
+  reportPrefix?: string;
+  isCutShort?: boolean;
+}
+
+export interface TrailStep {
+  step: Command | FunctionStep;
+  scope: Scope;
+  isProcess: boolean;
+  /** The file in which each xrun inside it reports. */
+  report?: string;
 }
 
 export interface TaskInput extends ParsedOptions {
@@ -108,6 +143,8 @@ export interface RunnerState {
 
 /** What all the projects of one runner share. */
 export interface Graph {
+  /** The whole run, or one round of a watch, with what must be done at its end. Nested runners share it. */
+  round: { enders: (() => Promise<void>)[] };
   taskRuns: TaskRuns;
   services: Services;
   /** The base of the runner that made the graph. */

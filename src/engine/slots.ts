@@ -33,6 +33,13 @@ export class Slots {
     return give;
   }
 
+  /** Adds a slot, until the function that it returns is called. */
+  lend(): () => void {
+    this.#free++;
+    this.#admitSoon();
+    return () => void this.#free--;
+  }
+
   #enqueue(waiter: Waiter): void {
     const lastAhead = this.#queue.findLastIndex((other) => other.priority >= waiter.priority);
     this.#queue.splice(lastAhead + 1, 0, waiter);

@@ -15,6 +15,7 @@ import { withIgnoredError, withRetry, withTimeout } from "./policies/tolerance.t
 import type { Scope, Work } from "./scope.ts";
 import { withAgenda } from "./services/agenda.ts";
 import type { TaskRun } from "./task-runs.ts";
+import { beginTrail, noteOwnWork, withOwnTrail } from "./trail.ts";
 
 type Policy = (task: Task, scope: Scope, next: Work) => Promise<Outcome>;
 
@@ -35,13 +36,16 @@ const POLICIES: Record<LayerName, Policy> = {
   ready: async (...args) => (await import("./services/readiness.ts")).withReadiness(...args),
 };
 
+const PREPARING_LAYERS = new Set<LayerName>(["ignoreError", "needs", "environment", "schema", "dep"]);
+
 /** A script that ran something before calling itself may mean to loop, so it gets this many laps. */
 const SCRIPT_LAPS = 100;
 
 /** Runs a task that was given as it is. One with no name only applies its fields. */
 export function runTaskStep(task: Task, args: string[], scope: Scope): Promise<Outcome> {
   if (task.name === "") {
-    return runLayers(task, withOutput(scope, { display: { ...scope.output.display, ...task.display } }));
+    const shown = withOutput(scope, { display: { ...scope.output.display, ...task.display } });
+    return runLayers(task, withOwnTrail(task, shown));
   }
   return runTask(task, { args }, scope, enterFrame(scope.project, task, args, scope.call.frame), scope.call.taskRun);
 }
@@ -67,7 +71,8 @@ export async function runTask(
     }
     const { activeHooks, rootOptions: inherited } = outer.call;
     const rootOptions = call.named ? input.options : inherited ?? input.options;
-    return runLayers(task, { ...scope, call: { frame, taskRun, input, rootOptions, activeHooks } });
+    const trail = beginTrail(task, scope, taskRun);
+    return runLayers(task, { ...scope, call: { frame, taskRun, input, rootOptions, activeHooks, trail } });
   });
 }
 
@@ -80,6 +85,7 @@ function displayOf(task: Task, inherited: Display): Display {
 function runLayers(task: Task, scope: Scope): Promise<Outcome> {
   const layers = layersOf(task);
   const runFrom = (index: number, inner: Scope): Promise<Outcome> => {
+    if (!PREPARING_LAYERS.has(layers[index])) noteOwnWork(task, inner);
     if (index === layers.length) return inner.run.execute(task.body, inner);
     return POLICIES[layers[index]](task, inner, (next) => runFrom(index + 1, next));
   };

@@ -2,7 +2,6 @@
 import path from "node:path";
 import { loadedFiles, loggingNeedsThread, logImports } from "../host/loaded-files.ts";
 import { ownFolder } from "../host/mod.ts";
-import { MODULE_EXTENSION } from "./discover.ts";
 import { isInside, statOf } from "./paths.ts";
 import { readText } from "./text.ts";
 
@@ -25,11 +24,15 @@ export function loadedModules(): string[] {
 
 /** Whether the file may now hold other code than this process runs. No runtime can load a module again. */
 export function mayHaveChangedSinceLoaded(file: string): boolean {
+  return changeTimeOf(file) >= (loadedAfter.get(file) ?? performance.timeOrigin);
+}
+
+/** Infinity for a file that is gone. */
+export function changeTimeOf(file: string): number {
   const stats = statOf(file);
-  if (!stats) return true;
+  if (!stats) return Infinity;
   // Deno's change times are whole seconds. A modification time in the future was set by hand.
-  const modified = stats.mtimeMs <= Date.now() ? stats.mtimeMs : 0;
-  return Math.max(stats.ctimeMs, modified) >= (loadedAfter.get(file) ?? performance.timeOrigin);
+  return Math.max(stats.ctimeMs, stats.mtimeMs <= Date.now() + 1 ? stats.mtimeMs : 0);
 }
 
 /** Runs `load`, and adds the modules that it loaded to `into`, even where it fails. */
@@ -54,24 +57,4 @@ function mayImportLater(file: string): boolean {
 function isUsersOwn(file: string): boolean {
   if (!path.isAbsolute(file) || file.split(path.sep).includes("node_modules")) return false;
   return !isInside(ownFolder, file) && Boolean(statOf(file)?.isFile());
-}
-
-const AT_LOAD = /(?:\bfrom|^\s*import)\s*["'](\.\.?\/[^"']+)/gm;
-const AT_ANY_TIME = /\b(?:from|import|require)\s*\(?\s*["'`](\.\.?\/[^"'`]+)/g;
-const ENDINGS = ["", ".ts", ".js", ".mts", ".mjs", ".cts", ".cjs", ".tsx", ".json", "/index.ts", "/index.js"];
-
-/** The files, and all that they import by a relative path. With `lazy`, also what they import only when called. */
-export function withImports(files: Iterable<string>, lazy: boolean): Set<string> {
-  const all = new Set(files);
-  for (const file of all) {
-    if (!MODULE_EXTENSION.test(file) || file.includes("node_modules")) continue;
-    for (const [, specifier] of readText(file)?.matchAll(lazy ? AT_ANY_TIME : AT_LOAD) ?? []) {
-      const named = path.resolve(path.dirname(file), specifier);
-      // TypeScript lets "./a.js" mean a.ts.
-      const candidates = [...ENDINGS.map((ending) => named + ending), named.replace(/js(x?)$/, "ts$1")];
-      const found = candidates.find((candidate) => statOf(candidate)?.isFile());
-      if (found) all.add(found);
-    }
-  }
-  return all;
 }

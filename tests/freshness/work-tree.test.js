@@ -57,11 +57,14 @@ Deno.test("a project in an ignored folder of another repository still has files"
     assert.deepEqual(await listed(path.join(root, "p")), [".gitignore", "src/f"]);
   }));
 
-Deno.test({ name: "links are followed, but not in a circle", ignore: process.platform === "win32" }, () =>
-  inFolder({ "p/f": "", "shared/g": "", "p/node_modules/x": "" }, async (root) => {
-    const links = { file: "f", folder: "../shared", up: "..", dangling: "absent" };
-    for (const [name, target] of Object.entries(links)) fs.symlinkSync(target, path.join(root, "p", name));
-    fs.symlinkSync("../p", path.join(root, "shared", "back"));
-    const files = await listed(path.join(root, "p"));
-    assert.deepEqual(files.filter((file) => !file.includes("back")), ["f", "file", "folder/g"]);
-  }));
+Deno.test(
+  { name: "links are followed, but not in a circle", ignore: process.platform === "win32" },
+  () =>
+    inFolder({ "p/f": "", "shared/g": "", "p/node_modules/x": "" }, async (root) => {
+      const links = { file: "f", folder: "../shared", up: "..", dangling: "absent" };
+      for (const [name, target] of Object.entries(links)) fs.symlinkSync(target, path.join(root, "p", name));
+      fs.symlinkSync("../p", path.join(root, "shared", "back"));
+      const files = await listed(path.join(root, "p"));
+      assert.deepEqual(files.filter((file) => !file.includes("back")), ["f", "file", "folder/g"]);
+    }),
+);

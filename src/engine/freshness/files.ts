@@ -6,8 +6,21 @@ import { Globs } from "../../project/glob.ts";
 import { statOf } from "../../project/paths.ts";
 import { isSettled, stampOf } from "../../project/stamps.ts";
 
-/** By path: the hash of the contents, and the stamp under which that hash may be trusted without reading again. */
-export type FileStates = Map<string, { hash: string; stamp: string }>;
+export interface FileState {
+  hash: string;
+  /** While the file has this stamp, the hash may be trusted without reading it again. */
+  stamp: string;
+}
+
+/** By path. */
+export type FileStates = Map<string, FileState>;
+
+/** The stamps of many files in one. */
+export interface Stamps {
+  digest: string;
+  /** Every file is there, and old enough for its stamp to be trusted. */
+  areSettled: boolean;
+}
 
 /** Marks a stamp that is too recent to be trusted. */
 const UNSETTLED = "?";
@@ -20,20 +33,10 @@ export function fileGlobs(patterns: string[] | undefined, cwd: string): Globs {
   return new Globs(patterns ?? [], cwd, { find: "files", dot: true });
 }
 
-/** By their paths from `cwd`. */
-export function findFiles(all: Globs[], cwd: string): string[] {
-  const found = all.map((globs) =>
-    globs.cwd === cwd
-      ? globs.find()
-      : globs.find().map((file) => path.relative(cwd, path.resolve(globs.cwd, file)).replaceAll(path.sep, "/"))
-  );
-  return found.length === 1 ? found[0] : [...new Set(found.flat())].sort();
-}
-
 export function readStates(files: string[], cwd: string, known: FileStates | undefined): FileStates {
   const states: FileStates = new Map();
   for (const file of files) {
-    const absolute = `${cwd}/${file}`;
+    const absolute = locate(file, cwd);
     const stats = statOf(absolute);
     if (!stats?.isFile()) continue;
     const stamp = stampOf(stats);
@@ -44,15 +47,45 @@ export function readStates(files: string[], cwd: string, known: FileStates | und
   return states;
 }
 
-/** The first difference, in words. With `byStamp`, a file that was written counts even if it holds the same again. */
-export function findDifference(before: FileStates, after: FileStates, byStamp = false): string | undefined {
+export function readStamps(files: string[], cwd: string): Stamps {
+  const numbers = new Float64Array(files.length * 4);
+  let areSettled = true;
+  for (let index = 0; index < files.length; index++) {
+    const stats = statOf(locate(files[index], cwd));
+    areSettled &&= stats !== undefined && isSettled(stats);
+    if (!stats) continue;
+    numbers[index * 4] = stats.size;
+    numbers[index * 4 + 1] = stats.mtimeMs;
+    numbers[index * 4 + 2] = stats.ctimeMs;
+    numbers[index * 4 + 3] = stats.ino;
+  }
+  const hash = createHash("sha256").update(`${files.length}\0${files.join("\0")}\0`);
+  return { digest: hash.update(new Uint8Array(numbers.buffer)).digest("base64url"), areSettled };
+}
+
+/** Where `cwd` is a link, the system would take `..` to another folder than the path was made from. */
+function locate(file: string, cwd: string): string {
+  return file.startsWith("../") || file[1] === ":" ? path.resolve(cwd, file) : `${cwd}/${file}`;
+}
+
+/** The first difference in contents, in words. */
+export function findDifference(before: FileStates, after: FileStates): string | undefined {
   for (const [file, state] of after) {
     const earlier = before.get(file);
     if (!earlier) return `${file} is new`;
-    const written = byStamp && earlier.stamp.replace(UNSETTLED, "") !== state.stamp.replace(UNSETTLED, "");
-    if (written || earlier.hash !== state.hash) return `${file} changed`;
+    if (earlier.hash !== state.hash) return `${file} changed`;
   }
   if (before.size > after.size) return `${[...before.keys()].find((file) => !after.has(file))} is gone`;
+}
+
+/** True also where it holds the same again. */
+export function wasWritten(before: FileState, after: FileState): boolean {
+  return before.stamp.replace(UNSETTLED, "") !== after.stamp.replace(UNSETTLED, "");
+}
+
+export function hasNewStamps(stored: FileStates, now: FileStates): boolean {
+  for (const [file, state] of now) if (stored.get(file) !== state) return true;
+  return false;
 }
 
 const buffer = new Uint8Array(256 * 1024);
@@ -62,7 +95,11 @@ export function hashFile(file: string, { mode }: Pick<Stats, "mode">): string {
   const hash = createHash("sha256").update(mode & 0o100 ? "x" : "-");
   const fd = openSync(file, "r");
   try {
-    for (let size; (size = readSync(fd, buffer, 0, buffer.length, null)) > 0;) hash.update(buffer.subarray(0, size));
+    let size = readSync(fd, buffer, 0, buffer.length, null);
+    while (size > 0) {
+      hash.update(buffer.subarray(0, size));
+      size = readSync(fd, buffer, 0, buffer.length, null);
+    }
   } finally {
     closeSync(fd);
   }

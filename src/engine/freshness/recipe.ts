@@ -1,86 +1,137 @@
-// All that decides what a task does, apart from the contents of its files. It holds no absolute path and no time.
-import { withImports } from "../../project/imports.ts";
+// All that is known of a task's work before it runs, apart from the contents of its files.
 import { readText } from "../../project/text.ts";
-import { mentionsRunner } from "../../tasks/runners.ts";
 import type { ProjectTasks, Task } from "../../tasks/steps.ts";
 import type { Environment } from "../environment.ts";
 import { outline } from "../outline.ts";
 import { nodesOf, type Outline, taskOf } from "../outline-tree.ts";
 import { envFilesOf } from "../policies/environment.ts";
 import type { Scope } from "../scope.ts";
+import { type Dependencies, filesOf, merge, noDependencies, relativePath } from "./dependencies.ts";
 import { hashText } from "./files.ts";
+import { mayRunScripts, reachOf } from "./opaque.ts";
+import { workspaceRootOf } from "./round.ts";
+import { assignedVariables, namedVariables, type Variable } from "./variables.ts";
 
-/** Each part is a hash, so that no secret is stored. */
+/** Each part is a hash, so that no secret is stored. None holds an absolute path or a time. */
 export interface Recipe {
   command: string;
   arguments: string;
   variables: string;
+  /** The variables and options that only its calls have shown to count. */
+  called?: string;
 }
 
-/** What xrun and npm set, which describes the machine more than the task. */
-const MACHINE_VARIABLES = /^(path|init_cwd|node|(no|force)_color|xrun_.*|npm_(?!package_(name|version|config)).*)$/i;
+export interface Plan {
+  task: Task;
+  scope: Scope;
+  recipe: Recipe;
+  /** What the task declares, with the tasks that it is known to call: those are skipped along with it. */
+  dependencies: Dependencies;
+  /** The variables behind the recipe's hash. */
+  variables: Variable[];
+  /** It may call more than its outline shows. */
+  isOpen: boolean;
+}
+
+/** Throws where the task's steps cannot be told yet. */
+export async function planOf(task: Task, scope: Scope): Promise<Plan> {
+  const nodes = await stepsOf(task, scope);
+  const { project, call: { input } } = scope;
+  const named = nodes.flatMap((node) => {
+    const names = taskOf(node)?.inputEnv;
+    return names?.length ? namedVariables(names, node.env.all()) : [];
+  });
+  const assigned = assignedByNode(nodes);
+  const openNodes = nodes.filter(isOpen);
+  const recipe = {
+    command: hashPortably([nodes.map(describe), openNodes.length > 0 ? scriptsFor(openNodes, project) : []], project),
+    arguments: hashPortably([input.args, input.options, undefined], project),
+    variables: hashPortably([named, assigned], project),
+  };
+  const variables = [...named, ...[...new Set(assigned)].flat()];
+  return { task, scope, recipe, dependencies: declaredIn(nodes), variables, isOpen: openNodes.length > 0 };
+}
+
+/** The same in every copy of the project. */
+export function hashPortably(value: unknown, project: ProjectTasks): string {
+  let text = JSON.stringify(value);
+  for (const folder of new Set([project.root, workspaceRootOf(project)])) {
+    const written = JSON.stringify(folder).slice(1, -1);
+    if (written.length > 1) text = text.replaceAll(written, relativePath(project.root, folder) || ".");
+  }
+  return hashText(text);
+}
 
 /** The task and all that it calls, without what runs before it is checked. */
-export async function stepsOf(task: Task, scope: Scope): Promise<Outline[]> {
+async function stepsOf(task: Task, scope: Scope): Promise<Outline[]> {
   const { body, before, after, around, inputs, outputs, inputEnv } = task;
   const skippable = { name: "", body, before, after, around, finally: task.finally, inputs, outputs, inputEnv };
   return nodesOf(await outline({ kind: "task", task: skippable }, scope, true));
 }
 
-export function recipeOf(nodes: Outline[], scope: Scope): Recipe {
-  const registry = scope.project;
-  const code = nodes.some(mayRunAnything) ? definitionsOf(registry) : [];
-  const rootOptions = code.some((text) => text?.includes("rootOptions")) ? scope.call.rootOptions : undefined;
-  const named = nodes.flatMap((node) => (taskOf(node)?.inputEnv ?? []).flatMap((name) => valuesOf(name, node.env)));
-
-  const root = JSON.stringify(registry.root).slice(1, -1);
-  const hash = (value: unknown) => hashText(JSON.stringify(value).replaceAll(root.length > 1 ? root : "\0", "."));
-  return {
-    command: hash([nodes.map((node) => describe(node, registry)), code]),
-    arguments: hash([scope.call.input.args, scope.call.input.options, rootOptions]),
-    variables: hash([named, nodes.map(({ env }) => portable(env))]),
-  };
+function assignedByNode(nodes: Outline[]): Variable[][] {
+  const known = new Map<Environment, Variable[]>();
+  for (const { env } of nodes) if (!known.has(env)) known.set(env, assignedVariables(env));
+  return nodes.map(({ env }) => known.get(env)!);
 }
 
-function describe({ step, cwd, role, children }: Outline, registry: ProjectTasks): unknown[] {
+/** Records hold a hash of this, so a field that is seldom set is added only where it is set. */
+function describe(node: Outline): unknown[] {
+  const { step, cwd, role, children } = node;
   const shape = [step.kind, role, children.length, cwd];
-  if (step.kind === "command") return [...shape, step.text, step.args, step.shell, step.cleanEnv];
-  if (step.kind === "function") return [...shape, String(step.fn)];
-  if (step.kind === "files" || step.kind === "env") return [...shape, step];
-  if (step.kind !== "task") return shape;
-  const { name, inputs, outputs, ignoreError, timeout } = step.task;
-  const envFiles = envFilesOf(step.task, cwd, registry).map(readText);
-  return [
-    ...shape,
-    name,
-    step.args,
-    inputs,
-    outputs,
-    envFiles,
-    ...ignoreError || timeout ? [ignoreError, timeout] : [],
-  ];
+  switch (step.kind) {
+    case "command":
+      return [...shape, step.text, step.args, step.shell, step.cleanEnv];
+    case "function":
+      return [...shape, String(step.fn)];
+    case "files":
+    case "env":
+      return [...shape, step];
+    case "series":
+    case "parallel":
+      // These let the group succeed although a member has failed, or never ran to its end.
+      return step.endsOn || step.judge ? [...shape, step.endsOn, step.judge !== undefined] : shape;
+    case "task": {
+      const { name, inputs, outputs, ignoreError, timeout } = step.task;
+      const envFiles = envFilesOf(step.task, cwd, node.project).map(readText);
+      const tolerance = ignoreError || timeout ? [ignoreError, timeout] : [];
+      return [...shape, name, step.args, inputs, outputs, envFiles, ...tolerance];
+    }
+    default:
+      return shape;
+  }
 }
 
-/** A function can use anything in its modules and run any script, and so can a runner that is a real process. */
-function mayRunAnything({ step, children }: Outline): boolean {
+/** A function can run anything, and so can a runner that is a real process. */
+function isOpen({ step, children }: Outline): boolean {
   if (step.kind !== "command") return step.kind === "function";
-  return children.length === 0 && mentionsRunner(step.text, ["npm", "yarn", "pnpm", "bun", "deno"]);
+  return children.length === 0 && mayRunScripts(step);
 }
 
-function definitionsOf(registry: ProjectTasks): (string | undefined)[] {
-  const declared = registry.entries.filter((entry) => entry.script !== undefined || entry.namespace === "pkg");
-  return [
-    ...[...withImports(registry.sources, true)].map(readText).sort(),
-    ...declared.map((entry) => JSON.stringify([entry.name, entry.script ?? entry.task()])),
-  ];
+function scriptsFor(openNodes: Outline[], project: ProjectTasks): string[] {
+  const projects = new Set([project, ...openNodes.map((node) => node.project)]);
+  const declared = [...projects].flatMap(({ entries }) =>
+    entries.filter((entry) => entry.script !== undefined || entry.namespace === "pkg")
+  );
+  const scripts = declared.map((entry) => JSON.stringify([entry.name, entry.script ?? entry.task()]));
+  // A record from before calls were recorded must not match where the project's own scripts are not all.
+  return openNodes.some(reachesPastScripts) ? [...scripts, "calls are recorded"] : scripts;
 }
 
-/** A name that ends with `*` is a prefix. */
-function valuesOf(name: string, env: Environment): [string, string | undefined][] {
-  if (!name.endsWith("*")) return [[name, env.get(name)]];
-  return Object.entries(env.all()).filter(([each]) => each.startsWith(name.slice(0, -1))).sort();
+function reachesPastScripts({ step, cwd, project }: Outline): boolean {
+  if (step.kind !== "command") return true;
+  const reach = reachOf(step, cwd, project);
+  return reach.leavesPackage || reach.mayStartXrun;
 }
 
-function portable(env: Environment): [string, string | undefined][] {
-  return Object.entries(env.changes()).filter(([name]) => !MACHINE_VARIABLES.test(name)).sort();
+function declaredIn(nodes: Outline[]): Dependencies {
+  const declared = noDependencies();
+  for (const node of nodes) {
+    const files = node.step.kind === "task" && filesOf(node.step.task, node.cwd, node.project);
+    if (files) declared.tasks.push(files);
+    if (node.step.kind !== "function") continue;
+    declared.projects.push(node.project.root);
+    declared.files.push(...node.project.sources);
+  }
+  return nodes.length > 2 ? merge([declared]) : declared;
 }

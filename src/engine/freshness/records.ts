@@ -1,21 +1,20 @@
 // Records of successful runs, in the project's .xrun folder. docs/freshness.md describes the format.
-import { mkdirSync, readFileSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { statOf } from "../../project/paths.ts";
-import { codeOf } from "../../tasks/errors.ts";
-import { sleep } from "../abort.ts";
+import { type Dependencies, fromStored, toStored } from "./dependencies.ts";
 import { type FileStates, hashText } from "./files.ts";
 import type { Recipe } from "./recipe.ts";
 
 const VERSION = 1;
-const HEARTBEAT = 5000;
-/** A lock that has not been touched for this long is taken over, whatever process has its id by now. */
-const ABANDONED = 60_000;
 
 export interface RunRecord {
   recipe: Recipe;
+  calls?: Dependencies;
   inputs: FileStates;
   outputs: FileStates;
+  /** The run wrote files that it also reads, so only a second run that leaves the same makes the task fresh. */
+  unconfirmed?: boolean;
 }
 
 /** A file name that is safe on every system, and still tells a person which task it is. */
@@ -23,35 +22,59 @@ export function recordName(task: string, identity: unknown): string {
   return `${task.replace(/[^\w-]+/g, "_").slice(0, 40)}-${hashText(JSON.stringify(identity)).slice(0, 12)}`;
 }
 
-export function openStore(root: string): string {
-  const folder = path.join(root, ".xrun");
-  mkdirSync(folder, { recursive: true });
-  if (!statOf(path.join(folder, ".gitignore"))) writeFileSync(path.join(folder, ".gitignore"), "*\n");
-  return folder;
+export function storeFolder(root: string): string {
+  return path.join(root, ".xrun");
 }
 
-/** The record, or the reason why there is none to go by. */
-export function readRecord(file: string): RunRecord | string {
+/** Makes the folder, which ignores itself. */
+export function openStore(folder: string): void {
+  const ignoreFile = path.join(folder, ".gitignore");
+  if (statOf(ignoreFile)) return;
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(ignoreFile, "*\n");
+}
+
+/** The record, or the reason why there is none to go by. `cwd` is the task's folder. */
+export function readRecord(file: string, cwd: string): RunRecord | string {
   if (!statOf(file)) return "it has no record of a successful run";
   try {
-    const { version, recipe, inputs, outputs } = JSON.parse(readFileSync(file, "utf8"));
+    const { version, recipe, calls, inputs, outputs, unconfirmed } = JSON.parse(readFileSync(file, "utf8"));
     if (version !== VERSION) return "its record is of another version";
-    const toStates = (rows: string[][]): FileStates =>
-      new Map(rows.map(([name, hash, stamp]) => [name, { hash, stamp }]));
-    return { recipe: { ...recipe }, inputs: toStates(inputs), outputs: toStates(outputs) };
+    return {
+      recipe: { ...recipe },
+      calls: calls === undefined ? undefined : fromStored(calls, cwd),
+      inputs: toStates(inputs),
+      outputs: toStates(outputs),
+      unconfirmed: Boolean(unconfirmed),
+    };
   } catch {
     return "its record is damaged";
   }
 }
 
-export function writeRecord(file: string, { recipe, inputs, outputs }: RunRecord): void {
-  const toRows = (states: FileStates) => [...states].map(([name, { hash, stamp }]) => [name, hash, stamp]);
+export function writeRecord(
+  file: string,
+  { recipe, calls, inputs, outputs, unconfirmed }: RunRecord,
+  cwd: string,
+): void {
   const fingerprint = hashText(JSON.stringify([recipe, [...inputs].map(([name, { hash }]) => [name, hash])]));
+  const record = {
+    version: VERSION,
+    fingerprint,
+    recipe,
+    calls: calls && toStored(calls, cwd),
+    inputs: toRows(inputs),
+    outputs: toRows(outputs),
+    unconfirmed: unconfirmed || undefined,
+  };
+  writeWhole(file, JSON.stringify(record));
+}
+
+/** No reader ever sees half of it. */
+export function writeWhole(file: string, text: string): void {
+  openStore(path.dirname(file));
   const temporary = `${file}.${process.pid}.tmp`;
-  writeFileSync(
-    temporary,
-    JSON.stringify({ version: VERSION, fingerprint, recipe, inputs: toRows(inputs), outputs: toRows(outputs) }),
-  );
+  writeFileSync(temporary, text);
   renameSync(temporary, file);
 }
 
@@ -59,44 +82,10 @@ export function removeRecord(file: string): void {
   rmSync(file, { force: true, recursive: true });
 }
 
-/** Resolves with a function that unlocks, or with nothing where the signal aborts first. */
-export async function lock(file: string, signal: AbortSignal, onWait: () => void): Promise<(() => void) | undefined> {
-  for (let attempt = 0; !signal.aborted; attempt++) {
-    try {
-      writeFileSync(file, String(process.pid), { flag: "wx" });
-      const heartbeat = setInterval(() => touch(file), HEARTBEAT).unref();
-      return () => {
-        clearInterval(heartbeat);
-        removeRecord(file);
-      };
-    } catch (error) {
-      if (codeOf(error) !== "EEXIST") throw error;
-    }
-    if (isAbandoned(file)) removeRecord(file);
-    else {
-      if (attempt === 0) onWait();
-      await sleep(25, signal);
-    }
-  }
+export function toRows(states: FileStates): string[][] {
+  return [...states].map(([name, { hash, stamp }]) => [name, hash, stamp]);
 }
 
-function isAbandoned(file: string): boolean {
-  const age = Date.now() - (statOf(file)?.mtimeMs ?? Date.now());
-  try {
-    const pid = Number(readFileSync(file, "latin1"));
-    // For a moment after it is made, a lock is empty.
-    if (!(pid > 0)) return age > 1000;
-    process.kill(pid, 0);
-  } catch (error) {
-    if (codeOf(error) !== "EPERM") return codeOf(error) !== "ENOENT";
-  }
-  return age > ABANDONED;
-}
-
-function touch(file: string): void {
-  try {
-    utimesSync(file, new Date(), new Date());
-  } catch {
-    // The task has deleted the folder, as `git clean` would.
-  }
+export function toStates(rows: string[][]): FileStates {
+  return new Map(rows.map(([name, hash, stamp]) => [name, { hash, stamp }]));
 }

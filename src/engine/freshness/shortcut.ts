@@ -1,40 +1,55 @@
 // Finds a task fresh without reading its record, which for many files costs as much as looking at all of them.
 // Beside the record lies one hash of every stamp, the record's own too, as of the last time that the task was fresh.
-import { createHash } from "node:crypto";
+// A second line repeats the record's `calls`, which say what else to look at.
 import { readFileSync, writeFileSync } from "node:fs";
-import { statOf } from "../../project/paths.ts";
-import { isSettled } from "../../project/stamps.ts";
+import path from "node:path";
+import { type Dependencies, fromStored, toStored } from "./dependencies.ts";
+import { hashText, readStamps, type Stamps } from "./files.ts";
+import { recipeWith } from "./fingerprint.ts";
+import { listFiles, type Listing } from "./listing.ts";
+import type { Plan } from "./recipe.ts";
 
-/** Undefined where a file is missing, or too recent for its stamp to be trusted. */
-export function hashStamps(record: string, recipe: object, sides: string[][], cwd: string): string | undefined {
-  const hash = createHash("sha256").update(JSON.stringify(recipe));
-  const add = (prefix: string, files: string[]): boolean => {
-    const stamps = new Float64Array(files.length * 4);
-    for (let index = 0; index < files.length; index++) {
-      const stats = statOf(prefix + files[index]);
-      if (!stats || !isSettled(stats)) return false;
-      stamps[index * 4] = stats.size;
-      stamps[index * 4 + 1] = stats.mtimeMs;
-      stamps[index * 4 + 2] = stats.ctimeMs;
-      stamps[index * 4 + 3] = stats.ino;
-    }
-    hash.update(`${files.length}\0${files.join("\0")}\0`).update(new Uint8Array(stamps.buffer));
-    return true;
-  };
-  return add("", [record]) && sides.every((files) => add(`${cwd}/`, files)) ? hash.digest("base64url") : undefined;
+/** A task's files by their stamps alone. */
+export interface Glance {
+  calls?: Dependencies;
+  listing: Listing;
+  inputs: Stamps;
+  /** What the shortcut holds while all of this is so. Undefined where a stamp cannot be trusted. */
+  text?: string;
 }
 
-export function wasFreshWith(record: string, stamps: string): boolean {
+export async function glanceAt(plan: Plan, calls: Dependencies | undefined, record: string): Promise<Glance> {
+  const { cwd } = plan.scope;
+  const listing = await listFiles(plan.dependencies, calls, plan.scope);
+  const inputs = readStamps(listing.inputs, cwd);
+  const all = [
+    inputs,
+    readStamps(listing.definitions, cwd),
+    readStamps(listing.outputs, cwd),
+    readStamps([path.basename(record)], path.dirname(record)),
+  ];
+  if (!all.every(({ areSettled }) => areSettled)) return { calls, listing, inputs };
+  const storedCalls = calls ? JSON.stringify(toStored(calls, cwd)) : "";
+  const hash = hashText(JSON.stringify([recipeWith(plan, calls), storedCalls, all]));
+  return { calls, listing, inputs, text: `${hash}\n${storedCalls}` };
+}
+
+/** Gives nothing unless all is as it was when the task was last found fresh. */
+export async function findUnchanged(plan: Plan, record: string): Promise<Glance | undefined> {
   try {
-    return readFileSync(shortcutOf(record), "latin1") === stamps;
+    const text = readFileSync(shortcutOf(record), "utf8");
+    const [, storedCalls] = text.split("\n");
+    const calls = storedCalls ? fromStored(JSON.parse(storedCalls), plan.scope.cwd) : undefined;
+    const glance = await glanceAt(plan, calls, record);
+    return glance.text === text ? glance : undefined;
   } catch {
-    return false;
+    return undefined;
   }
 }
 
-export function noteFreshWith(record: string, stamps: string): void {
+export function noteUnchanged(record: string, { text }: Glance): void {
   try {
-    writeFileSync(shortcutOf(record), stamps);
+    if (text) writeFileSync(shortcutOf(record), text);
   } catch {
     // The record alone gives the same answer.
   }

@@ -1,0 +1,126 @@
+// From a task's dependencies to the files that they stand for now.
+import path from "node:path";
+import { DENO_CONFIGS } from "../../project/deno-config.ts";
+import { discover } from "../../project/discover.ts";
+import type { WorkTree } from "../../project/git/work-tree.ts";
+import { isInside, statOf } from "../../project/paths.ts";
+import { isExclusion } from "../../tasks/patterns.ts";
+import type { Scope } from "../scope.ts";
+import { type Dependencies, relativePath, type TaskFiles } from "./dependencies.ts";
+import { fileGlobs } from "./files.ts";
+import { workTreeOf } from "./round.ts";
+
+/** Each list is sorted, and holds paths from the task's folder. */
+export interface Listing {
+  /** With the outputs that are edited in place, and without the other outputs. */
+  inputs: string[];
+  /** Those of the inputs that are known before the task runs. */
+  ownInputs: string[];
+  outputs: string[];
+  /** Files that a task both reads and writes, as a formatter does. */
+  edited: Set<string>;
+  /** Modules, manifests and the like, which say what runs. */
+  definitions: string[];
+}
+
+interface Found {
+  inputs: string[];
+  outputs: string[];
+  edited: string[];
+}
+
+/** They decide which scripts there are, what those are given, and which file an import means. */
+const PROJECT_FILES = ["package.json", ".npmrc", "tsconfig.json", ...DENO_CONFIGS];
+
+export async function listFiles(own: Dependencies, calls: Dependencies | undefined, scope: Scope): Promise<Listing> {
+  const all = calls ? [own, calls] : [own];
+  const needsTree = all.some(({ tasks, packagesUnder }) =>
+    packagesUnder.length > 0 || tasks.some(({ defaultsFrom }) => defaultsFrom !== undefined)
+  );
+  const tree = needsTree ? await workTreeOf(scope) : undefined;
+  const find = (files: TaskFiles) => findFiles(files, scope.cwd, tree);
+  const ownFound = own.tasks.map(find);
+  const found = [...ownFound, ...calls?.tasks.map(find) ?? []];
+
+  const outputs = union(found.map((each) => each.outputs));
+  const edited = new Set(found.flatMap((each) => each.edited));
+  const onlyWritten = new Set(outputs.filter((file) => !edited.has(file)));
+  const withoutOutputs = (files: string[]) =>
+    onlyWritten.size === 0 ? files : files.filter((file) => !onlyWritten.has(file));
+  const ownInputs = withoutOutputs(union(ownFound.map((each) => each.inputs)));
+  const inputs = found.length === ownFound.length ? ownInputs : withoutOutputs(union(found.map((each) => each.inputs)));
+  const definitions = all.flatMap((each) => definitionFiles(each, tree)).map((file) => relativePath(scope.cwd, file));
+  return { inputs, ownInputs, outputs, edited, definitions: withoutOutputs([...new Set(definitions)].sort()) };
+}
+
+function findFiles(task: TaskFiles, cwd: string, tree: WorkTree | undefined): Found {
+  const outputs = task.outputs.length > 0 ? fileGlobs(task.outputs, task.cwd).find() : [];
+  const named = task.inputs.length > 0 ? fileGlobs(task.inputs, task.cwd).find() : [];
+  const defaults = task.defaultsFrom === undefined ? [] : defaultInputs(task, task.defaultsFrom, tree!);
+  const edited = outputs.length === 0
+    ? []
+    : [...editedByDeclaration(task, named, outputs), ...editedByGit(task, defaults, outputs, tree)];
+  const fromCwd = (files: string[]) => rebase(files, task.cwd, cwd);
+  return { inputs: fromCwd(union([named, defaults])), outputs: fromCwd(outputs), edited: fromCwd(edited) };
+}
+
+function defaultInputs({ cwd, inputs }: TaskFiles, folder: string, tree: WorkTree): string[] {
+  const files = rebase(tree.list(folder).sort(), folder, cwd);
+  if (!inputs.some(isExclusion)) return files;
+  const globs = fileGlobs(inputs, cwd);
+  return files.filter((file) => !globs.excludes(file));
+}
+
+/** `dist` inside `**` is only written. A glob of inputs that holds nothing but outputs, or shares their folder, is edited. */
+function editedByDeclaration(task: TaskFiles, inputs: string[], outputs: string[]): string[] {
+  const isOutput = new Set(outputs);
+  const both = inputs.filter((file) => isOutput.has(file));
+  if (both.length === 0) return [];
+  const eachGlob = (patterns: string[]) =>
+    patterns.filter((pattern) => !isExclusion(pattern)).map((pattern) => fileGlobs([pattern], task.cwd));
+  return eachGlob(task.inputs).flatMap((read) => {
+    const matched = both.filter((file) => read.matches(file));
+    if (!inputs.some((file) => !isOutput.has(file) && read.matches(file))) return matched;
+    const alongside = eachGlob(task.outputs).filter((written) =>
+      written.bases.some((base) => read.bases.some((inner) => isInside(base, inner)))
+    );
+    return matched.filter((file) => alongside.some((written) => written.matches(file)));
+  });
+}
+
+/** Outputs among which git tracks a file are a person's files too, and a restore must not undo that person's edits. */
+function editedByGit(task: TaskFiles, defaults: string[], outputs: string[], tree: WorkTree | undefined): string[] {
+  const isOutput = new Set(outputs);
+  const both = defaults.filter((file) => isOutput.has(file));
+  const tracked = both.filter((file) => tree!.isTracked(path.resolve(task.cwd, file)));
+  if (tracked.length === 0) return [];
+  return task.outputs.filter((pattern) => !isExclusion(pattern)).flatMap((pattern) => {
+    const written = fileGlobs([pattern], task.cwd);
+    return tracked.some((file) => written.matches(file)) ? both.filter((file) => written.matches(file)) : [];
+  });
+}
+
+function definitionFiles({ files, projects, packagesUnder }: Dependencies, tree: WorkTree | undefined): string[] {
+  const isManifest = (file: string) => ["package.json", ...DENO_CONFIGS].includes(path.basename(file));
+  const manifests = packagesUnder.flatMap((folder) =>
+    tree!.list(folder).filter(isManifest).map((file) => path.join(folder, file))
+  );
+  return [...files, ...projects.flatMap(projectFiles), ...manifests].filter((file) => statOf(file)?.isFile());
+}
+
+function projectFiles(folder: string): string[] {
+  const { root, taskFile, packageFolder, denoFolder } = discover(folder, false);
+  const folders = new Set([root, packageFolder ?? denoFolder ?? root]);
+  const files = [...folders].flatMap((each) => PROJECT_FILES.map((name) => path.join(each, name)));
+  return taskFile ? [taskFile, ...files] : files;
+}
+
+function rebase(files: string[], from: string, to: string): string[] {
+  return from === to ? files : files.map((file) => relativePath(to, path.resolve(from, file))).sort();
+}
+
+/** Each list is sorted already. */
+function union(lists: string[][]): string[] {
+  const filled = lists.filter((list) => list.length > 0);
+  return filled.length === 1 ? filled[0] : [...new Set(filled.flat())].sort();
+}

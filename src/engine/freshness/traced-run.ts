@@ -1,0 +1,126 @@
+// Runs a task, and finds out whether its result may be kept: it must be whole, and made from the inputs as they are.
+import path from "node:path";
+import { logImports } from "../../host/loaded-files.ts";
+import { changeTimeOf, loadedModules, mayHaveChangedSinceLoaded } from "../../project/imports.ts";
+import { messageOf } from "../../tasks/errors.ts";
+import type { Outcome } from "../../tasks/events.ts";
+import type { Scope, Work } from "../scope.ts";
+import { gatherCalls } from "./calls.ts";
+import { type Dependencies, isEmpty, keyOfFiles } from "./dependencies.ts";
+import { type FileStates, findDifference, readStamps, wasWritten } from "./files.ts";
+import { type Fingerprint, leaveVerdict, takeFingerprint } from "./fingerprint.ts";
+import { listFiles } from "./listing.ts";
+import { type Plan, planOf } from "./recipe.ts";
+import { type Check, newReportPrefix } from "./reports.ts";
+
+export interface TracedRun {
+  outcome: Outcome;
+  /** Only for a result that may be kept. */
+  after?: Fingerprint;
+  /** Why a run that succeeded may not be kept. */
+  doubt?: string;
+}
+
+/** `scope` is the plan's, or one that differs only in who reads the output. */
+export async function runTraced(plan: Plan, before: Fingerprint, scope: Scope, next: Work): Promise<TracedRun> {
+  const trail = scope.call.trail!;
+  trail.reportPrefix ??= newReportPrefix();
+  leaveVerdict(plan, before, "runs");
+  if (plan.isOpen) {
+    logImports();
+    // From here on it is known which modules were not loaded yet.
+    loadedModules();
+  }
+  const startedAt = Date.now();
+  const variables = scope.env.all();
+  const { killed } = scope.run;
+
+  const outcome = await next(scope);
+  try {
+    const gathered = gatherCalls(trail);
+    // A function can also fail by `process.exitCode`, which says nothing of whose failure it is.
+    const isWhole = outcome.status === "ok" && !scope.signal.aborted && scope.run.killed === killed &&
+      !process.exitCode;
+    if (!isWhole) return { outcome };
+
+    const after = await takeFingerprint(plan, beyondPlan(gathered.dependencies, plan), before.inputs, variables);
+    const change = changedInput(before, after) ?? changedDefinition(before, after, startedAt, scope) ??
+      await changedUnderCallee(gathered.checks, plan) ?? await changedSteps(plan);
+    const doubt = gathered.doubt ?? (change && `${change} while it ran`);
+    return doubt === undefined ? { outcome, after } : { outcome, doubt };
+  } catch (error) {
+    return { outcome, doubt: outcome.status === "ok" ? messageOf(error) : undefined };
+  }
+}
+
+/** How the files that it edits in place have fared. No system tells its writes from a person's. */
+export function editsBetween(before: Fingerprint, after: Fingerprint): { changed?: string; written?: string } {
+  // With none there to begin with, they are what it made.
+  if (before.listing.edited.size === 0) return {};
+  const earlier = only(before.inputs, before.listing.edited);
+  const later = only(after.inputs, after.listing.edited);
+  const changed = findDifference(earlier, later);
+  return { changed, written: changed ?? findWritten(earlier, later) };
+}
+
+function beyondPlan(calls: Dependencies, plan: Plan): Dependencies | undefined {
+  const planned = new Set(plan.dependencies.tasks.map(keyOfFiles));
+  const tasks = calls.tasks.filter((files) => !planned.has(keyOfFiles(files)));
+  const mayHaveCalledMore = calls.projects.length > 0;
+  const beyond = { ...calls, tasks, variables: mayHaveCalledMore ? calls.variables : [] };
+  return isEmpty(beyond) ? undefined : beyond;
+}
+
+/** An input that was written counts even if it holds the same again. */
+function changedInput(before: Fingerprint, after: Fingerprint): string | undefined {
+  const written = new Set([...before.listing.edited, ...after.listing.outputs]);
+  const [earlier, later] = [before, after].map(({ inputs, listing }) =>
+    only(inputs, listing.ownInputs.filter((file) => !written.has(file)))
+  );
+  return findDifference(earlier, later) ?? findWritten(earlier, later);
+}
+
+function changedDefinition(
+  before: Fingerprint,
+  after: Fingerprint,
+  startedAt: number,
+  scope: Scope,
+): string | undefined {
+  const { definitions, edited } = after.listing;
+  if (definitions.length === 0) return undefined;
+  const modules = new Set([...loadedModules(), ...scope.project.sources]);
+  const changed = definitions.find((file) => {
+    const absolute = path.resolve(scope.cwd, file);
+    if (modules.has(absolute) && !edited.has(file) && mayHaveChangedSinceLoaded(absolute)) return true;
+    const earlier = before.inputs.get(file);
+    // An installer writes package.json again as it was.
+    return earlier ? earlier.hash !== after.inputs.get(file)?.hash : changeTimeOf(absolute) >= startedAt;
+  });
+  return changed && `${changed} changed`;
+}
+
+/** The inputs of a task that was not in the plan were first seen when that task was checked. */
+async function changedUnderCallee(checks: Check[], plan: Plan): Promise<string | undefined> {
+  const planned = new Set(plan.dependencies.tasks.map(keyOfFiles));
+  for (const { name, cwd, dependencies, stamps } of checks) {
+    if (dependencies.tasks.every((files) => planned.has(keyOfFiles(files)))) continue;
+    const { inputs } = await listFiles(dependencies, undefined, { ...plan.scope, cwd });
+    if (readStamps(inputs, cwd).digest !== stamps) return `an input of ${name} changed`;
+  }
+}
+
+/** A script is read when it is reached, which may have been after an edit. */
+async function changedSteps({ task, scope, recipe }: Plan): Promise<string | undefined> {
+  const now = await planOf(task, scope);
+  return now.recipe.command === recipe.command ? undefined : "its command changed";
+}
+
+function findWritten(before: FileStates, after: FileStates): string | undefined {
+  for (const [file, state] of after) if (wasWritten(before.get(file)!, state)) return `${file} changed`;
+}
+
+function only(states: FileStates, files: Iterable<string>): FileStates {
+  const kept: FileStates = new Map();
+  for (const file of files) if (states.has(file)) kept.set(file, states.get(file)!);
+  return kept;
+}

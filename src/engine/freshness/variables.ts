@@ -1,0 +1,90 @@
+// Which variables count for a task: those in `inputEnv`, and all that tasks and options set. What xrun and the package
+// managers set is left out where it describes the machine, and not the work.
+import path from "node:path";
+import { startEnv } from "../../host/mod.ts";
+import { envKey } from "../../process/search-path.ts";
+import type { EnvValues } from "../../tasks/steps.ts";
+import type { Environment } from "../environment.ts";
+import { inheritedNames } from "../trail.ts";
+
+export type Variable = [name: string, value: string | undefined];
+
+const NEVER_COUNTED = /^(init_cwd|xrun_(id|options|quiet|callers|tree|trace|set|watch_parent))$/i;
+const SET_BY_RUNNERS = /^(no|force)_color$/i;
+const SET_BY_MANAGERS = /^(node|node_path|project_cwd|_|(npm|pnpm|yarn|berry|bun|corepack)_.*)$/i;
+const FROM_THE_MANIFEST = /^npm_package_(name|version|config)/i;
+
+/** The beginnings of the settings that are about installing, publishing or talking, which no script's work rests on. */
+const MANAGER_SETTINGS = [
+  ...["cache", "prefix", "global", "userconfig", "local_prefix", "store_dir", "node_gyp", "script_shell", "argv"],
+  ...["npm_version", "user_agent", "loglevel", "color", "progress", "fund", "audit", "update_notifier", "if_present"],
+  ...["registry", "proxy", "https_proxy", "noproxy", "cafile", "strict_ssl", "always_auth", "email", "fetch_", "_"],
+  ...["init_", "save", "version_", "prefer_", "ignore_scripts", "node_options", "verify_deps", "frozen_lockfile"],
+].map((name) => `npm_config_${name}`);
+
+/** A name that ends with `*` is a prefix. */
+export function namedVariables(names: string[], values: Record<string, string>): Variable[] {
+  return names.flatMap((name): Variable[] => {
+    if (!name.endsWith("*")) return [[name, values[envKey(values, name)]]];
+    return Object.entries(values).filter(([each]) => each.startsWith(name.slice(0, -1))).sort();
+  });
+}
+
+/** Sorted. */
+export function assignedVariables(env: Environment): Variable[] {
+  const counted = new Map<string, string | undefined>();
+  for (const name of inheritedNames()) if (countsFromScript(name) && !isPath(name)) counted.set(name, startEnv[name]);
+
+  const machinePath = new Set<string>();
+  for (const layer of env.changesByLayer()) {
+    const origin = originOf(layer);
+    for (const name in layer) {
+      const value = layer[name];
+      if (isPath(name)) {
+        const own = ownPartOfPath(value ?? "", origin, machinePath);
+        if (own !== undefined) counted.set("PATH", own);
+      } else if (counts(name, value, origin)) counted.set(name, value);
+    }
+  }
+  return [...counted].sort();
+}
+
+type Origin = "script" | "runner" | "task";
+
+/** A runner's layer also holds what its options set, and what steps have set for the whole run. */
+function originOf(layer: EnvValues): Origin {
+  if ("npm_lifecycle_event" in layer || "INIT_CWD" in layer) return "XRUN_ID" in layer ? "runner" : "script";
+  return "XRUN_ID" in layer ? "runner" : "task";
+}
+
+function counts(name: string, value: string | undefined, origin: Origin): boolean {
+  if (NEVER_COUNTED.test(name)) return false;
+  if (origin === "task") return true;
+  if (origin === "runner") return !SET_BY_RUNNERS.test(name);
+  // A manager passes on the settings that it found among the variables, which count no more than any others there.
+  const isPassedOn = /^npm_config_/i.test(name) && startEnv[name] === value;
+  return !isPassedOn && countsFromScript(name);
+}
+
+function countsFromScript(name: string): boolean {
+  if (NEVER_COUNTED.test(name) || SET_BY_RUNNERS.test(name)) return false;
+  if (!SET_BY_MANAGERS.test(name) || FROM_THE_MANIFEST.test(name)) return true;
+  const lowerCase = name.toLowerCase();
+  if (!/^npm_config_\w+$/.test(lowerCase)) return false;
+  return !MANAGER_SETTINGS.some((setting) => lowerCase.startsWith(setting));
+}
+
+function isPath(name: string): boolean {
+  return name.length === 4 && name.toUpperCase() === "PATH";
+}
+
+/** Without the PATH that xrun was started with, and the folders of programs that xrun adds, which go to `machine`. */
+function ownPartOfPath(value: string, origin: Origin, machine: Set<string>): string | undefined {
+  const inherited = startEnv[envKey(startEnv, "PATH")];
+  const folders = (inherited ? value.replace(inherited, "$PATH") : value).split(path.delimiter);
+  const isAdded = (folder: string) =>
+    origin === "script" || (origin === "runner" && folder.endsWith(path.join("node_modules", ".bin")));
+  for (const folder of folders) if (folder !== "$PATH" && isAdded(folder)) machine.add(folder);
+  const own = folders.filter((folder) => !machine.has(folder)).join(path.delimiter);
+  return origin === "script" || own === "$PATH" || (own === "" && origin === "runner") ? undefined : own;
+}
