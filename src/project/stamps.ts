@@ -10,3 +10,12 @@ export function stampOf({ size, mtimeMs, ctimeMs, ino }: Stats): string {
 export function isSettled({ ctimeMs }: Stats): boolean {
   return Date.now() - ctimeMs > (ctimeMs % 1000 === 0 ? 2500 : 50);
 }
+
+/**
+ * When the file last changed, or undefined where that is known only to the second. Deno gives such change times, but
+ * exact modification times, and one of those that lies in the same second tells of the same change.
+ */
+export function exactChangeTime({ ctimeMs, mtimeMs }: Stats): number | undefined {
+  if (ctimeMs % 1000 !== 0) return ctimeMs;
+  return mtimeMs > ctimeMs && mtimeMs < ctimeMs + 1000 ? mtimeMs : undefined;
+}

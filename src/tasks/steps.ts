@@ -154,7 +154,13 @@ export interface Runner {
   /** None of its commands is announced. */
   silent?: boolean;
   /** Runs again whenever these globs change or, with none, whatever its tasks depend on. */
-  watch?: { globs?: string[] };
+  watch?: { globs?: string[]; definition?: DefinitionCheck };
+}
+
+/** Stops a watch whose tasks are no longer what their files say. */
+export interface DefinitionCheck {
+  follow(projects: ProjectTasks[]): void;
+  check(moment: "after a run" | "before a rerun"): void;
 }
 
 export interface Scheduling {

@@ -8,10 +8,10 @@ export class Watching {
   #logged = 0;
   #runs = 0;
 
-  constructor(project, args) {
+  constructor(project, args, options) {
     this.#project = project;
     project.env.LOG = project.path("../log");
-    this.process = project.start(args);
+    this.process = project.start(args, options);
   }
 
   /** Makes the change, waits for the end of the next run, and gives what was logged since the last call. */
@@ -27,6 +27,13 @@ export class Watching {
     const what = () => `${line} in ${this.#project.lines("../log")}\n${this.process.stderr}`;
     await until(() => this.#project.lines("../log").includes(line, this.#logged), { toString: what });
     return this.#take();
+  }
+
+  /** Waits for the end of each run that has been announced, where a test has not followed them one by one. */
+  async catchUp() {
+    this.#runs = this.causes.length + 1;
+    await this.process.waitFor(IDLE, this.#runs);
+    this.#take();
   }
 
   /** The files that each rerun has been announced with. */

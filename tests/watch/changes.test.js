@@ -97,3 +97,15 @@ e2e("with no inputs, the project is watched, less what git ignores", {
   await watch.next({ local: "" });
   assert.deepEqual(watch.causes, ["kept.log", ".gitignore", "local", "local"]);
 }, ONE_RUNTIME);
+
+e2e("a folder that git no longer ignores is watched", {
+  ...scripts({ test: "echo ran >> $LOG" }),
+  ".gitignore": "made\n",
+  "sub/made/a": "",
+}, async (project) => {
+  const watch = new Watching(project, "--watch test");
+  await watch.next();
+  await watch.next({ ".gitignore": "" });
+  await watch.next({ "sub/made/a": "edited" });
+  assert.equal(watch.causes.at(-1), "sub/made/a");
+}, ONE_RUNTIME);

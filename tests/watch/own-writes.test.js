@@ -1,5 +1,5 @@
 // A watch never triggers itself, and never takes a person's edit for a task's.
-import { assert, e2e } from "../support/e2e.js";
+import { assert, e2e, until } from "../support/e2e.js";
 import { makeGates, openGate } from "../support/gates.js";
 import { ONE_RUNTIME, taskFile } from "../support/tasks.js";
 import { Watching } from "../support/watch.js";
@@ -10,6 +10,9 @@ const FILES = {
     return {
       declared: { outputs: ["stamp"], task: `echo $$ > stamp; ${log}` },
       undeclared: `echo $$ > made; ${log}`,
+      renames: `echo > made-$$; ${log}`,
+      harmless: `cp source ../copy; cp ../copy source; echo > temporary; sleep 0.3; rm temporary; ${log}`,
+      fixes: { inputs: ["source"], outputs: ["source"], task: `${log}; read _ < ../gate; echo done >> $LOG` },
       rewrites: { inputs: ["source", "stamp"], task: `echo $$ > stamp; ${log}` },
       formats: {
         inputs: ["source"],
@@ -37,11 +40,63 @@ e2e("nor does a file that the run makes, and xrun says so", FILES, async (projec
   assert.equal(watch.causes.at(-1), "source");
 }, ONE_RUNTIME);
 
-e2e("a task that changes its own input each time comes to rest", FILES, async (project) => {
-  const watch = new Watching(project, "--watch rewrites");
-  await watch.process.waitFor("no rerun for stamp");
-  await watch.upTo("two", { source: "two" });
+e2e(
+  "a task that changes its own input each time comes to rest, and a later edit of it counts",
+  FILES,
+  async (project) => {
+    const watch = new Watching(project, "--watch rewrites");
+    await watch.process.waitFor("no rerun for stamp");
+    await watch.catchUp();
+    const looped = watch.causes.length;
+    assert.deepEqual(await watch.next({ source: "two" }), ["two"]);
+    await watch.process.waitFor("no rerun for stamp", 2);
+    assert.deepEqual(await watch.next({ stamp: "a person's" }), ["two"]);
+    await watch.process.waitFor("no rerun for stamp", 3);
+    assert.deepEqual(watch.causes.slice(looped), ["source", "stamp"]);
+  },
+  ONE_RUNTIME,
+);
+
+e2e("so does one that gives its file a new name each time", FILES, async (project) => {
+  const watch = new Watching(project, "--watch renames");
+  await watch.process.waitFor("no rerun for made-");
+  await watch.catchUp();
+  await watch.next({ source: "two" });
+  assert.equal(watch.causes.at(-1), "source");
 }, ONE_RUNTIME);
+
+e2e("a file that a run writes as it was, or makes and removes, starts no run", FILES, async (project) => {
+  const watch = new Watching(project, "--watch harmless");
+  await watch.next();
+  assert.deepEqual(await watch.next({ source: "two" }), ["two"]);
+  assert.deepEqual(watch.causes, ["source"]);
+}, ONE_RUNTIME);
+
+e2e("a file that is saved while a fixer runs is fixed by another run", FILES, async (project) => {
+  await makeGates(project, "../gate");
+  const watch = new Watching(project, "--watch fixes");
+  await watch.upTo("one");
+  project.write({ source: "two" });
+  await openGate(project, "../gate");
+  assert.deepEqual(await watch.upTo("two"), ["done", "two"]);
+  await watch.stop();
+}, ONE_RUNTIME);
+
+e2e("a fixer's file is a person's again once the fixer has ended, though the run goes on", FILES, async (project) => {
+  await makeGates(project, "../gate");
+  project.write({ source: "ONE" });
+  const watch = new Watching(project, "--watch -s formats slow");
+  await until(() => project.lines("../log").length === 2);
+  await watch.upTo("TWO", { source: "two" });
+  await watch.stop();
+}, ONE_RUNTIME);
+
+e2e("an output that is edited in the second in which its run ended is made again", FILES, async (project) => {
+  const watch = new Watching(project, "--watch declared");
+  await watch.next();
+  for (const stamp of ["a", "b", "c"]) assert.deepEqual(await watch.next({ stamp }), ["one"]);
+  assert.deepEqual(watch.causes, ["stamp", "stamp", "stamp"]);
+});
 
 e2e("a person's edit of a file that is both input and output starts a run", FILES, async (project) => {
   const watch = new Watching(project, "--watch formats");

@@ -71,3 +71,43 @@ e2e("writing package.json again as it was is no reason to reload", {
   assert.deepEqual(await watch.next({ source: "2\n" }), ["2"]);
   assert.doesNotMatch(watch.process.stderr, /read again/);
 }, ONE_RUNTIME);
+
+e2e("a module that a function imports when it runs is read again", {
+  "xrun-tasks.mjs": `import fs from "node:fs";
+    export default { say: { inputs: ["source"], task: async () => {
+      fs.appendFileSync(process.env.LOG, (await import("./lib.mjs")).word + "\\n");
+    } } };`,
+  "lib.mjs": 'export const word = "one";',
+  source: "",
+}, async (project) => {
+  const watch = new Watching(project, "--watch say");
+  assert.deepEqual(await watch.next(), ["one"]);
+  assert.deepEqual(await watch.upTo("two", { "lib.mjs": 'export const word = "two";' }), ["two"]);
+});
+
+e2e("a module that a function writes and then imports makes no loop, and is never out of date", {
+  "xrun-tasks.mjs": `import fs from "node:fs";
+    export default { say: async () => {
+      fs.writeFileSync("made.mjs", "export default " + fs.readFileSync("source"));
+      fs.appendFileSync(process.env.LOG, (await import("./made.mjs")).default + "\\n");
+    } };`,
+  ".gitignore": "made.mjs\n",
+  source: "1",
+}, async (project) => {
+  const watch = new Watching(project, "--watch say");
+  assert.deepEqual(await watch.next(), ["1"]);
+  assert.deepEqual(await watch.next({ source: "2" }), ["2"]);
+}, ONE_RUNTIME);
+
+e2e("a broken module of the task file can be mended", {
+  ...scripts({ say: "echo script >> $LOG" }),
+  "lib/word.js": 'module.exports = "a";',
+  source: "1",
+}, async (project) => {
+  const watch = new Watching(project, "--watch say");
+  await watch.next();
+  assert.deepEqual(await watch.next({ ...saying("one"), ...scripts({}) }), ["one a 1"]);
+  project.write({ "lib/word.js": 'throw new Error("half written");' });
+  await watch.process.waitFor("half written");
+  assert.deepEqual(await watch.next({ "lib/word.js": 'module.exports = "b";' }), ["one b 1"]);
+}, ONE_RUNTIME);

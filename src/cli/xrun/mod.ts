@@ -4,6 +4,7 @@ import { processEnv } from "../../host/mod.ts";
 import { assignEnv } from "../../process/search-path.ts";
 import { hasCode, type Project } from "../../project/project.ts";
 import type { Presentation, Program } from "../../run/program.ts";
+import type { DefinitionCheck } from "../../tasks/steps.ts";
 import type { Invocation } from "../invocation.ts";
 import type { CodeLoader } from "./code-loader.ts";
 import { parseXrunLine, type XrunFlags, type XrunLine } from "./flags.ts";
@@ -37,7 +38,7 @@ export async function xrunDoor(
     return (await import("./about.ts")).answerAlone(flags, invocation, program, loadCode);
   }
   const watches = () => flags.isOn("watch") && !onlyPlans(flags);
-  const work = (project: Project, whenLoaded?: () => Promise<void>) =>
+  const work = (project: Project, whenLoaded?: () => Promise<DefinitionCheck>) =>
     runProject(project, { line, invocation, program, loadCode }, whenLoaded);
   // A watch opens the project itself, to outlast a broken one, unless it was package.json that asked for the watch.
   const opened = watches() ? undefined : await openProject(flags, invocation);
@@ -50,7 +51,7 @@ function onlyPlans(flags: XrunFlags): boolean {
   return flags.isOn("dry-run") || flags.isOn("graph");
 }
 
-async function runProject(project: Project, call: Call, whenLoaded?: () => Promise<void>): Promise<number> {
+async function runProject(project: Project, call: Call, whenLoaded?: () => Promise<DefinitionCheck>): Promise<number> {
   const { line, invocation, program } = call;
   const flags = addInheritedOptions(line.flags, invocation.env);
   const presentation = presentationOf(flags, program.host);
@@ -60,8 +61,8 @@ async function runProject(project: Project, call: Call, whenLoaded?: () => Promi
   if (typeof request === "number") return request;
 
   if (onlyPlans(flags)) return (await import("./plan/mod.ts")).printPlan(request, flags, program, presentation);
-  await whenLoaded?.();
-  return program.run({ ...request, watch: flags.isOn("watch") ? {} : undefined }, presentation);
+  const definition = await whenLoaded?.();
+  return program.run({ ...request, watch: flags.isOn("watch") ? { definition } : undefined }, presentation);
 }
 
 async function requestForMembers(call: Call, presentation: Presentation): Promise<Request> {

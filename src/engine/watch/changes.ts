@@ -3,7 +3,7 @@
 import { type Dirent, type FSWatcher, readdirSync, realpathSync, type Stats, watch } from "node:fs";
 import path from "node:path";
 import { statOf } from "../../project/paths.ts";
-import { stampOf } from "../../project/stamps.ts";
+import { exactChangeTime, stampOf } from "../../project/stamps.ts";
 import { codeOf, messageOf } from "../../tasks/errors.ts";
 
 export interface Change {
@@ -26,34 +26,46 @@ interface Listener extends Pick<Watched, "wants"> {
 
 /** What editors write beside a file while they save it. */
 const SCRATCH_FILE = /^(\.#.*|#.*#|4913|\.DS_Store)$|(~|\.sw[a-px]|___jb_\w+___)$/;
+const HARMLESS_ERRORS = ["ENOENT", "ENOTDIR", "EACCES", "EPERM"];
 /** Gathers the events of one save. */
 const DELAY = 20;
 /** A file whose time is further off than this is on another machine's clock, or came with a folder that was moved. */
 const LONGEST_LAG = 3000;
 
-/** Every change from now on is seen. Returns a function that ends the watch. */
-export function watchFiles(
-  { folders, wants }: Watched,
-  onChange: (change: Change) => void,
-  onProblem: (message: string) => void,
-): () => void {
-  let started = false;
-  let warned = false;
-  const listener: Listener = {
-    wants,
-    onChange: (change) => started && onChange(change),
-    onError(error) {
-      if (warned || ["ENOENT", "ENOTDIR", "EACCES", "EPERM"].includes(codeOf(error) ?? "")) return;
-      warned = true;
-      onProblem(`Some changes will be missed: ${messageOf(error)}`);
-    },
-  };
-  const roots = [...new Set(folders)].map((folder) => new Folder(folder, listener, [identify(statOf(folder))]));
-  started = true;
-  return () => {
-    started = false;
-    for (const root of roots) root.close();
-  };
+/** Every change from its making on is seen. */
+export class FileWatcher {
+  /** The wanted files that were there at the start. */
+  readonly initialFiles: string[] = [];
+  readonly #roots: Folder[];
+  #state: "starting" | "watching" | "closed" = "starting";
+
+  constructor({ folders, wants }: Watched, onChange: (change: Change) => void, onProblem: (message: string) => void) {
+    let hasWarned = false;
+    const listener: Listener = {
+      wants,
+      onChange: (change) => {
+        if (this.#state === "starting") this.initialFiles.push(change.file);
+        if (this.#state === "watching") onChange(change);
+      },
+      onError(error) {
+        if (hasWarned || HARMLESS_ERRORS.includes(codeOf(error) ?? "")) return;
+        hasWarned = true;
+        onProblem(`Some changes will be missed: ${messageOf(error)}`);
+      },
+    };
+    this.#roots = [...new Set(folders)].map((folder) => new Folder(folder, listener, [identify(statOf(folder))]));
+    this.#state = "watching";
+  }
+
+  /** For when `wants` has changed its mind. */
+  readAgain(): void {
+    for (const root of this.#roots) root.readAllSoon();
+  }
+
+  close(): void {
+    this.#state = "closed";
+    for (const root of this.#roots) root.close();
+  }
 }
 
 class Folder {
@@ -79,6 +91,11 @@ class Folder {
     clearTimeout(this.#timer);
     for (const watcher of this.#watchers.values()) watcher.close();
     this.#dropAllBut(new Set());
+  }
+
+  readAllSoon(): void {
+    this.#readSoon();
+    for (const child of this.#children.values()) child.readAllSoon();
   }
 
   #readSoon(): void {
@@ -108,8 +125,9 @@ class Folder {
     if (!stats || !(isFolder || stats.isFile())) return false;
 
     const child = this.#children.get(name);
-    if (child ? child.#lineage[0] !== identify(stats) : isFolder && this.#stamps.has(name)) {
-      // It has been replaced. Bun and Deno share watches by path, so the old one must be gone before the next begins.
+    const isReplaced = child ? child.#lineage[0] !== identify(stats) : isFolder && this.#stamps.has(name);
+    if (isReplaced) {
+      // Bun and Deno share watches by path, so the old one must be gone before the next begins.
       this.#readSoon();
       return false;
     }
@@ -120,7 +138,8 @@ class Folder {
     }
 
     if (entry.isSymbolicLink()) this.#watch(path.dirname(realpathSync(file)));
-    const [before, stamp] = [this.#stamps.get(name), stampOf(stats)];
+    const before = this.#stamps.get(name);
+    const stamp = stampOf(stats);
     this.#stamps.set(name, stamp);
     if (before !== stamp) this.#report(name, before ? "change" : "add", stats);
     return true;
@@ -147,8 +166,15 @@ class Folder {
 
   #report(name: string, kind: Change["kind"], stats: Stats | undefined): void {
     const now = Date.now();
-    const time = stats && Math.abs(now - stats.ctimeMs) < LONGEST_LAG ? stats.ctimeMs : now;
+    // A file that was moved here keeps its modification time, but the folder gets a new one.
+    const changedAt = stats && (exactChangeTime(stats) ?? this.#changedInSameSecond(stats));
+    const time = changedAt !== undefined && Math.abs(now - changedAt) < LONGEST_LAG ? changedAt : now;
     this.#listener.onChange({ file: path.join(this.#path, name), kind, time });
+  }
+
+  #changedInSameSecond({ ctimeMs }: Stats): number | undefined {
+    const folder = statOf(this.#path);
+    return folder?.ctimeMs === ctimeMs ? exactChangeTime(folder) : undefined;
   }
 }
 

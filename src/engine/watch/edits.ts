@@ -1,10 +1,8 @@
-// Gathers the changes that call for another run.
-import { showPath } from "../../project/paths.ts";
+// Gathers changes into bursts, and keeps those that call for another run.
+import { showPath, statOf } from "../../project/paths.ts";
 import { sleep, unlessAborted } from "../abort.ts";
-import type { Services } from "../services/services.ts";
 import type { Change } from "./changes.ts";
-import type { Interests } from "./interests.ts";
-import { OwnWrites } from "./own-writes.ts";
+import { Contents } from "./contents.ts";
 
 /** A burst is measured in ticks and not by the clock, so that a stall of this process does not look like its end. */
 const TICK = 30;
@@ -12,88 +10,79 @@ const QUIET_TICKS = 4;
 /** A file that is written without pause must not hold back the others. */
 const MOST_TICKS = 60;
 
+export interface Edit extends Change {
+  /** Nothing was running, so a person made it. */
+  whileIdle: boolean;
+}
+
 export class Edits {
-  readonly ownWrites: OwnWrites;
-  readonly #interests: Interests;
-  readonly #services: Services;
-  readonly #tell: (message: string) => void;
-  readonly #burst = new Map<string, Change & { whileIdle: boolean }>();
-  readonly #found = new Map<string, Change>();
-  readonly #toldOf = new Set<string>();
+  readonly contents: Contents = new Contents();
+  readonly #burst = new Map<string, Edit>();
+  readonly #found = new Map<string, Edit>();
   #quietTicks = 0;
   #wake = () => {};
 
-  constructor(interests: Interests, services: Services, tell: (message: string) => void) {
-    this.ownWrites = new OwnWrites((file) => interests.isInput(file));
-    this.#interests = interests;
-    this.#services = services;
-    this.#tell = tell;
-  }
-
-  readonly note = (change: Change): void => {
-    const { file } = change;
-    this.#interests.notice(file);
-    if (!this.#interests.wants(file, false)) return;
-    if (this.#interests.isOutput(file) && !this.#isReadAfterwards(change)) return;
-    const whileIdle = this.ownWrites.isAfterRun(change) && this.#services.isEmpty;
-    if (whileIdle) this.ownWrites.noteEdit(file);
-    else this.ownWrites.noteWrite(change);
-    this.#burst.set(file, { ...change, kind: this.#burst.get(file)?.kind ?? change.kind, whileIdle });
+  add(edit: Edit): void {
+    merge(this.#burst, edit);
     this.#quietTicks = 0;
     this.#wake();
-  };
+  }
 
   /** Resolves with the edits so far, once there are any and their burst is over. */
-  async wait(signal: AbortSignal): Promise<Change[]> {
+  async wait(signal: AbortSignal): Promise<Edit[]> {
     while (!signal.aborted) {
-      this.#dropOwn();
       if (this.#burst.size === 0) {
         if (this.#found.size > 0) break;
         await unlessAborted(signal, new Promise<void>((resolve) => this.#wake = resolve));
       }
-      for (let ticks = 0; this.#quietTicks++ < QUIET_TICKS && ticks < MOST_TICKS; ticks++) await sleep(TICK, signal);
+      await this.#awaitQuiet(signal);
       if (!signal.aborted) this.#endBurst();
     }
     return [...this.#found.values()];
   }
 
-  /** Also those of a burst that is not over. */
-  get files(): string[] {
-    return [...this.#found.keys(), ...[...this.#burst.keys()].filter((file) => !this.ownWrites.isOwn(file))];
-  }
-
-  clear(): void {
+  /** Ends the burst, and hands over all that there are. */
+  take(): Edit[] {
     this.#endBurst();
+    const edits = [...this.#found.values()];
     this.#found.clear();
+    return edits;
   }
 
-  /** One task's output may be another's input, and the source that a formatter rewrites is both. */
-  #isReadAfterwards(change: Change): boolean {
-    const readers = this.#services.all.filter(({ description }) =>
-      this.#interests.isInputOf(description.key, change.file)
-    );
-    if (readers.length > 0) return readers.some((service) => change.time > (service.startedAt ?? Infinity));
-    return this.ownWrites.isAfterRun(change) && (this.#services.isEmpty || this.#interests.isInput(change.file));
+  /** Whether any is left, once the files that came and went are taken out. */
+  get isEmpty(): boolean {
+    this.#dropTemporary();
+    return this.#found.size === 0;
+  }
+
+  async #awaitQuiet(signal: AbortSignal): Promise<void> {
+    for (let ticks = 0; this.#quietTicks < QUIET_TICKS && ticks < MOST_TICKS; ticks++) {
+      this.#quietTicks++;
+      await sleep(TICK, signal);
+    }
   }
 
   #endBurst(): void {
-    for (const [file, change] of this.#burst) {
+    for (const edit of this.#burst.values()) {
       // A person who saves the same text again wants a run.
-      const savedAgain = change.whileIdle && change.kind === "change";
-      if (this.ownWrites.hasNewContents(change) || savedAgain) this.#found.set(file, change);
+      const isSavedAgain = edit.whileIdle && edit.kind === "change";
+      if (this.contents.isNew(edit) || isSavedAgain) merge(this.#found, edit);
     }
     this.#burst.clear();
+    this.#dropTemporary();
   }
 
-  #dropOwn(): void {
-    const own = [...this.#found.keys()].filter((file) => this.ownWrites.isOwn(file));
-    const untold = own.filter((file) => !this.#toldOf.has(file));
-    for (const file of own) {
-      this.#found.delete(file);
-      this.#toldOf.add(file);
+  #dropTemporary(): void {
+    for (const { file, kind } of this.#found.values()) {
+      if (kind === "add" && !statOf(file)) this.#found.delete(file);
     }
-    if (untold.length > 0) this.#tell(`no rerun for ${nameFiles(untold)}, which the tasks seem to write themselves`);
   }
+}
+
+/** The first change to a file says what happened to it, and when. */
+function merge(edits: Map<string, Edit>, edit: Edit): void {
+  const first = edits.get(edit.file) ?? edit;
+  edits.set(edit.file, { ...first, whileIdle: first.whileIdle || edit.whileIdle });
 }
 
 export function nameFiles(files: string[]): string {

@@ -1,13 +1,13 @@
-// Which files a run depends on, and which of its tasks a change makes stale.
+// Which files the steps of a run read and write.
 import path from "node:path";
 import { ancestors } from "../../process/search-path.ts";
-import { type Globs } from "../../project/glob.ts";
+import type { Globs } from "../../project/glob.ts";
 import { isInside, statOf } from "../../project/paths.ts";
-import type { ProjectTasks } from "../../tasks/steps.ts";
 import { fileGlobs } from "../freshness/files.ts";
 import { nodesOf, type Outline, taskOf } from "../outline-tree.ts";
 import { envFilesOf } from "../policies/environment.ts";
 import type { Watched } from "./changes.ts";
+import { FolderIndex } from "./folder-index.ts";
 import { gitIgnoreTest } from "./git-ignore.ts";
 
 const NEVER_WATCHED = [".git", ".xrun", "node_modules"];
@@ -15,92 +15,131 @@ const WORK = ["command", "function", "deferred", "files"];
 /** The fields whose steps run even while their task is fresh. */
 const BEFORE_FRESHNESS = ["needs", "dep"];
 
-interface Interest {
-  inputs: Globs[];
-  /** Some work in it has no `inputs`. */
-  wholeProject: boolean;
+interface Declared {
+  node: Outline;
+  globs: Globs;
 }
+
+/** A step that no `inputs` cover may read anything in this folder. */
+interface Undeclared {
+  node: Outline;
+  folder: string;
+}
+
+/** For a project's folder: that one, and those of the members that it depends on. */
+export type FoldersOf = (root: string) => string[];
 
 export class Interests implements Watched {
   readonly folders: string[];
   readonly #root: string;
-  readonly #all: Interest;
-  readonly #outputs: Globs[];
-  readonly #services = new Map<string, Interest>();
+  readonly #inputs: FolderIndex<Declared>;
+  readonly #outputs: FolderIndex<Declared>;
+  readonly #undeclared: FolderIndex<Undeclared>;
+  readonly #starts = new Set<string>();
   #isIgnored: (file: string, isFolder: boolean) => boolean;
 
-  /** `globs`, where given, stand in for whatever the tasks say. */
-  constructor(tree: Outline, registry: ProjectTasks, globs?: string[]) {
-    this.#root = registry.root;
-    this.#isIgnored = gitIgnoreTest(registry.root);
-    this.#all = globs ? { inputs: [fileGlobs(globs, tree.cwd)], wholeProject: false } : interestOf(tree, registry);
-    const tasks = nodesOf(tree).filter(taskOf);
-    this.#outputs = tasks.map((node) => fileGlobs(taskOf(node)!.outputs, node.cwd));
-    for (const node of tasks) {
-      if (taskOf(node)!.ready && !globs) this.#services.set(node.key!, interestOf(node, registry));
-    }
-    // From the folder above, since an input's own folder may be deleted and made again.
-    const above = this.#all.inputs.flatMap(({ bases }) => bases).filter((base) => !isInside(this.#root, base))
-      .map((base) => ancestors(path.dirname(base)).find((each) => statOf(each)?.isDirectory())!);
-    const all = [this.#root, ...above];
-    this.folders = all.filter((folder) => !all.some((other) => other !== folder && isInside(other, folder)));
+  /** `globs`, where given, stand in for whatever the tasks say that they read. */
+  constructor(tree: Outline, root: string, foldersOf: FoldersOf, globs?: string[]) {
+    this.#root = root;
+    this.#isIgnored = gitIgnoreTest(root);
+    this.#inputs = new FolderIndex(root);
+    this.#outputs = new FolderIndex(root);
+    this.#undeclared = new FolderIndex(root);
+
+    const tasks = nodesOf(tree).filter((node) => taskOf(node) && !node.sameAs);
+    for (const node of tasks) this.#declare(this.#outputs, node, taskOf(node)!.outputs);
+    if (globs) this.#declare(this.#inputs, tree, globs);
+    else this.#readInputs(tree, tasks, foldersOf);
+    this.folders = this.#outermostFolders();
   }
 
   readonly wants = (file: string, isFolder: boolean): boolean => {
-    if (!isFolder) return this.#concerns(this.#all, file);
-    const leadsToInput = (base: string) =>
-      isInside(file, base) || (isInside(base, file) && !path.relative(base, file).split(path.sep).some(isNeverWatched));
-    return isInside(file, this.#root) || this.#all.inputs.some(({ bases }) => bases.some(leadsToInput)) ||
-      (this.#all.wholeProject && this.#isInProject(file, true));
+    if (!isFolder) return this.declaredReaders(file).length > 0 || this.#isInProject(file, false);
+    return this.#inputs.leadsToAny(file) || this.#undeclared.leadsToAny(file) || this.#isInProject(file, true) ||
+      this.#inputs.around(file).some(({ globs }) => globs.reaches(file));
   };
 
-  /** Takes in new rules of what git ignores. */
-  notice(file: string): void {
-    if (path.basename(file) === ".gitignore") this.#isIgnored = gitIgnoreTest(this.#root);
+  readIgnoreRulesAgain(): void {
+    this.#isIgnored = gitIgnoreTest(this.#root);
   }
 
-  isInput(file: string): boolean {
-    return this.#all.inputs.some((globs) => globs.matches(file));
+  /** The tasks that name the file in `inputs` or `envFile`. */
+  declaredReaders(file: string): Outline[] {
+    return matching(this.#inputs, file);
   }
 
-  isInputOf(service: string, file: string): boolean {
-    return this.#services.get(service)?.inputs.some((globs) => globs.matches(file)) ?? false;
+  /** The tasks that name the file in `outputs`. */
+  writers(file: string): Outline[] {
+    return matching(this.#outputs, file);
   }
 
-  isOutput(file: string): boolean {
-    return this.#outputs.some((globs) => globs.matches(file));
+  /** The steps with no `inputs` that may read the file. */
+  undeclaredReaders(file: string): Outline[] {
+    if (!this.#isInProject(file, false)) return [];
+    return this.#undeclared.around(file).filter(({ folder }) => isWatchedIn(folder, file)).map(({ node }) => node);
   }
 
-  makesStale(service: string, file: string): boolean {
-    if (this.#services.has(service) && this.isOutput(file)) return this.isInputOf(service, file);
-    return this.#concerns(this.#services.get(service) ?? this.#all, file);
+  /** The tasks that both read and write a file that git does not ignore, as a formatter does with a person's sources. */
+  rewriters(file: string): Outline[] {
+    const writers = this.writers(file);
+    if (writers.length === 0 || this.#isIgnored(file, false)) return [];
+    return this.declaredReaders(file).filter((reader) => writers.includes(reader));
   }
 
-  #concerns({ inputs, wholeProject }: Interest, file: string): boolean {
-    return inputs.some((globs) => globs.matches(file)) || (wholeProject && this.#isInProject(file, false));
+  #readInputs(tree: Outline, tasks: Outline[], foldersOf: FoldersOf): void {
+    for (const node of tasks) {
+      const task = taskOf(node)!;
+      this.#declare(this.#inputs, node, task.inputs);
+      this.#declare(this.#inputs, node, task.envFile && envFilesOf(task, node.cwd, node.project));
+    }
+    for (const node of uncoveredWork(tree)) {
+      for (const folder of foldersOf(node.project.root)) {
+        this.#undeclared.add(folder, { node, folder });
+        this.#starts.add(folder);
+      }
+    }
+  }
+
+  #declare(index: FolderIndex<Declared>, node: Outline, patterns: string[] | undefined): void {
+    if (!patterns) return;
+    const globs = fileGlobs(patterns, node.cwd);
+    for (const base of globs.bases) {
+      index.add(base, { node, globs });
+      if (index === this.#inputs) this.#starts.add(base);
+    }
+  }
+
+  #outermostFolders(): string[] {
+    // From the folder above, since an input's own folder may be deleted and made again.
+    const outside = [...this.#starts].filter((start) => !isInside(this.#root, start));
+    const above = outside.map((start) => ancestors(path.dirname(start)).find((each) => statOf(each)?.isDirectory())!);
+    const all = new Set([this.#root, ...above]);
+    return [...all].filter((folder) => !ancestors(folder).slice(1).some((other) => all.has(other)));
   }
 
   #isInProject(file: string, isFolder: boolean): boolean {
-    return isInside(this.#root, file) && !path.relative(this.#root, file).split(path.sep).some(isNeverWatched) &&
-      !this.#isIgnored(file, isFolder);
+    const [nearest] = this.#undeclared.around(file);
+    return nearest !== undefined && isWatchedIn(nearest.folder, file) && !this.#isIgnored(file, isFolder);
   }
 }
 
-function isNeverWatched(name: string): boolean {
-  return NEVER_WATCHED.includes(name);
+function matching(index: FolderIndex<Declared>, file: string): Outline[] {
+  return index.isEmpty ? [] : index.around(file).filter(({ globs }) => globs.matches(file)).map(({ node }) => node);
 }
 
-function interestOf(top: Outline, registry: ProjectTasks): Interest {
-  const inputs = nodesOf(top, true).flatMap((node) => {
-    const task = taskOf(node);
-    return task ? [fileGlobs(task.inputs, node.cwd), fileGlobs(envFilesOf(task, node.cwd, registry), node.cwd)] : [];
-  });
-  const uncovered = new Set([top]);
+function isWatchedIn(folder: string, file: string): boolean {
+  return !path.relative(folder, file).split(path.sep).some((name) => NEVER_WATCHED.includes(name));
+}
+
+/** A placeholder counts too: its member lacks the task, but those that need it may read its files. */
+function uncoveredWork(top: Outline): Outline[] {
+  // A service outlives the task that started it, whose inputs say nothing about the service.
+  const uncovered = new Set([top, ...nodesOf(top).filter((node) => taskOf(node)?.ready)]);
   for (const node of uncovered) {
-    const covered = taskOf(node)?.inputs;
-    for (const child of (node.sameAs ?? node).children) {
-      if (!covered || BEFORE_FRESHNESS.includes(child.role ?? "")) uncovered.add(child);
+    const isCovering = taskOf(node)?.inputs !== undefined;
+    for (const child of node.sameAs ? [node.sameAs] : node.children) {
+      if (node.sameAs || !isCovering || BEFORE_FRESHNESS.includes(child.role ?? "")) uncovered.add(child);
     }
   }
-  return { inputs, wholeProject: [...uncovered].some(({ step }) => WORK.includes(step.kind)) };
+  return [...uncovered].filter((node) => WORK.includes(node.step.kind) || taskOf(node)?.isPlaceholder);
 }

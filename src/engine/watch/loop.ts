@@ -1,84 +1,186 @@
 // Runs a runner again and again. Fresh tasks skip themselves, and services stay up unless a change concerns them.
+import path from "node:path";
 import { type Outcome, STOPPED } from "../../tasks/events.ts";
-import type { Runner } from "../../tasks/steps.ts";
+import type { Call, Runner } from "../../tasks/steps.ts";
 import { sleep, withController } from "../abort.ts";
 import { emit, notify } from "../activity.ts";
 import { contain } from "../guard.ts";
 import { outline } from "../outline.ts";
+import { nodesOf, type Outline } from "../outline-tree.ts";
 import { runRunner } from "../runner.ts";
-import type { Scope } from "../scope.ts";
+import type { Scope, Work } from "../scope.ts";
 import { type Service, Services } from "../services/services.ts";
-import { watchFiles } from "./changes.ts";
-import { Edits, nameFiles } from "./edits.ts";
+import { type Change, FileWatcher } from "./changes.ts";
+import { type Edit, Edits, nameFiles } from "./edits.ts";
+import { type Watch, watchesByServices } from "./hook.ts";
 import { Interests } from "./interests.ts";
+import { KeptTasks } from "./kept-tasks.ts";
+import { OwnWrites } from "./own-writes.ts";
+import { Progress } from "./progress.ts";
+import { Reach } from "./reach.ts";
+import { readFoldersOf } from "./workspace-folders.ts";
 
-/** A run gets this long to end by itself, which shows whether a change was its own. */
+/** A run gets this long to end by itself, and a new file this long to prove that it is not a temporary one. */
 const SHORT_RUN = 1000;
 /** Files get their times from a coarse clock. After this long, a new one is later than the end of the run. */
 const CLOCK_TICK = 20;
 
 export async function runWatched(step: Runner, scope: Scope): Promise<Outcome> {
   emit(scope, { type: "watch" });
-  const registry = step.project ?? scope.project;
-  const interests = new Interests(await outline(step, scope), registry, step.watch!.globs);
-  const services = new Services(scope.signal, { keepsReady: true });
-  const inform = (message: string) => emit(scope, { type: "notice", level: "info", message });
-  const edits = new Edits(interests, services, inform);
+  const { globs, definition } = step.watch!;
+  const project = step.project ?? scope.project;
+  const tree = await outline(step, scope);
+  const projects = [...new Set(nodesOf(tree).map((node) => node.project))];
+  definition?.follow(projects);
+  const interests = new Interests(tree, project.root, await readFoldersOf(projects), globs);
+  await new Rounds(step, scope, tree, interests).runUntilStopped();
+  return STOPPED;
+}
+
+class Rounds implements Watch {
+  readonly #services: Services;
+  readonly #step: Runner;
+  readonly #scope: Scope;
+  readonly #interests: Interests;
+  readonly #reach: Reach;
+  readonly #kept: KeptTasks;
+  readonly #progress: Progress;
+  readonly #edits = new Edits();
+  readonly #ownWrites: OwnWrites;
+  readonly #watcher: FileWatcher;
+
+  constructor(step: Runner, scope: Scope, tree: Outline, interests: Interests) {
+    const warn = (message: string) => notify(scope, "warn", message);
+    this.#services = new Services(scope.signal, { keepsReady: true });
+    watchesByServices.set(this.#services, this);
+    this.#step = step;
+    this.#scope = scope;
+    this.#interests = interests;
+    this.#reach = new Reach(tree, interests);
+    this.#kept = new KeptTasks(step.watch!.globs ? undefined : tree);
+    this.#progress = new Progress(this.#services, this.#kept);
+    this.#ownWrites = new OwnWrites(interests, this.#progress, this.#edits, warn);
+    this.#watcher = new FileWatcher(interests, (change) => this.#note(change), warn);
+    this.#edits.contents.readAhead(this.#watcher.initialFiles);
+  }
+
+  async runUntilStopped(): Promise<void> {
+    const { signal } = this.#scope;
+    try {
+      while (!signal.aborted) {
+        await this.#runOnce();
+        await this.#awaitEdits();
+        if (!signal.aborted) this.#step.watch!.definition?.check("before a rerun");
+        if (!signal.aborted) await this.#prepareRerun();
+      }
+    } finally {
+      this.#watcher.close();
+      await this.#kept.drop(() => true, signal.reason);
+      await this.#services.stopAll();
+      this.#ownWrites.close();
+    }
+  }
+
+  async runTask(key: string, call: Call, scope: Scope, work: Work): Promise<Outcome> {
+    this.#progress.startTask(key);
+    try {
+      return await this.#kept.run(key, call, scope, work);
+    } finally {
+      this.#progress.endTask(key);
+      this.#ownWrites.recheckSoon();
+    }
+  }
+
+  #note(change: Change): void {
+    if (path.basename(change.file) === ".gitignore") {
+      this.#interests.readIgnoreRulesAgain();
+      this.#watcher.readAgain();
+    }
+    if (this.#interests.wants(change.file, false)) this.#ownWrites.note(change);
+  }
 
   /** Ends when the run has ended, by itself or because an edit has overtaken it. */
-  const runOnce = () =>
-    withController(scope.signal, async (controller) => {
-      const startedAt = performance.now();
-      edits.ownWrites.startRun();
+  #runOnce(): Promise<void> {
+    return withController(this.#scope.signal, async (controller) => {
+      this.#progress.startRun();
+      this.#ownWrites.startRun();
+      this.#kept.startRound();
       const ended = new AbortController();
-      const work = (inner: Scope) => runRunner(step, inner, services);
-      const running = contain({ ...scope, signal: controller.signal }, work, "no").then(async (outcome) => {
+      const work: Work = (inner) => runRunner(this.#step, inner, this.#services);
+      const running = contain({ ...this.#scope, signal: controller.signal }, work, "no").then(async (outcome) => {
         ended.abort();
-        if (controller.signal.aborted) return;
-        edits.ownWrites.finishRun();
-        await sleep(CLOCK_TICK, scope.signal);
-        emit(scope, { type: "idle", outcome });
+        this.#progress.endRun();
+        if (!controller.signal.aborted) await this.#finish(outcome);
       });
-      const found = await edits.wait(ended.signal);
-      const unexplained = found.some(({ file, kind }) => kind === "add" && !interests.isInput(file));
-      await sleep(unexplained ? SHORT_RUN : Math.max(0, startedAt + SHORT_RUN - performance.now()), ended.signal);
+      await this.#awaitOvertaking(ended.signal);
+      this.#kept.endRound();
       controller.abort({});
       await running;
     });
+  }
 
-  /** No task holds a service between runs, so none would tell of its failure. */
-  const awaitEdits = async () => {
-    let waiting = true;
-    for (const { run } of services.all) {
-      if (run.isRunning) {
-        run.outcome.then((outcome) => waiting && outcome.status === "failed" && emit(scope, { type: "idle", outcome }));
-      }
-    }
-    await edits.wait(scope.signal);
-    waiting = false;
-  };
+  async #awaitOvertaking(ended: AbortSignal): Promise<void> {
+    const earliest = performance.now() + SHORT_RUN;
+    do {
+      const found = await this.#edits.wait(ended);
+      const mayBeTemporary = found.every(({ kind }) => kind === "add");
+      await sleep(mayBeTemporary ? SHORT_RUN : Math.max(0, earliest - performance.now()), ended);
+    } while (!ended.aborted && this.#edits.isEmpty);
+  }
 
-  const unwatch = watchFiles(interests, edits.note, (message) => notify(scope, "warn", message));
-  try {
-    while (!scope.signal.aborted) {
-      await runOnce();
-      await awaitEdits();
-      if (scope.signal.aborted) break;
-      inform(`${nameFiles(edits.files)} changed`);
-      await stopStaleServices(services, (key) => edits.files.some((file) => interests.makesStale(key, file)));
-      edits.clear();
+  async #finish(outcome: Outcome): Promise<void> {
+    this.#ownWrites.loops.finishRun();
+    this.#ownWrites.recheckSoon();
+    this.#step.watch!.definition?.check("after a run");
+    await sleep(CLOCK_TICK, this.#scope.signal);
+    emit(this.#scope, { type: "idle", outcome });
+  }
+
+  /** Between runs nothing waits for a service or a task that goes on, so nothing else would tell of its failure. */
+  async #awaitEdits(): Promise<void> {
+    let isWaiting = true;
+    const services = this.#services.all.filter(({ run }) => run.isRunning).map(({ run }) => run.outcome);
+    for (const end of [...services, ...this.#kept.running]) {
+      end.then((outcome) => {
+        if (isWaiting && outcome.status === "failed") emit(this.#scope, { type: "idle", outcome });
+      });
     }
-    return STOPPED;
-  } finally {
-    unwatch();
-    await services.stopAll();
+    await this.#edits.wait(this.#scope.signal);
+    isWaiting = false;
+  }
+
+  async #prepareRerun(): Promise<void> {
+    const edits = this.#edits.take();
+    // A run that was stopped for a file that has gone again must still start anew.
+    const message = edits.length > 0 ? `${nameFiles(edits.map(({ file }) => file))} changed` : "starting again";
+    emit(this.#scope, { type: "notice", level: "info", message });
+    const isByPerson = edits.some(({ whileIdle }) => whileIdle);
+    const pause = this.#ownWrites.loops.endRun(isByPerson ? [] : edits);
+
+    await this.#stopWhatIsReached(edits);
+    this.#progress.endRun();
+    if (pause > 0) await sleep(pause, this.#scope.signal);
+    // More may change while something is stopping.
+    while (!this.#scope.signal.aborted) {
+      this.#ownWrites.releaseDoubtful();
+      const more = this.#edits.take();
+      if (more.length === 0) break;
+      await this.#stopWhatIsReached(more);
+    }
+  }
+
+  /** Tasks go before the services that they may need for their cleanup. */
+  async #stopWhatIsReached(edits: Edit[]): Promise<void> {
+    const files = edits.map(({ file }) => file);
+    const isStale = this.#reach.services(files);
+    const mustGo = ({ isUp, description }: Service) => !isUp || isStale(description.key);
+    const staying = new Set(this.#services.all.filter((service) => !mustGo(service)).map(keyOf));
+    const reached = this.#reach.tasks(files, staying);
+    await this.#kept.drop((key) => reached.has(key));
+    await Promise.all(this.#services.all.filter(mustGo).map((service) => this.#services.stop(service)));
   }
 }
 
-async function stopStaleServices(services: Services, isStale: (key: string) => boolean): Promise<void> {
-  const mustGo = ({ isUp, description }: Service) => !isUp || isStale(description.key);
-  // More may change while one is stopping.
-  while (services.all.some(mustGo)) {
-    await Promise.all(services.all.filter(mustGo).map((service) => services.stop(service)));
-  }
+function keyOf({ description }: Service): string {
+  return description.key;
 }

@@ -1,97 +1,120 @@
-import { showPath, statOf } from "../../project/paths.ts";
-import { hashFile } from "../freshness/files.ts";
+// Tells a run's own writes from the changes that call for another run. A task's own writes are its `outputs`.
+import type { Outline } from "../outline-tree.ts";
 import type { Change } from "./changes.ts";
+import { type Edits, nameFiles } from "./edits.ts";
+import type { Interests } from "./interests.ts";
+import { LoopBreaker } from "./loop-breaker.ts";
+import type { Progress } from "./progress.ts";
 
-interface Round {
-  startedAt: number;
-  /** When its run ended by itself. */
-  finishedAt?: number;
-  /** The first change to each file. */
-  writes: Map<string, Change>;
-  /** The files that changed once the run was well under way. */
-  changedLater: Set<string>;
-}
+/** A person who is at work saves again soon, and then one run does for both. */
+const RECHECK_DELAY = 1000;
+/** Gathers the files of one message. */
+const MESSAGE_DELAY = 150;
+/** A file that is written without pause is named after this long. */
+const LONGEST_SILENCE = 4000;
 
-/** So many runs in a row, each overtaken by a prompt change to one file, are a loop and not a person. */
-const LOOP_ROUNDS = 10;
-const PROMPT = 1000;
-const LOG_FILE = /(^|[\\/.])(logs?|pid|out|tmp|lock)([\\/]|$)/;
+type Timer = ReturnType<typeof setTimeout>;
 
-/**
- * Tells a run's own writes, where `outputs` does not declare them, from a person's edits during the run. No system says
- * who changed a file, so this goes by habit: a run makes new files, and it changes the same ones each time.
- */
 export class OwnWrites {
-  readonly #isInput: (file: string) => boolean;
-  readonly #own = new Set<string>();
-  readonly #contents = new Map<string, string | undefined>();
-  /** The current one first. */
-  #rounds: Round[] = [];
+  readonly loops: LoopBreaker = new LoopBreaker();
+  readonly #interests: Interests;
+  readonly #progress: Progress;
+  readonly #edits: Edits;
+  readonly #warn: (message: string) => void;
+  /** Sources that changed while a task which rewrites them was running. A person may have saved them. */
+  readonly #doubtful = new Map<string, Change>();
+  #recheck: Timer | undefined;
+  /** The files of a loop that were passed over in this run, and whether that has been said. */
+  readonly #passedOver = new Map<string, boolean>();
+  #message: { timer: Timer; latest: number } | undefined;
 
-  constructor(isInput: (file: string) => boolean) {
-    this.#isInput = isInput;
+  constructor(interests: Interests, progress: Progress, edits: Edits, warn: (message: string) => void) {
+    this.#interests = interests;
+    this.#progress = progress;
+    this.#edits = edits;
+    this.#warn = warn;
+  }
+
+  note(change: Change): void {
+    const { file, time } = change;
+    const rewriters = this.#interests.rewriters(file);
+    if (rewriters.length === 0 && this.#isOwnOutput(change)) return this.#edits.contents.forget(file);
+    if (this.#progress.isIdleAt(time)) {
+      this.loops.dropSuspicion();
+      return this.#edits.add({ ...change, whileIdle: true });
+    }
+    const countsAgainAt = this.loops.passOver(change);
+    if (countsAgainAt !== undefined) return this.#passOver(file, countsAgainAt);
+    if (rewriters.some(({ key }) => time <= this.#progress.endOf(key))) {
+      this.#doubtful.set(file, change);
+      return this.recheckSoon();
+    }
+    this.#edits.add({ ...change, whileIdle: false });
+  }
+
+  /** For when a task or a run has ended. */
+  recheckSoon(): void {
+    clearTimeout(this.#recheck);
+    if (this.#doubtful.size > 0) this.#recheck = setTimeout(() => this.releaseDoubtful(), RECHECK_DELAY);
+  }
+
+  /** Lets the doubtful changes count whose tasks have ended. */
+  releaseDoubtful(): void {
+    for (const [file, change] of this.#doubtful) {
+      if (this.#interests.rewriters(file).some(({ key }) => this.#progress.endOf(key) === Infinity)) continue;
+      this.#doubtful.delete(file);
+      this.#edits.add({ ...change, whileIdle: false });
+    }
   }
 
   startRun(): void {
+    this.#tellOfLoop();
+    this.#passedOver.clear();
+    this.loops.startRun();
+  }
+
+  close(): void {
+    clearTimeout(this.#recheck);
+    clearTimeout(this.#message?.timer);
+  }
+
+  /** One task's output may be another's input, and counts where a service may have read or written it out of turn. */
+  #isOwnOutput({ file, time }: Change): boolean {
+    const writers = this.#interests.writers(file);
+    if (writers.length === 0 || this.#progress.isIdleAt(time)) return false;
+    const readers = this.#interests.declaredReaders(file).filter((reader) => !writers.includes(reader));
+    const serviceStarts = readers.flatMap(({ key }) => this.#progress.serviceStart(key) ?? []);
+    if (serviceStarts.some((start) => time > start)) return false;
+    const isWrittenLate = this.#progress.isAfterRun(time) || writers.some((writer) => this.#isService(writer));
+    const tasks = readers.filter((reader) => !this.#isService(reader));
+    return !isWrittenLate || tasks.every(({ key }) => time <= this.#progress.endOf(key));
+  }
+
+  #isService({ key }: Outline): boolean {
+    return this.#progress.serviceStart(key) !== undefined;
+  }
+
+  /** The message waits until a new save of the file would count, since it asks for one. */
+  #passOver(file: string, countsAgainAt: number): void {
+    this.#edits.contents.forget(file);
+    if (this.#passedOver.get(file)) return;
+    this.#passedOver.set(file, false);
+    clearTimeout(this.#message?.timer);
     const now = Date.now();
-    this.#rounds = [
-      { startedAt: now, writes: new Map(), changedLater: new Set() },
-      ...this.#rounds.slice(0, LOOP_ROUNDS - 1),
-    ];
+    const latest = this.#message?.latest ?? Math.max(countsAgainAt, now + LONGEST_SILENCE);
+    const delay = Math.max(0, Math.min(countsAgainAt, latest) - now) + MESSAGE_DELAY;
+    this.#message = { timer: setTimeout(() => this.#tellOfLoop(), delay), latest };
   }
 
-  /** For a run that ended by itself. */
-  finishRun(): void {
-    this.#rounds[0].finishedAt = Date.now();
-  }
-
-  /** Word of a run's last writes comes after its end, so this goes by the file's own time. */
-  isAfterRun({ time }: Change): boolean {
-    return time > (this.#rounds[0].finishedAt ?? Infinity);
-  }
-
-  /** For a change while something runs. */
-  noteWrite(change: Change): void {
-    const { writes, changedLater, startedAt } = this.#rounds[0];
-    if (change.time - startedAt >= PROMPT) changedLater.add(change.file);
-    if (!writes.has(change.file)) writes.set(change.file, change);
-  }
-
-  /** For a change while nothing runs, which only a person can have made. */
-  noteEdit(file: string): void {
-    this.#own.delete(file);
-    for (const { writes } of this.#rounds) writes.delete(file);
-  }
-
-  isOwn(file: string): boolean {
-    const [current, previous] = this.#rounds;
-    const write = current.writes.get(file);
-    if (!write) return this.#own.has(file);
-
-    const inFinishedRun = (round: Round | undefined) =>
-      (round?.writes.get(file)?.time ?? Infinity) <= (round?.finishedAt ?? -Infinity);
-    const inLastRuns = (count: number, test: (round: Round) => boolean) =>
-      this.#rounds.length >= count && this.#rounds.slice(0, count).every(test);
-    // A file that is named as an input is a person's, until only a loop of whole runs explains it.
-    if (this.#isInput(file)) return inLastRuns(3, inFinishedRun);
-
-    // A run that never ends gives no such sign, and a person saves the same file again and again under it.
-    const promptly = ({ writes, startedAt }: Round) => (writes.get(file)?.time ?? Infinity) - startedAt < PROMPT;
-    const isLog = LOG_FILE.test(showPath(file));
-    const inEachRun = inFinishedRun(current) && (write.kind === "add" || inFinishedRun(previous));
-    const loops = isLog ? inLastRuns(2, ({ writes }) => writes.has(file)) : inLastRuns(LOOP_ROUNDS, promptly);
-    if (inEachRun || (loops && isLog)) this.#own.add(file);
-    return this.#own.has(file) || (loops && !current.changedLater.has(file));
-  }
-
-  /** Whether the file differs from when it was last asked about. A formatter may write the same again. */
-  hasNewContents({ file, kind }: Change): boolean {
-    const before = this.#contents.has(file) ? this.#contents.get(file) : kind === "add" ? undefined : null;
-    try {
-      this.#contents.set(file, hashFile(file, statOf(file)!));
-    } catch {
-      this.#contents.set(file, undefined);
-    }
-    return before !== this.#contents.get(file);
+  #tellOfLoop(): void {
+    clearTimeout(this.#message?.timer);
+    this.#message = undefined;
+    const untold = [...this.#passedOver].filter(([, isTold]) => !isTold).map(([file]) => file);
+    if (untold.length === 0) return;
+    for (const file of untold) this.#passedOver.set(file, true);
+    this.#warn(
+      `no rerun for ${nameFiles(untold)}, which every run changes. A later edit counts. ` +
+        'If a task writes it, list it in "outputs" or have git ignore it.',
+    );
   }
 }
