@@ -1,8 +1,22 @@
 // How the source becomes a binary or a bundle. The build and the release both come through here.
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import {
+  chmodSync,
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
+import manifest from "../package.json" with { type: "json" };
+import { NODE_FORM_ASSET } from "../src/host/node-form.ts";
 
 export const ROOT: string = path.resolve(import.meta.dirname!, "..");
 export const BUN: string = path.join(ROOT, "node_modules", "bun", "bin", "bun.exe");
@@ -30,7 +44,7 @@ const TYPICAL_PROJECT = {
 export function compileWithBun(outfile: string, more: string[] = []): void {
   const scratch = mkdtempSync(path.join(tmpdir(), "xrun-build-"));
   try {
-    compile(outfile, [`--bytecode-order=${recordProfiles(scratch)}`, ...more]);
+    compile(outfile, [`--bytecode-order=${recordProfiles(scratch)}`, `--asset=${packNodeForm(scratch)}`, ...more]);
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }
@@ -58,6 +72,42 @@ function recordProfiles(folder: string): string[] {
     runTool(probe, args, folder, { PATH: process.env.PATH, BUN_BYTECODE_ORDER_OUT: profile });
     return profile;
   });
+}
+
+/** The files that `--runtime node` unpacks. They are data in the binary, which no other start reads. */
+function packNodeForm(scratch: string): string {
+  const folder = path.join(scratch, NODE_FORM_ASSET, "unnamed");
+  writeNodeProgram(folder, ["xrun"]);
+  for (const name of Object.keys(manifest.dependencies)) {
+    const [from, to] = [ROOT, folder].map((root) => path.join(root, "node_modules", name));
+    cpSync(from, to, { recursive: true, dereference: true, filter: (file) => !/\.(md|[cm]?ts)$/.test(file) });
+  }
+  const hash = createHash("sha256");
+  for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" }).sort()) {
+    if (statSync(path.join(folder, name)).isFile()) hash.update(readFileSync(path.join(folder, name)));
+  }
+  renameSync(folder, path.join(folder, "..", hash.digest("hex").slice(0, 16)));
+  return path.dirname(folder);
+}
+
+/** An older Node would meet syntax or a function that it lacks, and say only that. */
+const LAUNCHER = `#!/usr/bin/env node
+var version = process.versions.node.split(".");
+if (version[0] * 1000 + Number(version[1]) < 20012) {
+  console.error("xrun: Node 20.12 or later is needed, and " + process.execPath + " is " + process.version + ".");
+  process.exit(1);
+}
+require("../cli.cjs");
+`;
+
+/** A file for each name, since on Windows a shim hides the name that it was called by. */
+export function writeNodeProgram(folder: string, names: string[]): void {
+  mkdirSync(path.join(folder, "bin"), { recursive: true });
+  bundleForNode("src/main.ts", path.join(folder, "cli.cjs"));
+  for (const name of names) {
+    writeFileSync(path.join(folder, "bin", `${name}.cjs`), LAUNCHER);
+    chmodSync(path.join(folder, "bin", `${name}.cjs`), 0o755);
+  }
 }
 
 /** One CommonJS file. jiti stays outside it, since it loads its own compiler lazily by path. */

@@ -16,8 +16,10 @@ Their licences, and how to relink, are in LICENSE.md of Bun's source: https://gi
 
 /** For a binary of that engine, or with none for the npm package. */
 export function licenceNotices(engine?: Engine): string {
-  const inDeno = [...Object.keys(manifest.dependencies), "deno"].map((name) => `node_modules/${name}`);
-  const notices = [...bundledPackages(), ...engine === "deno" ? inDeno : []].map(noticeOf);
+  // The npm package has its dependencies beside it, with their own licence files.
+  const embedded = engine ? Object.keys(manifest.dependencies) : [];
+  if (engine === "deno") embedded.push("deno");
+  const notices = [...bundledPackages(), ...embedded.map((name) => `node_modules/${name}`)].map(noticeOf);
   if (engine === "bun") notices.push(BUN_NOTICE);
   return `${["xrun contains the following software.", ...notices].join(`\n\n${"-".repeat(80)}\n\n`)}\n`;
 }

@@ -1,7 +1,7 @@
 // What was thrown, as a user should see it: their own line, and none of xrun's.
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { ownFolder } from "../host/mod.ts";
+import { ownFolder, runtime } from "../host/mod.ts";
 import { LoadError } from "../project/load-error.ts";
 import { showPath } from "../project/paths.ts";
 import { excerpt, readText } from "../project/text.ts";
@@ -16,8 +16,19 @@ interface Location {
 const MOST_FRAMES = 8;
 const MOST_CAUSES = 5;
 
+/** How Bun says that it lacks a part of Node, or cannot load an addon that was built for Node. */
+const ONLY_ON_NODE = /ERR_DLOPEN_FAILED|ERR_NOT_IMPLEMENTED|NODE_MODULE_VERSION|(supported|implemented) in Bun/;
+const ADVICE = "The task file ran on Bun, which is inside xrun. To run it on Node, add --runtime node.";
+
 /** The first line is the message. Any others show where it came from. */
 export function describeError(error: unknown): string {
+  const described = describeWithPlace(error);
+  const { code } = Object(error instanceof LoadError ? error.cause : error);
+  const isOfBun = runtime === "bun" && ONLY_ON_NODE.test(`${code} ${described}`);
+  return isOfBun ? `${described}\n${ADVICE}` : described;
+}
+
+function describeWithPlace(error: unknown): string {
   const loading = error instanceof LoadError ? error : undefined;
   let thrown = loading ? loading.cause : error;
   // Bun reports all of a file's syntax errors at once.

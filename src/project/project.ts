@@ -16,6 +16,8 @@ export interface ProjectOptions extends Omit<ScriptCall, "folder" | "command"> {
   host: Host;
   /** False leaves the scripts out. */
   npm?: boolean;
+  /** The project's code must run on Node. */
+  needsNode?: boolean;
   /** Modules to load in place of the task file. */
   require?: string[];
 }
@@ -26,7 +28,7 @@ export interface Package {
   manifest: Json;
 }
 
-export interface Project extends Layout {
+export interface Project extends Layout, Pick<ProjectOptions, "needsNode"> {
   registry: Registry;
   /** The user's modules, as paths or specifiers. */
   modules: string[];
@@ -60,7 +62,7 @@ export async function readProject(layout: Layout, options: ProjectOptions, read?
   const registry = new Registry(layout.root);
   registry.xarcVersion = xarcVersionIn(layout.root);
   const modules = options.require ?? (layout.taskFile ? [layout.taskFile] : []);
-  const project: Project = { ...layout, registry, modules, providers: [], finish() {} };
+  const project: Project = { ...layout, registry, modules, providers: [], needsNode: options.needsNode, finish() {} };
   const own = read?.folder === layout.packageFolder ? read : await readPackage(layout.packageFolder);
   if (own) addPackage(project, own, options);
   if (layout.denoFolder) {

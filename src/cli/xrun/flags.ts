@@ -6,6 +6,7 @@ import { findFlag, type Flag, type Flags, type ParsedLine, parseLine } from "../
 
 export const OUTPUTS = ["raw", "prefix", "group", "blocks", "json"] as const;
 export const STOP_MODES = ["no", "soft", "full"] as const;
+export const RUNTIMES = ["node", "auto"] as const;
 export const SHELLS = ["bash", "zsh", "fish"] as const;
 export const LANGUAGES = ["js", "ts"] as const;
 
@@ -61,6 +62,12 @@ export const FLAG_GROUPS = {
     "watch": { help: "Run again when files change" },
     "private": { ...OF_A_PROJECT, help: "Allow private tasks" },
     "inline": { inherited: true, help: "With --no-inline, nested runners are real processes" },
+    "runtime": {
+      inPlace: true,
+      inherited: true,
+      value: "<node|auto>",
+      help: "With node, the task file runs on the Node on PATH, and not on the binary's own Bun",
+    },
   },
   "Finding tasks": {
     "cwd": { aliases: ["w"], value: "<folder>", help: "Run in this folder" },

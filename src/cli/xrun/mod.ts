@@ -1,6 +1,6 @@
 // The `xrun` front door.
 import type { Request } from "../../engine/run.ts";
-import { processEnv } from "../../host/mod.ts";
+import { processEnv, runtime } from "../../host/mod.ts";
 import { assignEnv } from "../../process/search-path.ts";
 import { hasCode, type Project } from "../../project/project.ts";
 import type { Presentation, Program } from "../../run/program.ts";
@@ -30,8 +30,12 @@ export async function xrunDoor(
   argv: string[],
   invocation: Invocation,
   program: Program,
-  loadCode: CodeLoader,
+  loadHere: CodeLoader,
 ): Promise<number> {
+  const loadCode: CodeLoader = async (project, options) => {
+    if (!project.needsNode || runtime === "node") return await loadHere(project, options);
+    return await (await import("./runtime.ts")).continueOnNode(argv, invocation, program);
+  };
   const line = parseXrunLine(argv);
   const { flags } = line;
   if (NEED_NO_PROJECT.some((name) => flags.has(name)) || flags.text("help") === "") {

@@ -11,8 +11,8 @@ import { UserError } from "../../tasks/errors.ts";
 import type { Registry } from "../../tasks/registry.ts";
 import type { EnvValues, Step, StopOnError } from "../../tasks/steps.ts";
 import type { Invocation } from "../invocation.ts";
-import { addPackageOptions, STOP_MODES, type XrunFlags } from "./flags.ts";
-import { optionsVariable } from "./inherited.ts";
+import { addPackageOptions, RUNTIMES, STOP_MODES, type XrunFlags } from "./flags.ts";
+import { inheritedOptions, optionsVariable } from "./inherited.ts";
 
 export function workingFolder(flags: XrunFlags, { cwd }: Invocation): string {
   return existingFolder(cwd, flags, "cwd");
@@ -38,6 +38,7 @@ export async function openProject(flags: XrunFlags, invocation: Invocation, pref
     initCwd: invocation.cwd,
     self: selfPath(host),
     npm: flags.isOn("npm", true),
+    needsNode: (flags.choice("runtime", RUNTIMES) ?? inheritedOptions(env).text("runtime")) === "node",
     require: required.length > 0 ? required : undefined,
     flags: {
       ...(shell && { script_shell: shell }),
