@@ -1,9 +1,10 @@
 // Builds dist/xrun, and the npm package's files in dist/node.
-import { chmodSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import manifest from "../package.json" with { type: "json" };
+import { STAND_INS } from "../src/library/stand-ins/mod.ts";
 import * as library from "../src/mod.ts";
-import { BUN, bundleForNode, compileWithBun, ROOT, runTool } from "./bundle.ts";
+import { BUN, bundleForNode, compileWithBun, ROOT, runTool, writeNodeProgram } from "./bundle.ts";
 import { licenceNotices, NOTICES_FILE } from "./release/notices.ts";
 
 const dist = path.join(ROOT, "dist");
@@ -20,13 +21,8 @@ function write(name: string, text: string): void {
 }
 
 function buildPackage(): void {
-  bundleForNode("src/main.ts", path.join(staging, "node", "cli.cjs"));
-  bundleForNode("src/mod.ts", path.join(staging, "node", "library.cjs"));
-  // A file for each name, since on Windows a shim hides the name that it was called by.
-  for (const name of Object.keys(manifest.bin)) {
-    write(`bin/${name}.cjs`, '#!/usr/bin/env node\nrequire("../cli.cjs");\n');
-    chmodSync(path.join(staging, "node", "bin", `${name}.cjs`), 0o755);
-  }
+  writeNodeProgram(path.join(staging, "node"), Object.keys(manifest.bin));
+  bundleForNode("scripts/library-entry.ts", path.join(staging, "node", "library.cjs"));
   const names = Object.keys(library).filter((name) => name !== "default").join(", ");
   write("index.cjs", 'module.exports = require("./library.cjs").default;\n');
   write("index.mjs", `import xrun from "./index.cjs";\nexport const { ${names} } = xrun;\nexport default xrun;\n`);
@@ -34,13 +30,37 @@ function buildPackage(): void {
   write(NOTICES_FILE, licenceNotices());
   write("index.d.mts", types);
   write("index.d.cts", types + INSTANCE_TYPES);
+  for (const [specifier, { names }] of Object.entries(STAND_INS)) writeStandIn(specifier, names);
+}
+
+/** Another tool's API is one function, which is also each of its named exports. */
+function writeStandIn(specifier: string, names: string[]): void {
+  const file = path.posix.basename(specifier);
+  write(`${file}.cjs`, `module.exports = require("./library.cjs").STAND_INS["${specifier}"].load();\n`);
+  const named = names.map((name) => `export { main as ${name} };\n`).join("");
+  write(`${file}.mjs`, `import main from "./${file}.cjs";\n${named}export default main;\n`);
+
+  const source = readFileSync(path.join(ROOT, "src", "library", "stand-ins", `${file}-api.d.ts`), "utf8");
+  const [declarations, ending] = source.split("export default ");
+  const main = ending.replace(";", "").trim();
+  const properties = ["default", ...names].map((name) => `main as ${name}`).join(", ");
+  const self =
+    `declare namespace ${main} {\n  const main: typeof import("./${file}.cjs");\n  export { ${properties} };\n}\n`;
+  write(`${file}.d.cts`, `${declarations}${self}export = ${main};\n`);
+  const types = [...declarations.matchAll(/^ {2}(?:interface|type) (\w+)/gm)].map(([, name]) => name);
+  write(
+    `${file}.d.mts`,
+    `import main from "./${file}.cjs";\nexport type { ${
+      types.join(", ")
+    } } from "./${file}.cjs";\n${named}export default main;\n`,
+  );
 }
 
 // After `npm ci --ignore-scripts`, Bun's program is still a placeholder.
 if (statSync(BUN).size < 1_000_000) runTool("node", ["install.js"], path.join(BUN, "..", ".."));
 
 // Built aside and then moved, so that a running xrun can build its successor.
-mkdirSync(path.join(staging, "node", "bin"), { recursive: true });
+mkdirSync(path.join(staging, "node"), { recursive: true });
 try {
   compileWithBun(path.join(staging, binary));
   buildPackage();

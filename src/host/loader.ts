@@ -13,6 +13,15 @@ export interface Library {
   instance: object;
   /** The named exports. */
   exports: Record<string, unknown>;
+  /** The package's other entry points, by specifier. */
+  subpaths: Record<string, LazyModule>;
+}
+
+export interface LazyModule {
+  /** Of its named exports. */
+  names: string[];
+  /** Gives what `require` and a default import give, with the named exports as its properties. */
+  load(): object;
 }
 
 export interface UserModule {

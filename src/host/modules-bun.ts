@@ -8,7 +8,7 @@ declare const Bun: BunApi;
 
 const ASSIGNS_EXPORTS = /\bmodule\.exports\b|\bexports\.\w+\s*=|^\s*export\s*=/m;
 
-export function createLoader({ instance, exports }: Library, findNode: () => string | undefined): Loader {
+export function createLoader({ instance, exports, subpaths }: Library, findNode: () => string | undefined): Loader {
   Bun.plugin({
     name: "xrun",
     setup(builder) {
@@ -16,6 +16,9 @@ export function createLoader({ instance, exports }: Library, findNode: () => str
       const module = { exports: { ...exports, default: instance, __esModule: true }, loader: "object" as const };
       for (const name of LIBRARY_NAMES) builder.module(name, () => module);
       builder.onLoad({ filter: XARC_MAIN }, () => module);
+      for (const [name, { load }] of Object.entries(subpaths)) {
+        builder.module(name, () => ({ exports: { ...load(), __esModule: true }, loader: "object" }));
+      }
     },
   });
   // Bun's returns the folder, which a function task that ends with the call would return as a task's name.

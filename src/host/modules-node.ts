@@ -5,7 +5,8 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Jiti, TransformOptions } from "jiti";
 import { logImports } from "./loaded-files.ts";
-import { type Library, LIBRARY_NAMES, type Loader, type UserModule, XARC_MAIN } from "./loader.ts";
+import { type LazyModule, type Library, LIBRARY_NAMES, type Loader, type UserModule, XARC_MAIN } from "./loader.ts";
+import { runtime } from "./mod.ts";
 
 interface ModuleInternals {
   _load(request: string, ...rest: unknown[]): unknown;
@@ -22,8 +23,11 @@ const NEEDS_COMPILING = /^\s*(import|export)\b|\bimport\s*[.(]|^(\S.*)?\bawait\b
 export function createLoader(library: Library): Loader {
   const internals = Module as unknown as ModuleInternals;
   const original = internals._load;
-  internals._load = (request, ...rest) =>
-    LIBRARY_NAMES.includes(request) || XARC_MAIN.test(request) ? library.instance : original(request, ...rest);
+  const own = ownModules(library);
+  internals._load = (request, ...rest) => {
+    if (XARC_MAIN.test(request)) return library.instance;
+    return Object.hasOwn(own, request) ? own[request].load() : original(request, ...rest);
+  };
 
   let jiti: Promise<Jiti> | undefined;
   const compiler = (file: string) => jiti ??= startJiti(file, library, internals);
@@ -44,6 +48,12 @@ export function createLoader(library: Library): Loader {
   };
 }
 
+/** By specifier. */
+function ownModules({ instance, exports, subpaths }: Library): Record<string, LazyModule> {
+  const main = { names: Object.keys(exports), load: () => instance };
+  return { ...Object.fromEntries(LIBRARY_NAMES.map((name) => [name, main])), ...subpaths };
+}
+
 function resolve(specifier: string, folder: string): string {
   const from = path.join(folder, "package.json");
   try {
@@ -56,6 +66,8 @@ function resolve(specifier: string, folder: string): string {
 }
 
 async function startJiti(file: string, library: Library, internals: ModuleInternals): Promise<Jiti> {
+  // Once imports are redirected, Deno can no longer `require` xrun's own source.
+  if (runtime === "deno") Object.values(library.subpaths).forEach(({ load }) => load());
   redirectImports(library, internals);
   logImports();
   const { createJiti } = await import("jiti");
@@ -66,7 +78,10 @@ async function startJiti(file: string, library: Library, internals: ModuleIntern
     const interop = `jitiImport = globalThis[Symbol.for("${INTEROP}")](jitiImport, __filename);`;
     return { code: code.replace(/^("use strict";)?/, `$&${interop}`) };
   };
-  const virtualModules = Object.fromEntries(LIBRARY_NAMES.map((name) => [name, library.instance]));
+  const virtualModules = {};
+  for (const [name, { load }] of Object.entries(ownModules(library))) {
+    Object.defineProperty(virtualModules, name, { get: load, enumerable: true });
+  }
   // jiti's own interop keeps the first value that it sees of each export, so a variable would never change.
   const options = { virtualModules, transform, fsCache: false, interopDefault: false, tryNative: false };
   try {
@@ -124,16 +139,17 @@ function locate(error: SyntaxError, file: string, text: string, jiti: Jiti): voi
 }
 
 /** jiti leaves ES modules to the runtime where it can, and their imports must reach the running library too. */
-function redirectImports({ instance, exports }: Library, internals: ModuleInternals): void {
-  Reflect.set(globalThis, Symbol.for(SHARED), instance);
+function redirectImports(library: Library, internals: ModuleInternals): void {
+  const own = ownModules(library);
+  Reflect.set(globalThis, Symbol.for(SHARED), own);
   const toUrl = (source: string) => `data:text/javascript,${encodeURIComponent(source)}`;
-  const url = toUrl(
-    `const xrun = globalThis[Symbol.for("${SHARED}")]; export default xrun; export const { ${
-      Object.keys(exports)
-    } } = xrun;`,
-  );
+  const sourceOf = (name: string) =>
+    `const main = globalThis[Symbol.for("${SHARED}")]["${name}"].load();
+    export default main; export const { ${own[name].names} } = main;`;
+  const urls = Object.keys(own).map((name) => [name, toUrl(sourceOf(name))]);
   internals.register?.(toUrl(
-    `export const resolve = (specifier, context, next) => ${JSON.stringify(LIBRARY_NAMES)}.includes(specifier)
-      ? { url: ${JSON.stringify(url)}, shortCircuit: true } : next(specifier, context);`,
+    `const urls = new Map(${JSON.stringify(urls)});
+    export const resolve = (specifier, context, next) =>
+      urls.has(specifier) ? { url: urls.get(specifier), shortCircuit: true } : next(specifier, context);`,
   ));
 }

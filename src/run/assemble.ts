@@ -15,6 +15,8 @@ export interface RunSettings extends Omit<RunOptions, "reporter" | "env"> {
   log: LogSettings;
   /** Takes every event in its public form, beside what `output` shows. */
   publish?: Publish;
+  /** No command writes to the process's own streams, since the screen is something else. */
+  readsAllOutput?: boolean;
   /** By default the process's variables: a copy of them, unless the user's code may change them. */
   env?: Environment;
   /** The signal, if any, that the exit code of this outcome should name. */
@@ -37,7 +39,7 @@ export function exitCodeFor(outcome: Outcome, signal: string | undefined): numbe
 async function reporterFor(settings: RunSettings, exitCode: (outcome: Outcome) => number): Promise<Reporter> {
   const { output, screen, log, publish } = settings;
   const shown = output === "none" ? undefined : await createReporter(output, screen, log, exitCode);
-  if (shown && !publish) return shown;
+  if (shown && !publish) return settings.readsAllOutput ? showingAll(shown, screen) : shown;
   const { eventReporter } = await import("../output/public-events.ts");
   return eventReporter(publish ?? (() => undefined), exitCode, shown && showingAll(shown, screen));
 }

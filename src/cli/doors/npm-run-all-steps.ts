@@ -19,6 +19,8 @@ export interface RunAllSettings extends ScriptSettings {
   aggregateOutput: boolean;
   printLabel: boolean;
   printName: boolean;
+  /** Says at the end which script failed. */
+  complains: boolean;
   color: boolean;
   colorMode?: ColorMode;
   /** The names to match, in place of those in package.json. */
@@ -34,13 +36,13 @@ export function installedRunAll(folder: string): "newer" | "older" | undefined {
 
 /** `members` must get each of the step's scripts before that script starts. */
 export function runAllRunner(step: Step, settings: RunAllSettings, members: Set<RunAllMember>): Runner {
-  const { printLabel, printName, silent, color } = settings;
+  const { printLabel, printName, silent, complains, color } = settings;
   return {
     kind: "runner",
     step,
     failureCode: 1,
     silent: silent || printLabel || printName || undefined,
-    present: (screen) => runAllReporter(screen, { members, printLabel, printName, silent, color }),
+    present: (screen) => runAllReporter(screen, { members, printLabel, printName, complains, color }),
   };
 }
 

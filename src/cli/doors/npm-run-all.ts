@@ -34,6 +34,7 @@ export function runAllDoor(name: string, argv: string[], invocation: Invocation)
 
 function readSettings(line: RunAllLine, invocation: Invocation): RunAllSettings {
   const { flags } = line;
+  const silent = flags.has("silent") || invocation.env.npm_config_loglevel === "silent";
   return {
     continueOnError: flags.has("continue-on-error"),
     race: flags.has("race"),
@@ -41,7 +42,8 @@ function readSettings(line: RunAllLine, invocation: Invocation): RunAllSettings 
     aggregateOutput: flags.has("aggregate-output"),
     printLabel: flags.has("print-label"),
     printName: flags.has("print-name"),
-    silent: flags.has("silent") || invocation.env.npm_config_loglevel === "silent",
+    silent,
+    complains: !silent,
     color: !flags.has("no-color"),
     colorMode: readColorMode(flags.text("color-mode")),
     npmPath: flags.text("npm-path") || undefined,

@@ -34,12 +34,12 @@ export interface RunAllFormat {
   members: Set<RunAllMember>;
   printLabel: boolean;
   printName: boolean;
-  silent: boolean;
+  complains: boolean;
   color: boolean;
 }
 
 export function runAllReporter(screen: Screen, format: RunAllFormat): Reporter {
-  const { members, printLabel, printName, silent } = format;
+  const { members, printLabel, printName, complains } = format;
   const hasColor = (stream: Stream) => format.color && screen.hasColor(stream);
   const shared = new Labeller(screen, { endsLastLine: false });
   const held = new Map<RunAllMember, Labeller<HeldScreen>>();
@@ -98,7 +98,7 @@ export function runAllReporter(screen: Screen, format: RunAllFormat): Reporter {
     },
     async finish({ status }) {
       await turn;
-      if (status !== "failed" || !complaint || silent) return;
+      if (status !== "failed" || !complaint || !complains) return;
       // Standard output that is kept apart from the complaint ends as the script left it.
       if (shared.unfinished?.stream === "stdout" && !screen.isTerminal("stdout")) shared.unfinished = undefined;
       shared.print("stderr", `${oneLine(complaint)}\n`);
