@@ -88,6 +88,8 @@ function enterRunner(step: Runner, outer: Scope): Scope {
     base: outer,
     killSignal: step.killSignal ?? killSignal,
     killTimeout: step.killTimeout ?? killTimeout,
+    hasKillTimeout: step.killTimeout !== undefined || outer.runner.hasKillTimeout,
+    isInService: outer.services.own !== undefined || outer.runner.isInService,
     stdin: step.stdin ?? stdin,
     silent: step.silent ?? silent,
     stop() {},

@@ -136,6 +136,10 @@ export interface RunnerState {
   base: Scope;
   killSignal: string;
   killTimeout: number;
+  /** Whether the user has set that. */
+  hasKillTimeout?: boolean;
+  /** Whether this runner is itself part of a service. */
+  isInService?: boolean;
   stdin: "inherit" | "pipe";
   silent: boolean;
   stop(): void;

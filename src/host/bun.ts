@@ -1,5 +1,7 @@
 import { readerOf, type Spawn } from "./types.ts";
 
+export { terminalModes } from "./termios.ts";
+
 interface Subprocess {
   pid: number;
   exited: Promise<number>;

@@ -1,9 +1,11 @@
 // All that differs between Bun, Deno and Node is reached through this folder.
 import path from "node:path";
 import * as bun from "./bun.ts";
+import type { TerminalModes } from "./termios.ts";
 import type { Spawn } from "./types.ts";
 
 export type { Child, Exit, Reader, SpawnRequest } from "./types.ts";
+export type { TerminalModes };
 
 export interface Host {
   spawn: Spawn;
@@ -12,6 +14,8 @@ export interface Host {
   isCompiled(): boolean;
   /** Where `node:fs` would block the event loop to write to standard output or standard error. */
   write?(fd: number, bytes: Uint8Array): Promise<number>;
+  /** Where the runtime can reach the terminal's modes without starting `stty`. */
+  terminalModes?(): TerminalModes | undefined;
 }
 
 export const runtime: "bun" | "deno" | "node" = "Bun" in globalThis ? "bun" : "Deno" in globalThis ? "deno" : "node";
@@ -35,6 +39,14 @@ export function loadHost(): Promise<Host> {
 /** Says that real work in JavaScript is about to begin. */
 export function warmUp(): void {
   if (runtime === "bun") bun.warmUp();
+}
+
+/** `os.constants.signals`, loaded only when it is asked for. Node before 20.16 has it only as a binding. */
+export function systemSignals(): Record<string, number> {
+  const os = process.getBuiltinModule?.("node:os");
+  if (os) return os.constants.signals;
+  const legacy = process as unknown as { binding(name: string): { os: { signals: Record<string, number> } } };
+  return legacy.binding("constants").os.signals;
 }
 
 /** The path by which this program was called, which may be a link with another name. */

@@ -12,7 +12,7 @@ const FORWARDING_PARENT = /^(\S*\/)?(node\S* +\S*\b)?(npm|npx|pnpm|yarn|bun|time
 async function isEcho(supervisor: Supervisor): Promise<boolean> {
   // No one can have lost patience with commands that have not been told yet.
   if (supervisor.isYetToSignal) return true;
-  return FORWARDING_PARENT.test(await (await import("./table.ts")).commandLineOf(process.ppid));
+  return FORWARDING_PARENT.test((await import("./table.ts")).commandLineOf(process.ppid));
 }
 
 /** Calls back for each request to stop. Returns a function that takes the listeners off again. */
@@ -23,6 +23,7 @@ export function listenForSignals(supervisor: Supervisor, onStop: (signal: string
       firstAt = performance.now();
       return onStop(signal);
     }
+    if (await supervisor.leaveToForeground(signal)) return;
     // A closing terminal and its shell both send a hang-up, and neither is a person losing patience.
     if (signal === "SIGHUP") return;
     if (performance.now() - firstAt < ECHO_TIME && await isEcho(supervisor)) return;
@@ -45,6 +46,7 @@ export function listenForSignals(supervisor: Supervisor, onStop: (signal: string
       clearTimeout(suspending);
       supervisor.signalGroups("SIGCONT");
     };
+    listeners.SIGWINCH = () => void supervisor.signalGroups("SIGWINCH");
   }
   for (const signal in listeners) process.on(signal, listeners[signal]);
   return () => {

@@ -1,29 +1,12 @@
-import { isWindows } from "../host/mod.ts";
+import { isWindows, systemSignals } from "../host/mod.ts";
+import { restoreTerminalModes } from "./terminal-modes.ts";
 
-const ON_LINUX = process.platform === "linux";
-const NUMBERS: Record<string, number> = {
-  SIGHUP: 1,
-  SIGINT: 2,
-  SIGQUIT: 3,
-  SIGILL: 4,
-  SIGTRAP: 5,
-  SIGABRT: 6,
-  SIGBUS: ON_LINUX ? 7 : 10,
-  SIGFPE: 8,
-  SIGKILL: 9,
-  SIGUSR1: ON_LINUX ? 10 : 30,
-  SIGSEGV: 11,
-  SIGUSR2: ON_LINUX ? 12 : 31,
-  SIGPIPE: 13,
-  SIGALRM: 14,
-  SIGTERM: 15,
-  SIGXCPU: 24,
-  SIGXFSZ: 25,
-  SIGVTALRM: 26,
-  SIGPROF: 27,
-  SIGIO: ON_LINUX ? 29 : 23,
-  SIGSYS: ON_LINUX ? 31 : 12,
-};
+/** Windows lacks these, but a project's options and xrun's exit codes are the same there. */
+const POSIX_ONLY = { SIGQUIT: 3, SIGUSR1: 10, SIGUSR2: 12, SIGPIPE: 13, SIGALRM: 14 };
+
+function signalNumbers(): Record<string, number> {
+  return { ...POSIX_ONLY, ...systemSignals() };
+}
 
 /** The signals that ask xrun to stop. */
 export const STOP_SIGNALS: NodeJS.Signals[] = isWindows
@@ -33,11 +16,11 @@ export const STOP_SIGNALS: NodeJS.Signals[] = isWindows
 /** From `TERM`, `sigterm` or `15`. */
 export function parseSignal(text: string): string | undefined {
   const name = text.toUpperCase().replace(/^(SIG)?/, "SIG");
-  return Object.keys(NUMBERS).find((known) => known === name || String(NUMBERS[known]) === text);
+  return Object.entries(signalNumbers()).find(([known, number]) => known === name || String(number) === text)?.[0];
 }
 
 export function signalNumber(signal: string): number {
-  return NUMBERS[signal] ?? 0;
+  return signalNumbers()[signal] ?? 0;
 }
 
 /** The exit code by which a shell reports a death by this signal. */
@@ -56,6 +39,7 @@ export function sendSignal(id: number, signal: string | 0): boolean {
 
 /** Ends this process by the signal itself, so that a calling shell stops its script too. */
 export function dieBy(signal: string): Promise<never> {
+  restoreTerminalModes();
   if (!isWindows) {
     // Removing the last listener is what restores the default action, also of SIGPIPE, which runtimes ignore.
     process.on(signal, () => {}).removeAllListeners(signal);

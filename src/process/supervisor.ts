@@ -1,22 +1,30 @@
-import { closeSync, openSync } from "node:fs";
-import { type Child, type Host, isWindows, processEnv, type SpawnRequest } from "../host/mod.ts";
+import { type Child, type Exit, type Host, isWindows, processEnv, type SpawnRequest } from "../host/mod.ts";
 import { requireSpareFiles } from "./file-limit.ts";
+import { ForegroundWait } from "./foreground.ts";
+import { diedBeforeExec } from "./proc-stat.ts";
+import { SignalProbe } from "./signal-probe.ts";
 import { sendSignal, STOP_SIGNALS } from "./signals.ts";
-import type { StopRequest, Tree } from "./stop-tree.ts";
-import { startHelper, Watchdog } from "./watchdog.ts";
+import type { StopOptions } from "./stop-tree.ts";
+import { hasTerminal, saveTerminalModes } from "./terminal-modes.ts";
+import type { Tree } from "./tree.ts";
+import { Watchdog } from "./watchdog.ts";
+
+export type { StopOptions };
 
 /** Holds a marker for each xrun above a process. */
 const TREE_VARIABLE = "XRUN_TREE";
 /** The serial of whatever function tasks start by themselves. */
-const STRAYS = 0;
-
-export type StopOptions = Omit<StopRequest, "delivered" | "onSignalled">;
+const FUNCTIONS = 0;
 
 export interface Supervised {
   child: Child;
-  sharesTerminal: boolean;
-  /** Resolves when its whole tree is gone, and says whether that took SIGKILL. */
-  stop(options: StopOptions): Promise<boolean>;
+  /** Whether a signal to xrun's whole group, such as Ctrl-C, may be what ended it. */
+  endedWithGroup(exit: Exit): Promise<boolean> | false;
+  /**
+   * Resolves when its whole tree is gone, and says whether that took SIGKILL.
+   * With `decidesOnCtrlC`, one that has the terminal to itself is waited for after Ctrl-C, without limit.
+   */
+  stop(options: StopOptions, decidesOnCtrlC?: boolean): Promise<boolean>;
   /** From here on, whatever it left behind is no longer xrun's to stop. */
   release(): void;
 }
@@ -24,47 +32,69 @@ export interface Supervised {
 /** Starts one run's processes so that each can be stopped with all of its descendants, whatever becomes of xrun. */
 export class Supervisor {
   readonly #host: Host;
+  readonly #probe: SignalProbe;
   readonly #prefix = `xrun-${process.pid}-${Math.random().toString(36).slice(2, 8)}-`;
   readonly #inherited = processEnv[TREE_VARIABLE] ?? "";
-  readonly #groups = new Set<number>();
-  #serial = STRAYS;
+  /** The ids of the live commands that have a session of their own, and of those in xrun's group. */
+  readonly #apart = new Set<number>();
+  readonly #inTerminal = new Set<number>();
+  #serial = FUNCTIONS;
   #watchdog: Watchdog | undefined;
-  #witness: Child | undefined;
-  #verdict: Promise<boolean> | undefined;
+  #foreground: ForegroundWait | undefined;
   #hasTerminal: boolean | undefined;
-  #hasStrays = false;
+  #firstStoppedInTerminal = Infinity;
+  #hasFunctions = false;
   #unsignalled = 0;
 
   constructor(host: Host) {
     this.#host = host;
+    this.#probe = new SignalProbe(host);
   }
 
-  /** A command that is alone stays in xrun's group if there is a terminal: a new session has no /dev/tty or Ctrl-Z. */
-  async start(request: SpawnRequest, alone: boolean): Promise<Supervised> {
-    const sharesTerminal = isWindows || (alone && (this.#hasTerminal ??= hasTerminal(this.#host)));
+  /** For before anything starts, so that the terminal can be put back as it was. */
+  prepareTerminal(): Promise<void> | undefined {
+    return this.#isInTerminal ? saveTerminalModes(this.#host) : undefined;
+  }
+
+  /** A command that wants the terminal stays in xrun's group, if there is one: a new session has no /dev/tty. */
+  async start(request: SpawnRequest, wantsTerminal: boolean): Promise<Supervised> {
+    const sharesGroup = isWindows || (wantsTerminal && this.#isInTerminal);
+    const live = sharesGroup ? this.#inTerminal : this.#apart;
     this.#startWatchdog();
-    requireSpareFiles(this.#groups.size);
+    requireSpareFiles(this.#apart.size + this.#inTerminal.size);
     const serial = ++this.#serial;
     const marker = `${this.#prefix}${serial};`;
     request.env[TREE_VARIABLE] = this.#inherited + marker;
-    const spawned = this.#host.spawn({ ...request, detached: !sharesTerminal });
+    const spawned = this.#host.spawn({ ...request, detached: !sharesGroup });
     const child = spawned instanceof Promise ? await spawned : spawned;
     this.#watchdog?.add(serial, child.pid);
-    if (sharesTerminal) this.#startWitness();
-    else this.#groups.add(child.pid);
+    live.add(child.pid);
+    const startedAt = sharesGroup ? this.#probe.now() : Infinity;
+    if (sharesGroup) this.#probe.start();
 
     let running = true;
     child.exited.then(() => running = false);
-    const tree = { roots: () => running ? [child.pid] : [], group: sharesTerminal ? undefined : child.pid, marker };
+    const tree = { roots: () => running ? [child.pid] : [], group: sharesGroup ? undefined : child.pid, marker };
+    const wasSignalled = () => this.#probe.wasSignalledSince(startedAt);
     return {
       child,
-      sharesTerminal,
-      stop: (options) => this.stop(tree, options),
+      endedWithGroup: ({ code }) => sharesGroup && (code !== 0 || this.#probe.seemsSignalled) && wasSignalled(),
+      stop: async (options, decidesOnCtrlC) => {
+        if (!sharesGroup) return await this.#stopTree(tree, options, false);
+        if (!options.spareDaemons) this.#firstStoppedInTerminal = Math.min(this.#firstStoppedInTerminal, child.pid);
+        const delivered = wasSignalled();
+        if (decidesOnCtrlC && options.signal === "SIGINT" && this.#inTerminal.size === 1) {
+          this.#foreground = new ForegroundWait(delivered, child.exited);
+          const signal = await this.#foreground.outcome();
+          if (signal) return await this.#stopTree(tree, { ...options, signal }, false);
+        }
+        return await this.#stopTree(tree, options, await delivered);
+      },
       release: () => {
-        this.#groups.delete(child.pid);
+        live.delete(child.pid);
         this.#watchdog?.remove(serial);
         // What it left behind must be known to be free at once.
-        if (sharesTerminal || sendSignal(-child.pid, 0)) this.#watchdog?.flush();
+        if (sharesGroup || sendSignal(-child.pid, 0)) this.#watchdog?.flush();
       },
     };
   }
@@ -73,14 +103,13 @@ export class Supervisor {
    * For a command that must run although xrun is being stopped. A new process is in xrun's group for a moment, and one
    * that a signal to that group ended there has done nothing yet.
    */
-  async startSurely(request: SpawnRequest, alone: boolean): Promise<Supervised> {
-    const { diedBeforeExec } = await import("./table.ts");
+  async startSurely(request: SpawnRequest, wantsTerminal: boolean): Promise<Supervised> {
     for (;;) {
-      const started = await this.start(request, alone);
+      const started = await this.start(request, wantsTerminal);
       const { child } = started;
-      if (!diedBeforeExec(child.pid) || !STOP_SIGNALS.includes((await child.exited).signal as NodeJS.Signals)) {
-        return started;
-      }
+      if (!diedBeforeExec(child.pid)) return started;
+      const { signal } = await child.exited;
+      if (!STOP_SIGNALS.includes(signal as NodeJS.Signals)) return started;
       started.release();
       child.closeInput();
       child.stdout?.cancel();
@@ -88,12 +117,43 @@ export class Supervisor {
     }
   }
 
+  /** Stops processes that a function has started, and says whether that took SIGKILL. */
   async stop(tree: Tree, options: StopOptions): Promise<boolean> {
-    if (options.spareDaemons && tree.group && !sendSignal(-tree.group, 0)) return false;
-    const delivered = !tree.group && await this.groupWasSignalled();
-    if (!delivered) this.#unsignalled++;
-    const onSignalled = () => void (delivered || this.#unsignalled--);
-    return await (await import("./stop-tree.ts")).stopTree(tree, { ...options, delivered, onSignalled });
+    return await this.#stopTree(tree, options, await this.#probe.wasSignalledSince(0));
+  }
+
+  /** Marks every process that this one starts by itself, so that it too can be stopped. */
+  markStrays(): void {
+    if (this.#hasFunctions) return;
+    this.#hasFunctions = true;
+    this.prepareTerminal();
+    processEnv[TREE_VARIABLE] = `${this.#inherited}${this.#prefix}${FUNCTIONS};`;
+    this.#startWatchdog();
+    // A run that has ended by then has left nothing to signal twice.
+    setTimeout(() => this.#watchdog && this.#probe.start(), 1).unref();
+    process.on("exit", (code) => {
+      if (code === 0) this.#watchdog?.remove(FUNCTIONS);
+      this.#watchdog?.flush();
+    });
+  }
+
+  /** For the end of a run that did not succeed: stops what belongs to no command or function that is still running. */
+  async stopStrays(options: StopOptions): Promise<void> {
+    if (!this.#hasFunctions && this.#firstStoppedInTerminal === Infinity) return;
+    const { unmarkedOrphans } = await import("./tree.ts");
+    const roots: Tree["roots"] = (table) => {
+      const helpers = [this.#watchdog?.pid, this.#probe.pid];
+      const children = [...table.values()].filter((row) => row.parent === process.pid && !helpers.includes(row.pid));
+      return this.#hasFunctions ? children.map((row) => row.pid) : [];
+    };
+    const orphans: Tree["orphans"] = (table) => unmarkedOrphans(table, this.#firstStoppedInTerminal, this.#prefix);
+    const tree = { roots, orphans, marker: this.#hasFunctions ? `${this.#prefix}${FUNCTIONS};` : undefined };
+    await this.stop(tree, options);
+  }
+
+  /** Says whether a further signal to xrun was dealt with by the wait for a command that had Ctrl-C. */
+  async leaveToForeground(signal: string): Promise<boolean> {
+    return await this.#foreground?.takes(signal) ?? false;
   }
 
   /** A stop has begun, and its processes have not heard of it. */
@@ -101,77 +161,42 @@ export class Supervisor {
     return this.#unsignalled > 0;
   }
 
-  /**
-   * Whether a signal went to xrun's whole group, as Ctrl-C does, or to xrun alone. No runtime tells, so a witness waits
-   * in the group: asked to leave, it does so quietly only if no signal has reached it.
-   */
-  groupWasSignalled(): Promise<boolean> {
-    const witness = this.#witness;
-    if (witness) {
-      this.#witness = undefined;
-      witness.hold(true);
-      witness.closeInput();
-      this.#verdict = witness.exited.then(({ code, signal }) => signal !== undefined || code! > 128);
-    }
-    return this.#verdict ?? Promise.resolve(false);
-  }
-
-  /** Marks what functions start with `node:child_process`, so that it too can be stopped. */
-  markStrays(): void {
-    if (this.#hasStrays) return;
-    this.#hasStrays = true;
-    processEnv[TREE_VARIABLE] = `${this.#inherited}${this.#prefix}${STRAYS};`;
-    this.#startWatchdog();
-    // A function that has ended by then has left nothing to signal twice.
-    setTimeout(() => this.#watchdog && this.#startWitness(), 1).unref();
-    process.on("exit", (code) => {
-      if (code === 0) this.#watchdog?.remove(STRAYS);
-      this.#watchdog?.flush();
-    });
-  }
-
-  async stopStrays(options: StopOptions): Promise<void> {
-    if (!this.#hasStrays) return;
-    const roots: Tree["roots"] = (table) =>
-      [...table.values()].filter(({ pid, parent }) => parent === process.pid && pid !== this.#watchdog?.pid)
-        .map((row) => row.pid);
-    await this.stop({ roots, marker: `${this.#prefix}${STRAYS};` }, options);
+  /** Whether a command that is running may have set the terminal's modes for itself. */
+  get isTerminalInUse(): boolean {
+    return this.#inTerminal.size > 0;
   }
 
   get isNested(): boolean {
     return this.#inherited !== "";
   }
 
-  /** For Ctrl-Z, which does not reach other sessions. Says whether there are any. */
+  /** For Ctrl-Z and a resize, which do not reach other sessions. Says whether there are any. */
   signalGroups(signal: string): boolean {
-    return [...this.#groups].filter((group) => sendSignal(-group, signal)).length > 0;
+    return [...this.#apart].filter((group) => sendSignal(-group, signal)).length > 0;
   }
 
   close(): void | Promise<void> {
     const dismissed = this.#watchdog?.dismiss();
-    this.#witness?.closeInput();
-    this.#watchdog = this.#witness = undefined;
+    this.#watchdog = undefined;
+    this.#probe.close();
     return dismissed;
+  }
+
+  get #isInTerminal(): boolean {
+    this.#hasTerminal ??= hasTerminal(this.#host);
+    return this.#hasTerminal;
+  }
+
+  async #stopTree(tree: Tree, options: StopOptions, delivered: boolean): Promise<boolean> {
+    if (options.spareDaemons && tree.group && !sendSignal(-tree.group, 0)) return false;
+    if (!delivered) this.#unsignalled++;
+    const onSignalled = () => void (delivered || this.#unsignalled--);
+    const { stopTree } = await import("./stop-tree.ts");
+    return await stopTree(tree, { ...options, delivered, onSignalled });
   }
 
   #startWatchdog(): void {
     // On Windows the runtime puts children in a job that the system kills with xrun.
-    if (!isWindows) this.#watchdog ??= Watchdog.start(this.#host, this.#prefix, processEnv.PATH);
-  }
-
-  #startWitness(): void {
-    if (isWindows || this.#witness) return;
-    this.#witness = startHelper(this.#host, ["read line", "xrun-witness"], undefined, false);
-    this.#witness?.hold(false);
-  }
-}
-
-function hasTerminal(host: Host): boolean {
-  if ([0, 1, 2].some((fd) => host.isTerminal(fd))) return true;
-  try {
-    closeSync(openSync("/dev/tty", "r"));
-    return true;
-  } catch {
-    return false;
+    if (!isWindows) this.#watchdog ??= Watchdog.start(this.#host, this.#prefix);
   }
 }

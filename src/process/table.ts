@@ -1,89 +1,92 @@
 // The system's live processes: from /proc where there is one, else from `ps`.
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { existsSync, readdirSync } from "node:fs";
+import { readProcFile, readProcStat } from "./proc-stat.ts";
 
 export interface ProcessRow {
   pid: number;
   parent: number;
   group: number;
-  suspended?: boolean;
-  /** Bit n - 1 is set where it ignores signal n. Linux only, as is `started`. */
-  ignored: number;
+  name: string;
+  suspended: boolean;
+  /** In clock ticks since the system started. 0 where it does not tell. */
   started: number;
+  /** Bit n - 1 is set where it ignores signal n, or has a handler for it. Linux only. */
+  ignored?: number;
+  caught?: number;
 }
 export type ProcessTable = Map<number, ProcessRow>;
 
 const HAS_PROC = existsSync("/proc/self/stat");
-/** The kernel's flags PF_EXITING and PF_FORKNOEXEC. */
-const EXITING_WITHOUT_EXEC = 0x44;
-let pending: Promise<ProcessTable> | undefined;
+let nextReading: Promise<ProcessTable> | undefined;
+/** Those that have been read since the latest table was. */
+let environments: Map<number, string> | undefined;
 
 /** All who ask in one turn of the event loop share one reading, which is taken after they asked. */
 export function readTable(): Promise<ProcessTable> {
-  return pending ??= new Promise((resolve) => setImmediate(resolve)).then(async () => {
-    pending = undefined;
-    const rows = HAS_PROC ? readProc() : parsePs(await ps("-A", "-o", "pid=,ppid=,pgid=,stat="));
+  nextReading ??= new Promise((resolve) => setImmediate(resolve)).then(() => {
+    nextReading = undefined;
+    environments = undefined;
+    const rows = HAS_PROC ? readProc() : parsePs(ps("-A", "-o", "pid=,ppid=,pgid=,stat=,ucomm="));
     return new Map(rows.map((row) => [row.pid, row]));
   });
+  return nextReading;
 }
 
 function readProc(): ProcessRow[] {
-  return attempt(() => readdirSync("/proc"), []).filter((name) => /^\d/.test(name)).flatMap((name) => {
-    const stat = readProcFile(name, "stat");
-    const fields = statFields(stat);
+  return listProc().flatMap((pid) => {
+    const stat = readProcStat(pid);
     // A zombie that no one reaps would otherwise be waited for without end.
-    if (stat === "" || (/[ZX]/.test(fields[0]) && fields[17] === "1")) return [];
-    const [parent, group, started, ignored] = [1, 2, 19, 30].map((index) => Number(fields[index]));
-    return { pid: Number(name), parent, group, started, ignored, suspended: fields[0] === "T" };
+    if (!stat || ("ZX".includes(stat.state) && stat.threads === 1)) return [];
+    return { ...stat, pid, suspended: stat.state === "T" };
   });
 }
 
-/** Whether a child that has not been reaped yet ended before it became its program. Only Linux tells. */
-export function diedBeforeExec(pid: number): boolean {
-  return (Number(statFields(readProcFile(String(pid), "stat"))[6]) & EXITING_WITHOUT_EXEC) === EXITING_WITHOUT_EXEC;
-}
-
-/** The fields after the program's name, which may itself hold spaces and brackets. */
-function statFields(stat: string): string[] {
-  return stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+function listProc(): number[] {
+  try {
+    return readdirSync("/proc").map(Number).filter(Number.isInteger);
+  } catch {
+    return [];
+  }
 }
 
 export function parsePs(text: string): ProcessRow[] {
-  return [...text.matchAll(/^ *(\d+) +(\d+) +(\d+) +([^Z\s])/gm)].map(([, pid, parent, group, state]) => (
-    {
-      pid: Number(pid),
-      parent: Number(parent),
-      group: Number(group),
-      ignored: 0,
-      started: 0,
-      ...(state === "T" && { suspended: true }),
-    }
-  ));
+  const lines = text.matchAll(/^ *(\d+) +(\d+) +(\d+) +([^Z\s])\S* *(.*)/gm);
+  return [...lines].map(([, pid, parent, group, state, name]) => ({
+    pid: Number(pid),
+    parent: Number(parent),
+    group: Number(group),
+    name: name.trim(),
+    suspended: state === "T",
+    started: 0,
+  }));
 }
 
 /** The environment that a process started with, as one text. Empty where the system does not tell. */
 export function environmentOf(pid: number): string {
-  return HAS_PROC ? readProcFile(pid, "environ") : "";
+  environments ??= HAS_PROC ? new Map() : environmentsFromPs();
+  if (HAS_PROC && !environments.has(pid)) environments.set(pid, readProcFile(pid, "environ"));
+  return environments.get(pid) ?? "";
 }
 
-export async function commandLineOf(pid: number): Promise<string> {
-  return HAS_PROC ? readProcFile(pid, "cmdline").replaceAll("\0", " ") : await ps("-o", "args=", "-p", String(pid));
+/** macOS prints each process's environment after its command line. */
+function environmentsFromPs(): Map<number, string> {
+  const lines = ps("-A", "-E", "-ww", "-o", "pid=,command=").matchAll(/^ *(\d+) (.*)/gm);
+  return new Map([...lines].map(([, pid, text]) => [Number(pid), text]));
 }
 
-function readProcFile(pid: number | string, name: string): string {
-  return attempt(() => readFileSync(`/proc/${pid}/${name}`, "latin1"), "");
+export function commandLineOf(pid: number): string {
+  return HAS_PROC ? readProcFile(pid, "cmdline").replaceAll("\0", " ") : ps("-o", "args=", "-p", String(pid));
 }
 
-/** A process can vanish between any two reads. */
-function attempt<T>(read: () => T, fallback: T): T {
-  try {
-    return read();
-  } catch {
-    return fallback;
-  }
+/** A text that stays the same for as long as a sleeping process is not woken. Undefined for one that may be running. */
+export function sleepOf(pid: number): string | undefined {
+  const status = readProcFile(pid, "status");
+  return /^State:\s+S/m.test(status) ? status.match(/ctxt_switches:\s+\d+/g)?.join() : undefined;
 }
 
-async function ps(...args: string[]): Promise<string> {
-  const { spawnSync } = await import("node:child_process");
-  const { pid, stdout } = spawnSync("ps", args, { encoding: "latin1" });
+/** Without the line of `ps` itself. */
+function ps(...args: string[]): string {
+  const { pid, stdout } = spawnSync("ps", args, { encoding: "latin1", maxBuffer: Infinity });
   return (stdout ?? "").replace(new RegExp(`^ *${pid} .*`, "m"), "");
 }

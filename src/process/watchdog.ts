@@ -1,4 +1,5 @@
 import type { Child, Host } from "../host/mod.ts";
+import { startShell } from "./helper-shell.ts";
 
 // Reads "+ serial pid", "- serial", "= latest serial" and a final ".".
 // An end of file without that means xrun was killed.
@@ -52,11 +53,10 @@ export class Watchdog {
 
   private constructor(shell: Child) {
     this.#shell = shell;
-    shell.hold(false);
   }
 
-  static start(host: Host, markerPrefix: string, path: string | undefined): Watchdog | undefined {
-    const shell = startHelper(host, [SCRIPT, "xrun-watchdog", markerPrefix], path, true);
+  static start(host: Host, markerPrefix: string): Watchdog | undefined {
+    const shell = startShell(host, { script: SCRIPT, name: "xrun-watchdog", args: [markerPrefix], detached: true });
     return shell && new Watchdog(shell);
   }
 
@@ -65,7 +65,8 @@ export class Watchdog {
   }
 
   add(serial: number, pid: number): void {
-    this.#started.set(this.#latest = serial, pid);
+    this.#latest = serial;
+    this.#started.set(serial, pid);
     this.#reportSoon();
   }
 
@@ -94,29 +95,5 @@ export class Watchdog {
     clearTimeout(this.#timer);
     this.#shell.write(".\n");
     return this.#shell.closeInput();
-  }
-}
-
-/** Starts a shell that reads from xrun. Commands still run on a system that has none. */
-export function startHelper(
-  host: Host,
-  args: string[],
-  path: string | undefined,
-  detached: boolean,
-): Child | undefined {
-  try {
-    const env = { PATH: `/usr/bin:/bin:${path ?? ""}`, LC_ALL: "C" };
-    const child = host.spawn({
-      argv: ["/bin/sh", "-c", ...args],
-      cwd: "/",
-      env,
-      stdin: "pipe",
-      output: "ignore",
-      detached,
-    });
-    if (!(child instanceof Promise)) return child;
-    child.catch(() => {});
-  } catch {
-    return undefined;
   }
 }
