@@ -2,6 +2,7 @@
 // Picks a front door by the name that the program was called by.
 import path from "node:path";
 import { doorNamed } from "./cli/doors/mod.ts";
+import { MEMBER_ARGUMENT } from "./run/member-process/open.ts";
 import { Program } from "./run/program.ts";
 import type { CodeLoader } from "./cli/xrun/code-loader.ts";
 import { inheritedOptions } from "./cli/xrun/inherited.ts";
@@ -32,6 +33,9 @@ async function enter(name: string, argv: string[], program: Program): Promise<nu
 }
 
 async function main(): Promise<void> {
+  if (process.argv[2]?.startsWith(MEMBER_ARGUMENT)) {
+    return (await import("./library/member/mod.ts")).serveMember(process.argv[2].slice(MEMBER_ARGUMENT.length));
+  }
   const program = new Program(await loadHost());
   process.on("exit", () => program.flushNow());
   const name = path.basename(calledAs(program.host)).replace(/\.\w+$/, "");

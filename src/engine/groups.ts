@@ -5,7 +5,7 @@ import type { Group, MemberEnd, Step } from "../tasks/steps.ts";
 import { withController } from "./abort.ts";
 import { emit, withOutput } from "./activity.ts";
 import { contain, fail, mayStart, report, worst } from "./guard.ts";
-import type { Scope } from "./scope.ts";
+import type { Scope, Work } from "./scope.ts";
 import { withAgenda } from "./services/agenda.ts";
 import { besideServices, holdingServices, lendingTo } from "./services/holding.ts";
 import { Slots } from "./slots.ts";
@@ -32,18 +32,23 @@ function runMember(group: Group, step: Step, scope: Scope): Promise<Outcome> {
   return group.keepGoing ? contain(scope, (inner) => execute(step, inner)) : execute(step, scope);
 }
 
+function runSeries(group: Group, steps: Step[], scope: Scope): Promise<Outcome> {
+  const members = steps.map((step): Work => (inner) => runMember(group, step, inner));
+  return runInSeries(members, Boolean(group.endsAtFailure && !group.keepGoing), scope);
+}
+
 /** A service among the members stays up for those after it. */
-function runSeries(group: Group, steps: Step[], outer: Scope): Promise<Outcome> {
+export function runInSeries(members: Work[], endsAtFailure: boolean, outer: Scope): Promise<Outcome> {
   return holdingServices(outer, async (scope, holder) => {
     // In a series inside a series, it stays up for the rest of the outer one.
     const lending = scope.services.followedBy ? scope : lendingTo(holder, scope);
     const outcomes: Outcome[] = [];
-    for (const [index, step] of steps.entries()) {
-      const inner = index < steps.length - 1 ? lending : scope;
-      const outcome = await runMember(group, step, index > 0 ? besideServices(inner) : inner);
+    for (const [index, member] of members.entries()) {
+      const inner = index < members.length - 1 ? lending : scope;
+      const outcome = await member(index > 0 ? besideServices(inner) : inner);
       outcomes.push(outcome);
       if (outcome.status === "stopped") break;
-      if (outcome.status === "failed" && group.endsAtFailure && !group.keepGoing) break;
+      if (outcome.status === "failed" && endsAtFailure) break;
     }
     return worst(outcomes);
   });

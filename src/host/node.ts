@@ -20,7 +20,12 @@ export const spawn: Spawn = ({ argv: [program, ...args], cwd, env, stdin, output
     stderr: child.stderr ? readerOf(child.stderr) : undefined,
     write: (data) => void child.stdin?.write(data),
     closeInput: () => void child.stdin?.end(),
-    hold: (held) => held ? child.ref() : child.unref(),
+    hold(held) {
+      for (const handle of [child, child.stdout as Socket | null, child.stderr as Socket | null]) {
+        if (held) handle?.ref();
+        else handle?.unref();
+      }
+    },
   };
 };
 

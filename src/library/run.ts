@@ -4,7 +4,7 @@ import type { Runnable } from "../api.d.ts";
 import { createInliner } from "../cli/inliner.ts";
 import { assembleRun } from "../run/assemble.ts";
 import { Program } from "../run/program.ts";
-import { currentContext } from "../engine/functions/ambient.ts";
+import { currentBoundary } from "../engine/functions/boundary/current.ts";
 import { errorOf } from "../engine/guard.ts";
 import { loadHost } from "../host/mod.ts";
 import { Tails } from "../output/tails.ts";
@@ -27,7 +27,7 @@ export async function runLoaded(
   // Called from a task of the same instance, it is part of that task's run.
   const onCommandLine = [...runs].some(({ ended }) => ended === undefined);
   const isInside = running.getStore() ? running.getStore() === instance : onCommandLine;
-  const context = isInside ? currentContext() : undefined;
+  const context = isInside ? currentBoundary()?.context : undefined;
   if (context) return await context.run(tasks);
 
   const step = toStep(tasks);

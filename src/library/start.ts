@@ -4,7 +4,7 @@ import type { CommandHandle, Runnable, RunResult, StartOptions } from "../api.d.
 import { createInliner } from "../cli/inliner.ts";
 import { onAbort } from "../engine/abort.ts";
 import { Environment } from "../engine/environment.ts";
-import { inAmbient } from "../engine/functions/ambient.ts";
+import { outside } from "../engine/functions/boundary/current.ts";
 import { errorOf } from "../engine/guard.ts";
 import type { Run } from "../engine/run.ts";
 import { type Host, loadHost, processEnv, selfPath } from "../host/mod.ts";
@@ -61,7 +61,7 @@ export async function runForProgram(
     screen: terminal,
     output: options.output ?? "prefix",
     log: { level: "quiet" },
-    publish: (event) => inAmbient(undefined, () => control.publish(event)),
+    publish: (event) => outside(() => control.publish(event)),
     observers: [(event) => event.type === "spawn" && control.commands.push(commandHandle(event.activity))],
     cwd,
     env: Environment.process.isolated().with({ PATH: prependPath({ ...processEnv, ...env }, binFolders(cwd)) }),

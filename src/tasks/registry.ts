@@ -31,6 +31,7 @@ export class Registry implements ProjectTasks {
   readonly settings: Settings = defaultSettings();
   root: string;
   membership?: Membership;
+  currentFolder?: string;
   readonly sources: Set<string> = new Set();
   /** The variables that its modules read while loading, with the values that they saw. */
   readonly envReads: Map<string, string | undefined> = new Map();

@@ -16,7 +16,7 @@ export function takesCallback(fn: Fn): boolean {
 }
 
 /** `track` is given a child process that the function returned. */
-export function callFunction(fn: Fn, context: object, track: (child: ChildProcess) => void): Promise<unknown> {
+export function callAndWait(fn: Fn, context: object, track: (child: ChildProcess) => void): Promise<unknown> {
   return new Promise((resolve, reject) => {
     if (!takesCallback(fn)) return resolve(settle(fn.call(context, context), track));
     const done = (error?: unknown, more?: unknown) => error ? reject(error) : resolve(more);

@@ -1,20 +1,19 @@
-import type { ChildProcess } from "node:child_process";
-import { warmUp } from "../../host/mod.ts";
-import { type Activity, OK, type Outcome, STOPPED } from "../../tasks/events.ts";
-import { isRunnable, toNeeds, toStep } from "../../tasks/normalize.ts";
+// The engine's side of a function task: its slot, its place in the tree, its end, and what follows it.
+import { OK, type Outcome, STOPPED } from "../../tasks/events.ts";
 import type { FunctionStep } from "../../tasks/steps.ts";
 import { sleep, unlessAborted, withController } from "../abort.ts";
-import { asActivity, emit, openOutlet } from "../activity.ts";
-import { fail, failWith, mayStart, worst } from "../guard.ts";
+import { asActivity, openOutlet } from "../activity.ts";
+import { runInSeries } from "../groups.ts";
+import { errorOf, fail, failWith, mayStart, worst } from "../guard.ts";
 import { takeSlot } from "../policies/jobs.ts";
-import { stopOptions } from "../process.ts";
-import type { Scope } from "../scope.ts";
+import type { Guard, Scope, Work } from "../scope.ts";
 import { runInPlaceOfFunction } from "../services/agenda.ts";
 import { withNoHolder } from "../services/holding.ts";
-import { type Ambient, hearOfClosedPipes, inAmbient, prepareAmbient } from "./ambient.ts";
-import { callFunction, ChildFailure, takesCallback, unreadPipes } from "./calling.ts";
-import { createContext } from "./context.ts";
-import type { Session } from "./session.ts";
+import { hearOfClosedPipes } from "./boundary/output.ts";
+import { callFunction } from "./call-function.ts";
+import { LocalEngine } from "./local-engine.ts";
+import { type Ending, type FunctionCall, type JobWork, remoteFunctions } from "./port.ts";
+import { runJob } from "./run-job.ts";
 
 /** Runs a function task, and then whatever it queued or returned. */
 export async function runFunction(step: FunctionStep, scope: Scope): Promise<Outcome> {
@@ -25,101 +24,125 @@ export async function runFunction(step: FunctionStep, scope: Scope): Promise<Out
     hearOfClosedPipes();
   }
   const giveSlot = await takeSlot(scope);
-  const later: Session["later"] = [];
-  const outcomes = [
-    !mayStart(scope) ? STOPPED : await asActivity(
-      scope,
-      { kind: "function" },
-      (inner, activity) =>
-        withController(
-          inner.signal,
-          (controller) => callInSession(step, inner, activity, { controller, later, giveSlot }),
-        ),
-    ),
-  ];
+  let ending: Ending | undefined;
+  const work = (inner: Scope) =>
+    withController(inner.signal, async (controller) => {
+      const called = await callAndClose(step, inner, controller, giveSlot);
+      ending = called.ending;
+      return called.outcome;
+    });
+  let outcome = mayStart(scope) ? await asActivity(scope, { kind: "function" }, work) : STOPPED;
   giveSlot?.();
-  for (const next of later) if (outcomes.at(-1)!.status === "ok") outcomes.push(await next(scope));
-  return worst(outcomes);
-}
-
-async function callInSession(
-  step: FunctionStep,
-  outer: Scope,
-  activity: Activity,
-  { controller, later, giveSlot }: Pick<Session, "later" | "giveSlot"> & { controller: AbortController },
-): Promise<Outcome> {
-  const scope = { ...withNoHolder(outer), signal: controller.signal };
-  const ambient: Ambient = { env: scope.env, outlet: openOutlet(scope, activity) };
-  const session: Session = {
-    scope,
-    from: step.from,
-    ambient,
-    later,
-    giveSlot,
-    started: new Set(),
-    takesCallback: takesCallback(step.fn),
-  };
-  const children: ChildProcess[] = [];
-  const track = (child: ChildProcess) => {
-    children.push(child);
-    for (const name of unreadPipes(child)) {
-      child[name]!.on("data", (chunk) => inAmbient(ambient, () => process[name].write(chunk)));
-    }
-  };
-  await prepareAmbient(ambient);
-  if (!ambient.outlet) await scope.run.options.screen.handOver();
-
-  warmUp();
-  let abandon!: (error: unknown) => void;
-  const called = new Promise((resolve, reject) => {
-    scope.run.waiting.add(abandon = reject);
-    inAmbient(ambient, () => callFunction(step.fn, ambient.context = createContext(session), track)).then(
-      resolve,
-      reject,
-    );
-  }).then((value) => ({ value }), (error) => ({ error }));
-  const result = await unlessAborted(scope.signal, called);
-
-  let outcome = result && !scope.signal.aborted ? OK : STOPPED;
-  if (outcome === OK && "error" in result!) {
-    const { error } = result;
-    outcome = error instanceof ChildFailure
-      ? fail(scope, error.message, { code: error.exitCode })
-      : failWith(scope, error);
-    controller.abort({});
-  }
-  scope.run.waiting.delete(abandon);
-  scope.run.cutShort ||= result === undefined;
-  // What it started and did not wait for still belongs to it.
-  for (const started of session.started) outcome = worst([outcome, await started]);
-  if (scope.signal.aborted) await windDown(session, children, called, activity);
-  ambient.outlet?.close();
-  ambient.context = undefined;
-  session.ended = true;
-
-  if (outcome.status === "ok" && "value" in result! && isRunnable(result.value)) {
-    const toSteps = outer.services.neededBy ? toNeeds : toStep;
-    later.push((next) => runInPlaceOfFunction(toSteps(result.value, step.from), next));
-  }
+  if (outcome.status === "ok" && ending) outcome = await runWhatFollows(ending, scope);
   return outcome;
 }
 
-/** A function cannot be killed. One that could hear of the stop gets the grace period, and any other is left. */
-async function windDown(
-  session: Session,
-  children: ChildProcess[],
-  called: Promise<unknown>,
-  activity: Activity,
-): Promise<void> {
-  const { scope } = session;
-  const roots = () =>
-    children.flatMap((child) => child.exitCode === null && child.signalCode === null ? child.pid ?? [] : []);
-  if (roots().length > 0 && await scope.run.supervisor.stop({ roots }, stopOptions(scope, scope.signal.reason))) {
-    emit(scope, { type: "killed", activity });
-  }
-  if (!session.hearsOfStop) return;
-  await withController(scope.run.secondStop, (grace) => {
-    called.then(() => grace.abort());
-    return sleep(scope.runner.killTimeout, grace.signal);
+async function callAndClose(
+  step: FunctionStep,
+  outer: Scope,
+  controller: AbortController,
+  giveSlot: (() => void) | undefined,
+): Promise<{ outcome: Outcome; ending?: Ending }> {
+  const scope = { ...withNoHolder(outer), signal: controller.signal };
+  const { run } = scope;
+  const outlet = openOutlet(scope, scope.output.activity!);
+  if (!outlet) await run.options.screen.handOver();
+  const engine = new LocalEngine(scope, outlet, giveSlot);
+  const call = describeCall(step, outer);
+  const remote = remoteFunctions.get(step.fn);
+  const called = remote ? remote.call(call, engine, run.options.screen) : callFunction(step.fn, call, engine);
+
+  const ending = await waitForEnding(called, scope);
+  run.cutShort ||= ending === undefined;
+  let outcome = ending && !scope.signal.aborted ? outcomeOf(ending, scope) : STOPPED;
+  if (outcome.status === "failed" || ending?.kind === "exited") controller.abort({});
+  const ofJobs = await engine.finishJobs();
+  if (ending?.kind !== "exited") outcome = worst([outcome, ofJobs]);
+
+  // What a successful function leaves running is meant to be left.
+  if (outcome.status !== "ok" || ending?.kind === "exited") await windDown(engine, called, scope);
+  outlet?.close();
+  return { outcome, ending };
+}
+
+function describeCall({ from }: FunctionStep, scope: Scope): FunctionCall {
+  const { input, rootOptions = {} } = scope.call;
+  const { activity, beside } = scope.output;
+  const failure = scope.cleanup?.failure;
+  return {
+    argv: [activity!.name, ...input.args],
+    input,
+    rootOptions,
+    cwd: scope.cwd,
+    err: failure && errorOf([failure]),
+    failed: firstFailure(scope),
+    from,
+    computesNeeds: scope.services.neededBy !== undefined,
+    hasTerminal: beside === undefined && scope.run.options.screen.isTerminal("stdout"),
+  };
+}
+
+function firstFailure(scope: Scope): Error | null {
+  const failures = [...scope.runner.base.guard.failures];
+  for (let guard: Guard | undefined = scope.guard; guard; guard = guard.outer) failures.push(...guard.failures);
+  const failure = failures[0] ?? scope.cleanup?.failure;
+  return failure ? errorOf([failure]) : null;
+}
+
+/** Undefined where the task is stopped first. The run ends the wait once nothing is left that could end the function. */
+async function waitForEnding(called: Promise<Ending>, { run, signal }: Scope): Promise<Ending | undefined> {
+  let abandon!: (error: unknown) => void;
+  const ending = new Promise<Ending>((resolve) => {
+    abandon = (error) => resolve({ kind: "threw", error });
+    called.then(resolve, abandon);
   });
+  run.waiting.add(abandon);
+  const result = await unlessAborted(signal, ending);
+  run.waiting.delete(abandon);
+  return result;
+}
+
+function outcomeOf(ending: Ending, scope: Scope): Outcome {
+  switch (ending.kind) {
+    case "returned":
+      return OK;
+    case "threw":
+      return failWith(scope, ending.error);
+    case "failed":
+      return fail(scope, ending.message, { code: ending.code });
+    case "exited":
+      return ending.wasAlone || isInMembersOwnRun(scope) ? OK : fail(scope, "was cut short by process.exit(0)");
+  }
+}
+
+/** As against a task that another member needs, where to stop the runner would be to stop that other member too. */
+function isInMembersOwnRun({ runner, project }: Scope): boolean {
+  return runner.base.project === project && runner !== runner.graph.members.get(project)?.base.runner;
+}
+
+/** A function cannot be killed. One that could hear of the stop gets the grace period to end its processes itself. */
+async function windDown(engine: LocalEngine, called: Promise<Ending>, scope: Scope): Promise<void> {
+  if (engine.isListening && scope.signal.aborted) {
+    await engine.processes.stopReturned();
+    await withController(scope.run.secondStop, (grace) => {
+      Promise.allSettled([called]).then(() => grace.abort());
+      return sleep(scope.runner.killTimeout, grace.signal);
+    });
+  }
+  await engine.processes.stopAll();
+}
+
+async function runWhatFollows(ending: Ending, scope: Scope): Promise<Outcome> {
+  if (ending.kind === "exited" && isInMembersOwnRun(scope)) scope.runner.stop();
+  if (ending.kind !== "returned") return OK;
+  const { queued, next } = ending;
+  const members = queued.map((job): Work => (inner) => runJob(job, inner));
+  if (next) members.push((inner) => runReturned(next, inner));
+  if (members.length === 0) return OK;
+  return await (members.length === 1 ? members[0](scope) : runInSeries(members, true, scope));
+}
+
+function runReturned(next: JobWork, scope: Scope): Promise<Outcome> {
+  if (next.kind === "invalid") throw next.error;
+  return runInPlaceOfFunction(next.step, scope);
 }

@@ -1,10 +1,9 @@
-import type { Host } from "../../host/mod.ts";
+// A workspace member's code runs in a process of its own, so that its folder, variables and modules are its own.
+// The engine stays here. `library/member` is the other side.
 import type { Project } from "../../project/project.ts";
-import { UserError } from "../../tasks/errors.ts";
+import { MemberCode, type MemberOptions } from "./member-code.ts";
 
-export function loadInOwnProcess(
-  project: Project,
-  _options: { host: Host; env: Record<string, string>; quiet?: boolean },
-): Promise<void> {
-  return Promise.reject(new UserError(`The task file of ${project.root} cannot be loaded beside another yet.`));
+/** Puts the tasks of the project's code into its registry. Their functions are called in that process. */
+export function loadInOwnProcess(project: Project, options: MemberOptions): Promise<void> {
+  return new MemberCode(project, options).load();
 }

@@ -1,0 +1,68 @@
+// The engine as one call of a function sees it. It keeps track of all that the function starts.
+import { OK, type Outcome, type Outlet } from "../../tasks/events.ts";
+import { notify } from "../activity.ts";
+import { errorOf, worst } from "../guard.ts";
+import type { Scope } from "../scope.ts";
+import { OwnProcesses } from "./own-processes.ts";
+import type { EnginePort, Job, ProcessState, Variables, Write } from "./port.ts";
+import { runJob } from "./run-job.ts";
+
+export class LocalEngine implements EnginePort {
+  readonly signal: AbortSignal;
+  readonly variables: Variables;
+  readonly write: Write | undefined;
+  readonly processes: OwnProcesses;
+  /** The function has taken its signal, or waits for something that a stop will end. */
+  isListening = false;
+  readonly #scope: Scope;
+  readonly #giveSlot: (() => void) | undefined;
+  readonly #jobs = new Set<Promise<Outcome>>();
+  #taskHasEnded = false;
+
+  constructor(scope: Scope, outlet: Outlet | undefined, giveSlot: (() => void) | undefined) {
+    this.#scope = scope;
+    this.#giveSlot = giveSlot;
+    this.signal = scope.signal;
+    this.write = outlet?.write;
+    this.processes = new OwnProcesses(scope);
+    this.variables = scope.env.withContext(this.processes.variables);
+  }
+
+  debug(message: string): void {
+    notify(this.#scope, "verbose", message);
+  }
+
+  hearsOfStop(): void {
+    this.isListening = true;
+  }
+
+  noteProcess(pid: number, state: ProcessState): void {
+    this.processes.note(pid, state);
+  }
+
+  start(job: Job): void {
+    // Tasks take slots of their own, and would wait for ever for this one.
+    if (job.work.kind !== "exec") this.#giveSlot?.();
+    const running = runJob(job, this.#scope);
+    if (this.#taskHasEnded) return void running.then(throwIfFailed);
+    this.#jobs.add(running);
+    running.then(({ status }) => {
+      if (status === "ok") this.#jobs.delete(running);
+      // The job's promise has been rejected, which the function may catch to clean up.
+      if (status === "stopped" && job.work.kind !== "watch") this.isListening = true;
+    });
+  }
+
+  /** What the function started and did not wait for still belongs to its task. */
+  async finishJobs(): Promise<Outcome> {
+    let outcome = OK;
+    for (const job of this.#jobs) outcome = worst([outcome, await job]);
+    this.#taskHasEnded = true;
+    return outcome;
+  }
+}
+
+/** No task is left to fail, so this fails the run as any uncaught error does. */
+function throwIfFailed(outcome: Outcome): void {
+  if (outcome.status === "failed") throw errorOf(outcome.failures);
+}
