@@ -1,7 +1,7 @@
 // Which changes start a run. That one starts none shows in the cause of the next.
 import fs from "node:fs";
 import { assert, e2e, scripts } from "../support/e2e.js";
-import { ONE_RUNTIME, taskFile } from "../support/tasks.js";
+import { ONE_RUNTIME, succeeds, taskFile } from "../support/tasks.js";
 import { Watching } from "../support/watch.js";
 
 const FILES = {
@@ -108,4 +108,29 @@ e2e("a folder that git no longer ignores is watched", {
   await watch.next({ ".gitignore": "" });
   await watch.next({ "sub/made/a": "edited" });
   assert.equal(watch.causes.at(-1), "sub/made/a");
+}, ONE_RUNTIME);
+
+const CALLING = {
+  ...taskFile(() => ({
+    build: { inputs: ["src/a"], outputs: ["made"], task: "echo $$ > made; echo $(cat src/a) >> $LOG" },
+    byFunction: { inputs: ["config"], task: async ({ run }) => void await run("build") },
+    byScript: "xrun build",
+  })),
+  "src/a": "a",
+  config: "",
+};
+
+e2e("the inputs of a task that a function calls are watched, also when all was fresh", CALLING, async (project) => {
+  await succeeds(project, "byFunction", { env: { LOG: project.path("../other-log") } });
+  const watch = new Watching(project, "--watch byFunction");
+  assert.deepEqual(await watch.next(), []);
+  assert.deepEqual(await watch.next({ "src/a": "A" }), ["A"]);
+  assert.deepEqual(watch.causes, ["src/a"]);
+}, ONE_RUNTIME);
+
+e2e("the outputs of a task that a script calls are its own", CALLING, async (project) => {
+  const watch = new Watching(project, "--watch byScript");
+  await watch.next();
+  assert.deepEqual(await watch.next({ "src/a": "A" }), ["A"]);
+  assert.deepEqual(watch.causes, ["src/a"]);
 }, ONE_RUNTIME);

@@ -6,6 +6,7 @@ import type { WorkTree } from "../../project/git/work-tree.ts";
 import { isInside, statOf } from "../../project/paths.ts";
 import { isExclusion } from "../../tasks/patterns.ts";
 import type { Scope } from "../scope.ts";
+import { tellWatch } from "../watch/hook.ts";
 import { type Dependencies, relativePath, type TaskFiles } from "./dependencies.ts";
 import { fileGlobs } from "./files.ts";
 import { workTreeOf } from "./round.ts";
@@ -34,6 +35,7 @@ const PROJECT_FILES = ["package.json", ".npmrc", "tsconfig.json", ...DENO_CONFIG
 
 export async function listFiles(own: Dependencies, calls: Dependencies | undefined, scope: Scope): Promise<Listing> {
   const all = calls ? [own, calls] : [own];
+  tellWatch(all, scope);
   const needsTree = all.some(({ tasks, packagesUnder }) =>
     packagesUnder.length > 0 || tasks.some(({ defaultsFrom }) => defaultsFrom !== undefined)
   );

@@ -11,7 +11,8 @@ export class Contents {
   readonly #hashes = new Map<string, string | undefined>();
 
   readAhead(files: string[]): void {
-    for (const file of files.slice(0, MOST_FILES_AHEAD)) {
+    const unread = files.filter((file) => !this.#hashes.has(file));
+    for (const file of unread.slice(0, Math.max(0, MOST_FILES_AHEAD - this.#hashes.size))) {
       if ((statOf(file)?.size ?? Infinity) <= MOST_BYTES_AHEAD) this.#hashes.set(file, hashOf(file));
     }
   }

@@ -1,15 +1,25 @@
 // How a watch takes part in its rounds. Every run loads this file, and none of the rest of the watch.
 import type { Outcome } from "../../tasks/events.ts";
 import type { Call } from "../../tasks/steps.ts";
-import type { Scope, Work } from "../scope.ts";
+import type { Dependencies } from "../freshness/dependencies.ts";
+import type { RunState, Scope, Work } from "../scope.ts";
 import type { Services } from "../services/services.ts";
 
 export interface Watch {
   runTask(key: string, call: Call, scope: Scope, work: Work): Promise<Outcome>;
+  learn(dependencies: Dependencies[], scope: Scope): void;
 }
 
 /** Each round has a new graph, but the watch's own services. */
 export const watchesByServices: WeakMap<Services, Watch> = new WeakMap();
+
+/** The watch of `--watch`, which also hears from nested runners. */
+export const watchesByRun: WeakMap<RunState, Watch> = new WeakMap();
+
+/** Freshness knows what a task really calls, which the outline of a function or a script does not show. */
+export function tellWatch(dependencies: Dependencies[], scope: Scope): void {
+  watchesByRun.get(scope.run)?.learn(dependencies, scope);
+}
 
 /** Runs a named task's work, by way of the watch where its graph is one's round. */
 export function throughWatch(key: string, call: Call, scope: Scope, work: Work): Promise<Outcome> {

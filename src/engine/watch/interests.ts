@@ -3,6 +3,7 @@ import path from "node:path";
 import { ancestors } from "../../process/search-path.ts";
 import type { Globs } from "../../project/glob.ts";
 import { isInside, statOf } from "../../project/paths.ts";
+import { filesOf, keyOfFiles, type TaskFiles } from "../freshness/dependencies.ts";
 import { fileGlobs } from "../freshness/files.ts";
 import { nodesOf, type Outline, taskOf } from "../outline-tree.ts";
 import { envFilesOf } from "../policies/environment.ts";
@@ -18,6 +19,10 @@ const BEFORE_FRESHNESS = ["needs", "dep"];
 interface Declared {
   node: Outline;
   globs: Globs;
+  /** Shared by the inputs and the outputs of one task. */
+  files: TaskFiles;
+  /** It was found out during a run, and has a watcher of its own. */
+  isLearned: boolean;
 }
 
 /** A step that no `inputs` cover may read anything in this folder. */
@@ -35,7 +40,7 @@ export class Interests implements Watched {
   readonly #inputs: FolderIndex<Declared>;
   readonly #outputs: FolderIndex<Declared>;
   readonly #undeclared: FolderIndex<Undeclared>;
-  readonly #starts = new Set<string>();
+  readonly #known = new Map<string, Set<Outline>>();
   #isIgnored: (file: string, isFolder: boolean) => boolean;
 
   /** `globs`, where given, stand in for whatever the tasks say that they read. */
@@ -47,17 +52,46 @@ export class Interests implements Watched {
     this.#undeclared = new FolderIndex(root);
 
     const tasks = nodesOf(tree).filter((node) => taskOf(node) && !node.sameAs);
-    for (const node of tasks) this.#declare(this.#outputs, node, taskOf(node)!.outputs);
-    if (globs) this.#declare(this.#inputs, tree, globs);
-    else this.#readInputs(tree, tasks, foldersOf);
-    this.folders = this.#outermostFolders();
+    const starts: string[] = [];
+    const declare = (node: Outline, files: TaskFiles) => starts.push(...this.#declare(node, files, false).bases);
+    if (globs) declare(tree, { cwd: tree.cwd, inputs: globs, outputs: [] });
+    for (const node of tasks) {
+      const files = declaredBy(node);
+      if (files) declare(node, globs ? { ...files, inputs: [] } : files);
+      const envFiles = globs ? [] : envFilesOf(taskOf(node)!, node.cwd, node.project);
+      if (envFiles.length > 0) declare(node, { cwd: node.cwd, inputs: envFiles, outputs: [] });
+    }
+    for (const node of globs ? [] : uncoveredWork(tree)) {
+      for (const folder of foldersOf(node.project.root)) {
+        this.#undeclared.add(folder, { node, folder });
+        starts.push(folder);
+      }
+    }
+    const outside = [...new Set(starts)].filter((start) => !isInside(root, start));
+    this.folders = outermost([root, ...outside.map(folderAbove)]);
   }
 
   readonly wants = (file: string, isFolder: boolean): boolean => {
-    if (!isFolder) return this.declaredReaders(file).length > 0 || this.#isInProject(file, false);
-    return this.#inputs.leadsToAny(file) || this.#undeclared.leadsToAny(file) || this.#isInProject(file, true) ||
-      this.#inputs.around(file).some(({ globs }) => globs.reaches(file));
+    if (this.#isInProject(file, isFolder)) return true;
+    const declared = this.#inputs.around(file).filter(({ isLearned }) => !isLearned);
+    if (!isFolder) return declared.some(({ globs }) => globs.matches(file));
+    const leadsToAny = this.#inputs.leadsToAny(file) || this.#undeclared.leadsToAny(file);
+    return leadsToAny || declared.some(({ globs }) => globs.reaches(file));
   };
+
+  /** Takes in files that `node` has turned out to depend on. Gives what else must be watched for them. */
+  learn(node: Outline, files: TaskFiles): Watched | undefined {
+    const owners = this.#known.get(keyOfFiles(files));
+    if (owners?.has(node)) return undefined;
+    const globs = this.#declare(node, files, true);
+    if (owners) return undefined;
+    const wants = (file: string, isFolder: boolean) => isFolder ? globs.reaches(file) : globs.matches(file);
+    return { folders: outermost(globs.bases.map(folderAbove)), wants };
+  }
+
+  isWatched(file: string): boolean {
+    return this.#isInProject(file, false) || this.declaredReaders(file).length > 0;
+  }
 
   readIgnoreRulesAgain(): void {
     this.#isIgnored = gitIgnoreTest(this.#root);
@@ -65,12 +99,12 @@ export class Interests implements Watched {
 
   /** The tasks that name the file in `inputs` or `envFile`. */
   declaredReaders(file: string): Outline[] {
-    return matching(this.#inputs, file);
+    return matching(this.#inputs, file).map(({ node }) => node);
   }
 
   /** The tasks that name the file in `outputs`. */
   writers(file: string): Outline[] {
-    return matching(this.#outputs, file);
+    return matching(this.#outputs, file).map(({ node }) => node);
   }
 
   /** The steps with no `inputs` that may read the file. */
@@ -81,40 +115,20 @@ export class Interests implements Watched {
 
   /** The tasks that both read and write a file that git does not ignore, as a formatter does with a person's sources. */
   rewriters(file: string): Outline[] {
-    const writers = this.writers(file);
-    if (writers.length === 0 || this.#isIgnored(file, false)) return [];
-    return this.declaredReaders(file).filter((reader) => writers.includes(reader));
+    const written = matching(this.#outputs, file).map(({ files }) => files);
+    if (written.length === 0 || this.#isIgnored(file, false)) return [];
+    return matching(this.#inputs, file).filter(({ files }) => written.includes(files)).map(({ node }) => node);
   }
 
-  #readInputs(tree: Outline, tasks: Outline[], foldersOf: FoldersOf): void {
-    for (const node of tasks) {
-      const task = taskOf(node)!;
-      this.#declare(this.#inputs, node, task.inputs);
-      this.#declare(this.#inputs, node, task.envFile && envFilesOf(task, node.cwd, node.project));
-    }
-    for (const node of uncoveredWork(tree)) {
-      for (const folder of foldersOf(node.project.root)) {
-        this.#undeclared.add(folder, { node, folder });
-        this.#starts.add(folder);
-      }
-    }
-  }
-
-  #declare(index: FolderIndex<Declared>, node: Outline, patterns: string[] | undefined): void {
-    if (!patterns) return;
-    const globs = fileGlobs(patterns, node.cwd);
-    for (const base of globs.bases) {
-      index.add(base, { node, globs });
-      if (index === this.#inputs) this.#starts.add(base);
-    }
-  }
-
-  #outermostFolders(): string[] {
-    // From the folder above, since an input's own folder may be deleted and made again.
-    const outside = [...this.#starts].filter((start) => !isInside(this.#root, start));
-    const above = outside.map((start) => ancestors(path.dirname(start)).find((each) => statOf(each)?.isDirectory())!);
-    const all = new Set([this.#root, ...above]);
-    return [...all].filter((folder) => !ancestors(folder).slice(1).some((other) => all.has(other)));
+  /** Gives the globs of its inputs. */
+  #declare(node: Outline, files: TaskFiles, isLearned: boolean): Globs {
+    const key = keyOfFiles(files);
+    this.#known.set(key, (this.#known.get(key) ?? new Set<Outline>()).add(node));
+    const inputs = fileGlobs(files.inputs, files.cwd);
+    const outputs = fileGlobs(files.outputs, files.cwd);
+    for (const base of inputs.bases) this.#inputs.add(base, { node, globs: inputs, files, isLearned });
+    for (const base of outputs.bases) this.#outputs.add(base, { node, globs: outputs, files, isLearned });
+    return inputs;
   }
 
   #isInProject(file: string, isFolder: boolean): boolean {
@@ -123,8 +137,23 @@ export class Interests implements Watched {
   }
 }
 
-function matching(index: FolderIndex<Declared>, file: string): Outline[] {
-  return index.isEmpty ? [] : index.around(file).filter(({ globs }) => globs.matches(file)).map(({ node }) => node);
+function matching(index: FolderIndex<Declared>, file: string): Declared[] {
+  return index.isEmpty ? [] : index.around(file).filter(({ globs }) => globs.matches(file));
+}
+
+function declaredBy(node: Outline): TaskFiles | undefined {
+  const task = taskOf(node);
+  return task && filesOf(task, node.cwd, node.project);
+}
+
+/** An input's own folder may be deleted and made again, or not be there yet. */
+function folderAbove(start: string): string {
+  return ancestors(path.dirname(start)).find((folder) => statOf(folder)?.isDirectory())!;
+}
+
+function outermost(folders: string[]): string[] {
+  const all = new Set(folders);
+  return [...all].filter((folder) => !ancestors(folder).slice(1).some((other) => all.has(other)));
 }
 
 function isWatchedIn(folder: string, file: string): boolean {
@@ -136,7 +165,7 @@ function uncoveredWork(top: Outline): Outline[] {
   // A service outlives the task that started it, whose inputs say nothing about the service.
   const uncovered = new Set([top, ...nodesOf(top).filter((node) => taskOf(node)?.ready)]);
   for (const node of uncovered) {
-    const isCovering = taskOf(node)?.inputs !== undefined;
+    const isCovering = taskOf(node)?.inputs !== undefined && declaredBy(node)?.defaultsFrom === undefined;
     for (const child of node.sameAs ? [node.sameAs] : node.children) {
       if (node.sameAs || !isCovering || BEFORE_FRESHNESS.includes(child.role ?? "")) uncovered.add(child);
     }

@@ -4,15 +4,16 @@ import { type Outcome, STOPPED } from "../../tasks/events.ts";
 import type { Call, Runner } from "../../tasks/steps.ts";
 import { sleep, withController } from "../abort.ts";
 import { emit, notify } from "../activity.ts";
+import type { Dependencies } from "../freshness/dependencies.ts";
 import { contain } from "../guard.ts";
 import { outline } from "../outline.ts";
 import { nodesOf, type Outline } from "../outline-tree.ts";
 import { runRunner } from "../runner.ts";
 import type { Scope, Work } from "../scope.ts";
 import { type Service, Services } from "../services/services.ts";
-import { type Change, FileWatcher } from "./changes.ts";
+import { type Change, FileWatcher, type Watched } from "./changes.ts";
 import { type Edit, Edits, nameFiles } from "./edits.ts";
-import { type Watch, watchesByServices } from "./hook.ts";
+import { type Watch, watchesByRun, watchesByServices } from "./hook.ts";
 import { Interests } from "./interests.ts";
 import { KeptTasks } from "./kept-tasks.ts";
 import { OwnWrites } from "./own-writes.ts";
@@ -47,12 +48,13 @@ class Rounds implements Watch {
   readonly #progress: Progress;
   readonly #edits = new Edits();
   readonly #ownWrites: OwnWrites;
-  readonly #watcher: FileWatcher;
+  readonly #watchers: FileWatcher[] = [];
 
   constructor(step: Runner, scope: Scope, tree: Outline, interests: Interests) {
     const warn = (message: string) => notify(scope, "warn", message);
     this.#services = new Services(scope.signal, { keepsReady: true });
     watchesByServices.set(this.#services, this);
+    if (!step.watch!.globs) watchesByRun.set(scope.run, this);
     this.#step = step;
     this.#scope = scope;
     this.#interests = interests;
@@ -60,8 +62,7 @@ class Rounds implements Watch {
     this.#kept = new KeptTasks(step.watch!.globs ? undefined : tree);
     this.#progress = new Progress(this.#services, this.#kept);
     this.#ownWrites = new OwnWrites(interests, this.#progress, this.#edits, warn);
-    this.#watcher = new FileWatcher(interests, (change) => this.#note(change), warn);
-    this.#edits.contents.readAhead(this.#watcher.initialFiles);
+    this.#watch(interests);
   }
 
   async runUntilStopped(): Promise<void> {
@@ -74,7 +75,8 @@ class Rounds implements Watch {
         if (!signal.aborted) await this.#prepareRerun();
       }
     } finally {
-      this.#watcher.close();
+      if (!this.#step.watch!.globs) watchesByRun.delete(this.#scope.run);
+      for (const watcher of this.#watchers) watcher.close();
       await this.#kept.drop(() => true, signal.reason);
       await this.#services.stopAll();
       this.#ownWrites.close();
@@ -91,12 +93,30 @@ class Rounds implements Watch {
     }
   }
 
+  learn(dependencies: Dependencies[], { call, project }: Scope): void {
+    const otherPackages = dependencies.flatMap(({ projects }) => projects).filter((folder) => folder !== project.root);
+    const manifests = otherPackages.map((cwd) => ({ cwd, inputs: ["package.json"], outputs: [] }));
+    for (const owner of this.#reach.ownersOf(call.frame)) {
+      for (const files of [...dependencies.flatMap(({ tasks }) => tasks), ...manifests]) {
+        const watched = this.#interests.learn(owner, files);
+        if (watched) this.#watch(watched);
+      }
+    }
+  }
+
+  #watch(watched: Watched): void {
+    const warn = (message: string) => notify(this.#scope, "warn", message);
+    const watcher = new FileWatcher(watched, (change) => this.#note(change), warn);
+    this.#watchers.push(watcher);
+    this.#edits.contents.readAhead(watcher.initialFiles);
+  }
+
   #note(change: Change): void {
     if (path.basename(change.file) === ".gitignore") {
       this.#interests.readIgnoreRulesAgain();
-      this.#watcher.readAgain();
+      for (const watcher of this.#watchers) watcher.readAgain();
     }
-    if (this.#interests.wants(change.file, false)) this.#ownWrites.note(change);
+    if (this.#interests.isWatched(change.file)) this.#ownWrites.note(change);
   }
 
   /** Ends when the run has ended, by itself or because an edit has overtaken it. */

@@ -1,4 +1,6 @@
 // Which of a run's tasks a change reaches.
+import type { Frame } from "../frames.ts";
+import { definitionId } from "../identity.ts";
 import { nodesOf, type Outline, taskOf } from "../outline-tree.ts";
 import type { Interests } from "./interests.ts";
 
@@ -8,17 +10,25 @@ export class Reach {
   readonly #nodes: Outline[];
   /** The nodes that call or need a node. */
   readonly #callers = new Map<Outline, Outline[]>();
+  readonly #byDefinition = new Map<string, Outline[]>();
 
   constructor(tree: Outline, interests: Interests) {
     this.#interests = interests;
     this.#tree = tree;
     this.#nodes = nodesOf(tree);
     for (const node of this.#nodes) {
-      for (const child of below(node)) {
-        if (!this.#callers.has(child)) this.#callers.set(child, []);
-        this.#callers.get(child)!.push(node);
-      }
+      for (const child of below(node)) append(this.#callers, child, node);
+      if (node.key && !node.sameAs) append(this.#byDefinition, definitionId(node.project.root, taskOf(node)!), node);
     }
+  }
+
+  /** The nearest task in a chain of calls that the outline knows, or else the whole run. */
+  ownersOf(innermost: Frame | undefined): Outline[] {
+    for (let frame = innermost; frame; frame = frame.caller) {
+      const known = this.#byDefinition.get(frame.id);
+      if (known) return known;
+    }
+    return [this.#tree];
   }
 
   /** Returns a test of whether the files concern a service, by its key, or something that it needs. */
@@ -66,6 +76,11 @@ export class Reach {
     for (const node of all) this.#callers.get(node)?.forEach((caller) => all.add(caller));
     return all;
   }
+}
+
+function append<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
+  if (!lists.has(key)) lists.set(key, []);
+  lists.get(key)!.push(value);
 }
 
 function below(node: Outline): Outline[] {
