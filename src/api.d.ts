@@ -91,6 +91,8 @@ export interface TaskFields<Options = Record<string, unknown>> extends Hooks<Opt
   inputs?: string | readonly string[];
   outputs?: string | readonly string[];
   inputEnv?: string | readonly string[];
+  /** Saves the outputs and the log, and restores them in place of running. `portable` shares them between systems. */
+  cache?: boolean | { portable?: boolean };
   /** Makes the task a service. With `reuse`, a server that answers already is used, and none is started. */
   ready?: { port?: number; host?: string; url?: string; log?: string | RegExp; timeout?: Duration; reuse?: boolean };
   flags?: ExecOptions["flags"];

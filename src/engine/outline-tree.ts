@@ -2,6 +2,7 @@
 import type { FieldStep } from "../tasks/layers.ts";
 import type { ProjectTasks, Step, Task } from "../tasks/steps.ts";
 import type { Environment } from "./environment.ts";
+import type { TaskInput } from "./scope.ts";
 
 /** A step with its names resolved. A call appears as the task that it means. */
 export interface Outline {
@@ -14,6 +15,8 @@ export interface Outline {
   children: Outline[];
   /** The key of a named task's identity. */
   key?: string;
+  /** A named task's arguments and options. */
+  input?: TaskInput;
   /** Where this task was outlined before. Its children are only there. */
   sameAs?: Outline;
 }

@@ -219,6 +219,7 @@ async function visitTask(given: Task, input: TaskInput | undefined, outer: Posit
     await visitFields(openingOf(task, layer), node, at);
     closings.unshift([closingOf(task, layer), at]);
   }
+  node.input = input;
   node.cwd = at.cwd;
   node.env = at.env;
   node.children.push(await visit(task.body, at));

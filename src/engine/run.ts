@@ -4,11 +4,12 @@ import { messageOf, UserError } from "../tasks/errors.ts";
 import type { Failure, Outcome } from "../tasks/events.ts";
 import type { ProjectTasks, Runner, Step } from "../tasks/steps.ts";
 import type { StopReason } from "./abort.ts";
+import type { Prediction } from "./caching/predict.ts";
 import { execute } from "./execute.ts";
 import { inheritedFrames } from "./frames.ts";
 import { worst } from "./guard.ts";
 import { outline } from "./outline.ts";
-import { type Outline } from "./outline-tree.ts";
+import { nodesOf, type Outline, taskOf } from "./outline-tree.ts";
 import { NO_INPUT } from "./policies/input.ts";
 import { stopOptions } from "./process.ts";
 import type { RunnerState, RunOptions, RunState, Scope } from "./scope.ts";
@@ -70,6 +71,12 @@ export class Run implements RunState {
   /** All that `start` would run. With `deep`, scripts are opened too. */
   preview(step: Request, deep = true): Promise<Outline> {
     return outline(step, this.#rootScope(step), deep);
+  }
+
+  /** Whether each cached task in the request's outline would hit. */
+  async predictHits(step: Request, plan: Outline): Promise<Map<Outline, Prediction>> {
+    if (!nodesOf(plan).some((node) => taskOf(node)?.cache)) return new Map();
+    return (await import("./caching/predict.ts")).predictHits(plan, this.#rootScope(step));
   }
 
   /** Stops the run. Each further call kills whatever is running then, cleanup included. */

@@ -1,3 +1,4 @@
+import type { CacheModes } from "../cache/types.ts";
 import type { Supervisor } from "../process/supervisor.ts";
 import type {
   Activity,
@@ -87,6 +88,8 @@ export interface TrailStep {
   step: Command | FunctionStep;
   scope: Scope;
   isProcess: boolean;
+  /** It stands in `needs` or `dep`, and so runs whether or not its task is skipped. */
+  isPreparation: boolean;
   /** The file in which each xrun inside it reports. */
   report?: string;
 }
@@ -196,6 +199,8 @@ export interface RunOptions {
   alwaysSpawn?: boolean;
   /** Runs tasks that are fresh too. */
   force?: boolean;
+  /** A folder that is relative starts from the workspace's root. */
+  cache?: { modes?: CacheModes; folder?: string };
   /** Every process that this one starts belongs to the run. */
   ownsProcess?: boolean;
 }

@@ -27,6 +27,7 @@ const POLICIES: Record<LayerName, Policy> = {
   schema: async (...args) => (await import("./policies/schema.ts")).withSchema(...args),
   dep: withDep,
   job: withJob,
+  cache: async (...args) => (await import("./caching/policy.ts")).withCache(...args),
   freshness: async (...args) => (await import("./freshness/policy.ts")).withFreshness(...args),
   namespaceHooks: withNamespaceHooks,
   finally: withFinally,

@@ -39,7 +39,7 @@ export function beginTrail(task: Task, caller: Scope, run?: TaskRun): Trail {
 
 /** A task with no name is part of the task around it, unless it declares what it reads or writes. */
 export function withOwnTrail(task: Task, scope: Scope): Scope {
-  if (!(task.inputs ?? task.outputs ?? task.inputEnv ?? task.envFile)) return scope;
+  if (!(task.inputs ?? task.outputs ?? task.inputEnv ?? task.envFile ?? task.cache)) return scope;
   return { ...scope, call: { ...scope.call, trail: beginTrail(task, scope) } };
 }
 
@@ -64,7 +64,7 @@ export function noteFunction(step: FunctionStep, scope: Scope): Scope {
 export function noteStep(step: Command | FunctionStep, scope: Scope): TrailStep | undefined {
   const { trail } = scope.call;
   if (!trail || !hasRoom(trail, trail.steps)) return undefined;
-  const noted = { step, scope, isProcess: false, report: undefined };
+  const noted = { step, scope, isProcess: false, isPreparation: !trail.hasBegun, report: undefined };
   trail.steps.push(noted);
   return noted;
 }

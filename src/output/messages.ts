@@ -29,7 +29,7 @@ export function messageFor(event: RunEvent, { level, summarize }: LogSettings, p
       return level === "quiet" ? undefined : say("is ready", event.activity);
     case "end":
       return level !== "quiet" && event.activity.status === "fresh"
-        ? say("is fresh, so it was skipped", event.activity)
+        ? say(whySkipped(event.activity), event.activity)
         : undefined;
     case "start": {
       const { command, beside, silent, label } = event.activity;
@@ -39,7 +39,12 @@ export function messageFor(event: RunEvent, { level, summarize }: LogSettings, p
   }
 }
 
+function whySkipped({ restoredFrom }: Activity): string {
+  if (!restoredFrom) return "is fresh, so it was skipped";
+  return `was restored from the ${restoredFrom === "remote" ? "remote " : ""}cache`;
+}
+
 /** Its label, and its task too where that is a workspace's. */
 export function titleOf({ label, name, display }: Activity): string {
-  return display.pinnedLabel && name !== label ? `${label} (${name})` : label;
+  return display.pinnedLabel && name !== label && !label.endsWith(`#${name}`) ? `${label} (${name})` : label;
 }

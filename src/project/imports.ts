@@ -3,6 +3,7 @@ import path from "node:path";
 import { loadedFiles, loggingNeedsThread, logImports } from "../host/loaded-files.ts";
 import { ownFolder } from "../host/mod.ts";
 import { isInside, statOf } from "./paths.ts";
+import { exactChangeTime } from "./stamps.ts";
 import { readText } from "./text.ts";
 
 /** For each module, the last time at which it was known not to be loaded yet. */
@@ -31,8 +32,8 @@ export function mayHaveChangedSinceLoaded(file: string): boolean {
 export function changeTimeOf(file: string): number {
   const stats = statOf(file);
   if (!stats) return Infinity;
-  // Deno's change times are whole seconds. A modification time in the future was set by hand.
-  return Math.max(stats.ctimeMs, stats.mtimeMs <= Date.now() + 1 ? stats.mtimeMs : 0);
+  // Where only the second is known, it may have been at the end of that.
+  return exactChangeTime(stats) ?? stats.ctimeMs + 1000;
 }
 
 /** Runs `load`, and adds the modules that it loaded to `into`, even where it fails. */

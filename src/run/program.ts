@@ -20,7 +20,7 @@ const MEMBER_PATIENCE = 1000;
 /** After a signal, a reader that takes nothing for this many milliseconds is given up. */
 const READER_PATIENCE = 2000;
 
-export interface Presentation extends Pick<RunSettings, "inline" | "force" | "tracer" | "followsProcess"> {
+export interface Presentation extends Pick<RunSettings, "inline" | "force" | "cache" | "tracer" | "followsProcess"> {
   output?: OutputMode;
   level: LogSettings["level"];
   timings?: boolean;

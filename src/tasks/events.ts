@@ -15,6 +15,8 @@ export interface Display {
   outputLength?: number;
   /** Its output is dropped. */
   hidden?: boolean;
+  /** With false, a hit in the cache shows no log. */
+  replays?: boolean;
   /** Lets a front door's reporter recognise the members that the door made. */
   tag?: object;
 }
@@ -39,6 +41,8 @@ export interface Activity {
   /** It asked not to be announced, or a nested runner's own format presents it. */
   silent?: boolean;
   status: "running" | "ok" | "fresh" | "failed" | "stopped";
+  /** For one that is fresh because its result came from the cache. */
+  restoredFrom?: "local" | "remote";
   /** A service that its dependents can use. */
   ready?: boolean;
   startedAt: number;

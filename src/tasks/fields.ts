@@ -80,6 +80,13 @@ const ready: Reader<Readiness> = (value, field) => {
   return result;
 };
 
+const cache: Reader<Task["cache"]> = (value, field) => {
+  if (typeof value === "boolean") return value && { portable: false };
+  if (!isRecord(value)) wrong(field, "true, false or { portable }", value);
+  const { portable = false } = record(value, field, ["portable"]);
+  return { portable: flag(portable, "cache.portable") };
+};
+
 const schema: Reader<Schema> = (value, field) =>
   "~standard" in Object(value) ? value as Schema : wrong(field, "a Standard Schema", value);
 
@@ -98,6 +105,7 @@ const TASK_FIELDS: Readers<Task> = {
   inputs: texts,
   outputs: texts,
   inputEnv: texts,
+  cache,
   ready,
 };
 const DISPLAY_FIELDS: Readers<Display> = {

@@ -1,5 +1,5 @@
 // The order in which a task's fields apply. The engine runs this list, and the outline walks it.
-import type { Hooks, Step, Task } from "./steps.ts";
+import { type Hooks, isOnlyNeeds, type Step, type Task } from "./steps.ts";
 
 /** A step that one of a task's fields holds. */
 export interface FieldStep {
@@ -25,10 +25,9 @@ export const LAYERS = {
   environment: { applies: (task) => (task.cwd ?? task.env ?? task.envGroups ?? task.envFile) !== undefined },
   schema: { applies: (task) => task.schema !== undefined },
   dep: { applies: (task) => task.dep !== undefined, opening: (task) => stepsIn(task, "dep") },
-  job: {
-    applies: (task) => task.display?.forever === true || (isOneJob(task) && Boolean(task.inputs ?? task.timeout)),
-  },
-  freshness: { applies: (task) => task.inputs !== undefined && !task.ready },
+  job: { applies: (task) => task.display?.forever === true || takesJobEarly(task) },
+  cache: { applies: isCached },
+  freshness: { applies: (task) => task.inputs !== undefined && !task.ready && !isCached(task) },
   namespaceHooks: {
     applies: (task) => Boolean(task.around?.length),
     opening: (task) => task.around!.flatMap((hooks) => stepsIn(hooks, "before")),
@@ -74,7 +73,17 @@ function hasHooks({ before, after, onError }: Hooks): boolean {
   return (before ?? after ?? onError) !== undefined;
 }
 
-function isOneJob(task: Task): boolean {
+/** A service has no result, and neither has a name for some needs. */
+export function isCached(task: Task): boolean {
+  return Boolean(task.cache) && !task.ready && !isOnlyNeeds(task);
+}
+
+/** A cached task takes its job only once it has missed. */
+function takesJobEarly(task: Task): boolean {
+  return isOneJob(task) && Boolean(task.inputs ?? task.timeout) && !isCached(task);
+}
+
+export function isOneJob(task: Task): boolean {
   const isCommand = task.body.kind === "command" || task.body.kind === "deferred";
   return isCommand && !task.ready && !hasHooks(task) && !task.around?.length;
 }

@@ -212,8 +212,26 @@ export interface Task extends Hooks {
   inputs?: string[];
   outputs?: string[];
   inputEnv?: string[];
+  /** Its outputs and its log are saved, and restored in place of running it. */
+  cache?: CacheSettings | false;
+  /** What its key is made of, in place of the default inputs. It does not make a task cached. */
+  keySources?: { files: KeySource[]; variables: string[] };
   ready?: Readiness;
   display?: Display;
+}
+
+export interface CacheSettings {
+  /** The system and the CPU are no part of the key. */
+  portable: boolean;
+}
+
+/** One that many tasks share should be one object, which is then read once. */
+export interface KeySource {
+  /** Absolute. */
+  cwd: string;
+  patterns: string[];
+  /** With the files in `cwd` that git does not ignore, less the exclusions among the patterns. */
+  withDefaults: boolean;
 }
 
 export interface Retry {

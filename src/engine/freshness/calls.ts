@@ -8,14 +8,14 @@ import type { Command } from "../../tasks/steps.ts";
 import { folderOf } from "../identity.ts";
 import { envFilesOf } from "../policies/environment.ts";
 import type { Scope, Trail, TrailStep } from "../scope.ts";
-import { type Dependencies, filesOf, merge, noDependencies } from "./dependencies.ts";
+import { type Dependencies, filesOf, merge, noDependencies, variablesOf } from "./dependencies.ts";
 import { mayRunScripts, reachOf } from "./opaque.ts";
 import { type Calls, type Check, readReports } from "./reports.ts";
 import { workspaceRootOf } from "./round.ts";
 
 /** What a task that was checked leaves for the tasks around it. */
 export interface Verdict {
-  check: Check;
+  check(): Check;
   /** For one that was skipped: all that it would have depended on. */
   skipped?: Dependencies;
 }
@@ -26,10 +26,15 @@ export function noteVerdict(scope: Scope, verdict: Verdict): void {
   verdicts.set(scope.call.trail!, verdict);
 }
 
+/** What a task has called or, where it was skipped, would have. */
+export function callsOf(trail: Trail): Dependencies {
+  return verdicts.get(trail)?.skipped ?? gatherCalls(trail).dependencies;
+}
+
 /** With `isForeign`, the one who asks knows nothing of this project, so even what is written down in it counts. */
 export function gatherCalls(root: Trail, isForeign = false): Calls {
   const trails = trailsBelow(root);
-  const steps = [root, ...trails].flatMap((trail) => trail.steps);
+  const steps = [...root.steps.filter(({ isPreparation }) => !isPreparation), ...trails.flatMap(({ steps }) => steps)];
   const functions = steps.filter(({ step }) => step.kind === "function");
   const reported = steps.flatMap(readReports);
   const checked = trails.flatMap((trail) => verdicts.get(trail) ?? []);
@@ -48,7 +53,7 @@ export function gatherCalls(root: Trail, isForeign = false): Calls {
     ...steps.map(unheardOf),
     ...(modules ?? []).filter(hidesItsImports).map((file) => `this Node does not tell what ${showPath(file)} imports`),
   ].find((each) => each !== undefined);
-  const checks = [...checked.map(({ check }) => check), ...reported.flatMap((each) => each.checks)];
+  const checks = [...checked.map(({ check }) => check()), ...reported.flatMap((each) => each.checks)];
   return { dependencies: merge(found), checks, doubt };
 }
 
@@ -67,8 +72,7 @@ function trailsBelow(root: Trail): Trail[] {
 function declaredBy({ task, scope }: Trail): Dependencies {
   const declared = noDependencies();
   if (!task || !scope) return declared;
-  const files = filesOf(task, folderOf(task, scope), scope.project);
-  return { ...declared, tasks: files ? [files] : [], variables: task.inputEnv ?? [] };
+  return { ...declared, tasks: filesOf(task, folderOf(task, scope), scope.project), variables: variablesOf(task) };
 }
 
 function reachedBy({ step, scope, isProcess }: TrailStep): Dependencies {

@@ -1,7 +1,7 @@
 // What a task's result rests on, as data that can be stored and looked at again without running anything.
 import path from "node:path";
 import { isRecord } from "../../tasks/errors.ts";
-import type { ProjectTasks, Task } from "../../tasks/steps.ts";
+import type { KeySource, ProjectTasks, Task } from "../../tasks/steps.ts";
 
 /** The files that one task declares. */
 export interface TaskFiles {
@@ -37,10 +37,33 @@ export function isEmpty(dependencies: Dependencies): boolean {
   return dependencies.tasks.length === 0 && !hasLists && !dependencies.readsRootOptions;
 }
 
-/** Undefined where the task declares none. */
-export function filesOf(task: Task, cwd: string, _project: ProjectTasks): TaskFiles | undefined {
-  if (!task.inputs && !task.outputs) return undefined;
-  return { cwd, inputs: task.inputs ?? [], outputs: task.outputs ?? [] };
+export function filesOf(task: Task, cwd: string, project: ProjectTasks): TaskFiles[] {
+  const declared: TaskFiles = { cwd, inputs: task.inputs ?? [], outputs: task.outputs ?? [] };
+  if (!task.cache) return task.inputs ?? task.outputs ? [declared] : [];
+  if (!task.keySources) return [task.inputs ? declared : { ...declared, defaultsFrom: packageFolderOf(task, project) }];
+
+  const sources = task.keySources.files.filter((source) => !isShared(source, project)).map(sourceFiles);
+  // Inputs and outputs are in one entry where they can be, since that is how a task is seen to edit its own inputs.
+  const [first, ...others] = sources;
+  if (task.inputs || first?.cwd !== cwd) return [declared, ...sources];
+  return [{ ...first, outputs: declared.outputs }, ...others];
+}
+
+export function variablesOf({ inputEnv = [], cache, keySources }: Task): string[] {
+  return cache && keySources ? [...inputEnv, ...keySources.variables] : inputEnv;
+}
+
+export function packageFolderOf(task: Task, project: ProjectTasks): string {
+  return task.packageFolder ?? project.root;
+}
+
+export function sourceFiles({ cwd, patterns, withDefaults }: KeySource): TaskFiles {
+  return { cwd, inputs: patterns, outputs: [], defaultsFrom: withDefaults ? cwd : undefined };
+}
+
+/** It counts for the tasks of many packages. */
+export function isShared(source: KeySource, project: ProjectTasks): boolean {
+  return source.cwd !== project.root;
 }
 
 export function keyOfFiles({ cwd, inputs, outputs, defaultsFrom }: TaskFiles): string {

@@ -59,8 +59,18 @@ export function readStamps(files: string[], cwd: string): Stamps {
     numbers[index * 4 + 2] = stats.ctimeMs;
     numbers[index * 4 + 3] = stats.ino;
   }
+  return { digest: digestOf(files, numbers), areSettled };
+}
+
+/** The digest that `readStamps` would have given when these states were read. */
+export function digestOfStates(files: string[], states: FileStates): string {
+  const stamps = files.map((file) => states.get(file)?.stamp.replace(UNSETTLED, "") ?? "0 0 0 0");
+  return digestOf(files, Float64Array.from(stamps.flatMap((stamp) => stamp.split(" ").map(Number))));
+}
+
+function digestOf(files: string[], stamps: Float64Array): string {
   const hash = createHash("sha256").update(`${files.length}\0${files.join("\0")}\0`);
-  return { digest: hash.update(new Uint8Array(numbers.buffer)).digest("base64url"), areSettled };
+  return hash.update(new Uint8Array(stamps.buffer)).digest("base64url");
 }
 
 /** Where `cwd` is a link, the system would take `..` to another folder than the path was made from. */

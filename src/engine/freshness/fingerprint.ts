@@ -2,7 +2,7 @@
 import type { Scope } from "../scope.ts";
 import { noteVerdict } from "./calls.ts";
 import { type Dependencies, merge, noDependencies } from "./dependencies.ts";
-import { type FileStates, readStamps, readStates, type Stamps } from "./files.ts";
+import { digestOfStates, type FileStates, readStates, type Stamps } from "./files.ts";
 import { listFiles, type Listing } from "./listing.ts";
 import { hashPortably, type Plan, type Recipe } from "./recipe.ts";
 import { namedVariables } from "./variables.ts";
@@ -39,16 +39,19 @@ export function recipeWith(plan: Plan, calls: Dependencies | undefined, variable
   return { ...plan.recipe, called: hashPortably([values, calls.readsRootOptions && call.rootOptions], project) };
 }
 
-/** Leaves what the tasks around this one need, to tell whether its inputs stayed as they are now. */
+/** Leaves what the tasks around this one need, to tell whether its inputs stayed as they were seen. */
 export function leaveVerdict(
   { dependencies: own, scope }: Plan,
-  { calls, listing }: Pick<Fingerprint, "calls" | "listing">,
+  { calls, listing, inputs }: Pick<Fingerprint, "calls" | "listing"> & { inputs: FileStates | Stamps },
   status: "skipped" | "runs",
-  stamps: Stamps = readStamps(listing.inputs, scope.cwd),
 ): void {
   const all = calls ? merge([own, calls]) : own;
-  const dependencies = { ...noDependencies(), tasks: all.tasks };
-  const check = { name: nameOf(scope), cwd: scope.cwd, dependencies, stamps: stamps.digest };
+  const check = () => ({
+    name: nameOf(scope),
+    cwd: scope.cwd,
+    dependencies: { ...noDependencies(), tasks: all.tasks },
+    stamps: inputs instanceof Map ? digestOfStates(listing.inputs, inputs) : inputs.digest,
+  });
   noteVerdict(scope, { check, skipped: status === "skipped" ? all : undefined });
 }
 

@@ -9,7 +9,7 @@ import type { Scope } from "../scope.ts";
 import { tellWatch } from "../watch/hook.ts";
 import { type Dependencies, relativePath, type TaskFiles } from "./dependencies.ts";
 import { fileGlobs } from "./files.ts";
-import { workTreeOf } from "./round.ts";
+import { cacheFolderOf, workTreeOf } from "./round.ts";
 
 /** Each list is sorted, and holds paths from the task's folder. */
 export interface Listing {
@@ -40,7 +40,7 @@ export async function listFiles(own: Dependencies, calls: Dependencies | undefin
     packagesUnder.length > 0 || tasks.some(({ defaultsFrom }) => defaultsFrom !== undefined)
   );
   const tree = needsTree ? await workTreeOf(scope) : undefined;
-  const find = (files: TaskFiles) => findFiles(files, scope.cwd, tree);
+  const find = (files: TaskFiles) => withoutCache(findFiles(files, scope.cwd, tree), scope);
   const ownFound = own.tasks.map(find);
   const found = [...ownFound, ...calls?.tasks.map(find) ?? []];
 
@@ -53,6 +53,13 @@ export async function listFiles(own: Dependencies, calls: Dependencies | undefin
   const inputs = found.length === ownFound.length ? ownInputs : withoutOutputs(union(found.map((each) => each.inputs)));
   const definitions = all.flatMap((each) => definitionFiles(each, tree)).map((file) => relativePath(scope.cwd, file));
   return { inputs, ownInputs, outputs, edited, definitions: withoutOutputs([...new Set(definitions)].sort()) };
+}
+
+/** The default folder is in .xrun, which no wildcard enters. */
+function withoutCache(found: Found, scope: Scope): Found {
+  if (scope.run.options.cache?.folder === undefined) return found;
+  const prefix = `${relativePath(scope.cwd, cacheFolderOf(scope))}/`;
+  return { ...found, inputs: found.inputs.filter((file) => !file.startsWith(prefix)) };
 }
 
 function findFiles(task: TaskFiles, cwd: string, tree: WorkTree | undefined): Found {

@@ -19,18 +19,23 @@ const ABANDONED = 60_000;
 /** Making a lock, or taking one over, is a few calls of the system. */
 const MOMENT = 1000;
 
-export type Unlock = () => void;
+export interface Lock {
+  /** Another run had it first. */
+  hasWaited: boolean;
+  release(): void;
+}
 
 let waits = 0;
 
 /** Resolves with nothing where the task is stopped first. Throws where no lock can be made. */
-export async function lockTask(file: string, scope: Scope): Promise<Unlock | undefined> {
+export async function lockTask(file: string, scope: Scope): Promise<Lock | undefined> {
   const { frame } = scope.call;
   const waitsForItself = chainOf(frame?.caller).some(({ id }) => id === frame!.id);
-  if (waitsForItself) return () => {};
+  if (waitsForItself) return { hasWaited: false, release() {} };
   openStore(path.dirname(file));
-  const isLocked = tryToLock(file) || await waitForLock(file, scope);
-  return isLocked ? hold(file, scope.slots) : undefined;
+  const hasWaited = !tryToLock(file);
+  if (hasWaited && !await waitForLock(file, scope)) return undefined;
+  return { hasWaited, release: hold(file, scope.slots) };
 }
 
 function tryToLock(file: string): boolean {
@@ -61,7 +66,7 @@ async function waitForLock(file: string, scope: Scope): Promise<boolean> {
   }
 }
 
-function hold(file: string, slots: Slots | undefined): Unlock {
+function hold(file: string, slots: Slots | undefined): () => void {
   const heartbeat = setInterval(() => touch(file), HEARTBEAT).unref();
   const stopLending = slots?.isLimited ? lendJobsOfWaiters(file, slots) : undefined;
   return () => {

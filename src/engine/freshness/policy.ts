@@ -9,7 +9,7 @@ import { notify } from "../activity.ts";
 import type { Scope, Work } from "../scope.ts";
 import { findDifference, hasNewStamps, readStates } from "./files.ts";
 import { type Fingerprint, leaveVerdict, takeFingerprint } from "./fingerprint.ts";
-import { lockTask, type Unlock } from "./lock.ts";
+import { type Lock, lockTask } from "./lock.ts";
 import { namesOf } from "./names.ts";
 import { whyStale } from "./reasons.ts";
 import { type Plan, planOf } from "./recipe.ts";
@@ -28,20 +28,20 @@ export async function withFreshness(task: Task, scope: Scope, next: Work): Promi
   const unchanged = plan && !scope.run.options.force && await findUnchanged(plan, file);
   if (unchanged) return skip(plan, unchanged);
 
-  let unlock: Unlock | undefined;
+  let lock: Lock | undefined;
   try {
-    unlock = await lockTask(path.join(store, names.lock), scope);
+    lock = await lockTask(path.join(store, names.lock), scope);
   } catch (error) {
     notify(scope, "warn", `runs without a record: ${messageOf(error)}`);
     return next(scope);
   }
-  if (!unlock) return STOPPED;
+  if (!lock) return STOPPED;
   try {
     if (!plan) return await runUnrecorded("its steps are not all known yet", file, scope, next);
     const stored = readRecord(statOf(file) ? file : path.join(store, names.plainRecord), scope.cwd);
     return await runIfStale(plan, stored, file, next);
   } finally {
-    unlock();
+    lock.release();
   }
 }
 
@@ -93,7 +93,7 @@ function withOutputs(fingerprint: Fingerprint, known: RunRecord | undefined, { c
 }
 
 function skip(plan: Plan, glance: Glance): Outcome {
-  leaveVerdict(plan, glance, "skipped", glance.inputs);
+  leaveVerdict(plan, glance, "skipped");
   if (plan.task.name) plan.scope.output.activity!.status = "fresh";
   return OK;
 }

@@ -3,10 +3,10 @@ import { readText } from "../../project/text.ts";
 import type { ProjectTasks, Task } from "../../tasks/steps.ts";
 import type { Environment } from "../environment.ts";
 import { outline } from "../outline.ts";
-import { nodesOf, type Outline, taskOf } from "../outline-tree.ts";
+import { nodesOf, type Outline } from "../outline-tree.ts";
 import { envFilesOf } from "../policies/environment.ts";
 import type { Scope } from "../scope.ts";
-import { type Dependencies, filesOf, merge, noDependencies, relativePath } from "./dependencies.ts";
+import { type Dependencies, filesOf, merge, noDependencies, relativePath, variablesOf } from "./dependencies.ts";
 import { hashText } from "./files.ts";
 import { mayRunScripts, reachOf } from "./opaque.ts";
 import { workspaceRootOf } from "./round.ts";
@@ -38,8 +38,8 @@ export async function planOf(task: Task, scope: Scope): Promise<Plan> {
   const nodes = await stepsOf(task, scope);
   const { project, call: { input } } = scope;
   const named = nodes.flatMap((node) => {
-    const names = taskOf(node)?.inputEnv;
-    return names?.length ? namedVariables(names, node.env.all()) : [];
+    const names = node.step.kind === "task" ? variablesOf(node.step.task) : [];
+    return names.length > 0 ? namedVariables(names, node.env.all()) : [];
   });
   const assigned = assignedByNode(nodes);
   const openNodes = nodes.filter(isOpen);
@@ -64,8 +64,9 @@ export function hashPortably(value: unknown, project: ProjectTasks): string {
 
 /** The task and all that it calls, without what runs before it is checked. */
 async function stepsOf(task: Task, scope: Scope): Promise<Outline[]> {
-  const { body, before, after, around, inputs, outputs, inputEnv } = task;
-  const skippable = { name: "", body, before, after, around, finally: task.finally, inputs, outputs, inputEnv };
+  const { body, before, after, around, inputs, outputs, inputEnv, cache, keySources, packageFolder } = task;
+  const declared = { inputs, outputs, inputEnv, cache, keySources, packageFolder };
+  const skippable = { name: "", body, before, after, around, finally: task.finally, ...declared };
   return nodesOf(await outline({ kind: "task", task: skippable }, scope, true));
 }
 
@@ -127,8 +128,7 @@ function reachesPastScripts({ step, cwd, project }: Outline): boolean {
 function declaredIn(nodes: Outline[]): Dependencies {
   const declared = noDependencies();
   for (const node of nodes) {
-    const files = node.step.kind === "task" && filesOf(node.step.task, node.cwd, node.project);
-    if (files) declared.tasks.push(files);
+    if (node.step.kind === "task") declared.tasks.push(...filesOf(node.step.task, node.cwd, node.project));
     if (node.step.kind !== "function") continue;
     declared.projects.push(node.project.root);
     declared.files.push(...node.project.sources);

@@ -1,4 +1,5 @@
 // What is found out once for a run, or for one round of a watch.
+import path from "node:path";
 import type { WorkTree } from "../../project/git/work-tree.ts";
 import type { ProjectTasks } from "../../tasks/steps.ts";
 import type { Scope } from "../scope.ts";
@@ -19,7 +20,16 @@ const workTrees = perRound<Promise<WorkTree>>();
 
 export function workTreeOf(scope: Scope): Promise<WorkTree> {
   const root = workspaceRootOf(scope.project);
-  return workTrees(scope, root, async () => (await import("../../project/git/work-tree.ts")).openWorkTree(root));
+  return workTrees(scope, root, async () => {
+    const { openWorkTree } = await import("../../project/git/work-tree.ts");
+    return openWorkTree(root, cacheFolderOf(scope));
+  });
+}
+
+export function cacheFolderOf({ project, run }: Scope): string {
+  const folder = run.options.cache?.folder;
+  const root = workspaceRootOf(project);
+  return folder === undefined ? `${root}${path.sep}.xrun${path.sep}cache` : path.resolve(root, folder);
 }
 
 export function workspaceRootOf({ membership, root }: ProjectTasks): string {

@@ -63,7 +63,7 @@ export function editsBetween(before: Fingerprint, after: Fingerprint): { changed
   return { changed, written: changed ?? findWritten(earlier, later) };
 }
 
-function beyondPlan(calls: Dependencies, plan: Plan): Dependencies | undefined {
+export function beyondPlan(calls: Dependencies, plan: Plan): Dependencies | undefined {
   const planned = new Set(plan.dependencies.tasks.map(keyOfFiles));
   const tasks = calls.tasks.filter((files) => !planned.has(keyOfFiles(files)));
   const mayHaveCalledMore = calls.projects.length > 0;
@@ -72,8 +72,12 @@ function beyondPlan(calls: Dependencies, plan: Plan): Dependencies | undefined {
 }
 
 /** An input that was written counts even if it holds the same again. */
-function changedInput(before: Fingerprint, after: Fingerprint): string | undefined {
-  const written = new Set([...before.listing.edited, ...after.listing.outputs]);
+export function changedInput(
+  before: Fingerprint,
+  after: Fingerprint,
+  outputsOfOthers: string[] = [],
+): string | undefined {
+  const written = new Set([...before.listing.edited, ...after.listing.outputs, ...outputsOfOthers]);
   const [earlier, later] = [before, after].map(({ inputs, listing }) =>
     only(inputs, listing.ownInputs.filter((file) => !written.has(file)))
   );
@@ -115,7 +119,7 @@ async function changedSteps({ task, scope, recipe }: Plan): Promise<string | und
   return now.recipe.command === recipe.command ? undefined : "its command changed";
 }
 
-function findWritten(before: FileStates, after: FileStates): string | undefined {
+export function findWritten(before: FileStates, after: FileStates): string | undefined {
   for (const [file, state] of after) if (wasWritten(before.get(file)!, state)) return `${file} changed`;
 }
 

@@ -10,6 +10,7 @@ import { inheritedNames } from "../trail.ts";
 export type Variable = [name: string, value: string | undefined];
 
 const NEVER_COUNTED = /^(init_cwd|xrun_(id|options|quiet|callers|tree|trace|set|watch_parent))$/i;
+const CACHE_SETTINGS = /^(turbo_(api|token|team|teamid|remote_cache_.*)|xrun_cache_max_size)$/i;
 const SET_BY_RUNNERS = /^(no|force)_color$/i;
 const SET_BY_MANAGERS = /^(node|node_path|project_cwd|_|(npm|pnpm|yarn|berry|bun|corepack)_.*)$/i;
 const FROM_THE_MANIFEST = /^npm_package_(name|version|config)/i;
@@ -58,7 +59,7 @@ function originOf(layer: EnvValues): Origin {
 }
 
 function counts(name: string, value: string | undefined, origin: Origin): boolean {
-  if (NEVER_COUNTED.test(name)) return false;
+  if (NEVER_COUNTED.test(name) || CACHE_SETTINGS.test(name)) return false;
   if (origin === "task") return true;
   if (origin === "runner") return !SET_BY_RUNNERS.test(name);
   // A manager passes on the settings that it found among the variables, which count no more than any others there.
@@ -67,7 +68,7 @@ function counts(name: string, value: string | undefined, origin: Origin): boolea
 }
 
 function countsFromScript(name: string): boolean {
-  if (NEVER_COUNTED.test(name) || SET_BY_RUNNERS.test(name)) return false;
+  if ([NEVER_COUNTED, CACHE_SETTINGS, SET_BY_RUNNERS].some((names) => names.test(name))) return false;
   if (!SET_BY_MANAGERS.test(name) || FROM_THE_MANIFEST.test(name)) return true;
   const lowerCase = name.toLowerCase();
   if (!/^npm_config_\w+$/.test(lowerCase)) return false;

@@ -56,8 +56,7 @@ export class Interests implements Watched {
     const declare = (node: Outline, files: TaskFiles) => starts.push(...this.#declare(node, files, false).bases);
     if (globs) declare(tree, { cwd: tree.cwd, inputs: globs, outputs: [] });
     for (const node of tasks) {
-      const files = declaredBy(node);
-      if (files) declare(node, globs ? { ...files, inputs: [] } : files);
+      for (const files of declaredBy(node)) declare(node, globs ? { ...files, inputs: [] } : files);
       const envFiles = globs ? [] : envFilesOf(taskOf(node)!, node.cwd, node.project);
       if (envFiles.length > 0) declare(node, { cwd: node.cwd, inputs: envFiles, outputs: [] });
     }
@@ -141,9 +140,9 @@ function matching(index: FolderIndex<Declared>, file: string): Declared[] {
   return index.isEmpty ? [] : index.around(file).filter(({ globs }) => globs.matches(file));
 }
 
-function declaredBy(node: Outline): TaskFiles | undefined {
+function declaredBy(node: Outline): TaskFiles[] {
   const task = taskOf(node);
-  return task && filesOf(task, node.cwd, node.project);
+  return task ? filesOf(task, node.cwd, node.project) : [];
 }
 
 /** An input's own folder may be deleted and made again, or not be there yet. */
@@ -165,7 +164,8 @@ function uncoveredWork(top: Outline): Outline[] {
   // A service outlives the task that started it, whose inputs say nothing about the service.
   const uncovered = new Set([top, ...nodesOf(top).filter((node) => taskOf(node)?.ready)]);
   for (const node of uncovered) {
-    const isCovering = taskOf(node)?.inputs !== undefined && declaredBy(node)?.defaultsFrom === undefined;
+    const isCovering = taskOf(node)?.inputs !== undefined &&
+      declaredBy(node).every(({ defaultsFrom }) => !defaultsFrom);
     for (const child of node.sameAs ? [node.sameAs] : node.children) {
       if (node.sameAs || !isCovering || BEFORE_FRESHNESS.includes(child.role ?? "")) uncovered.add(child);
     }

@@ -1,8 +1,10 @@
 // The plan for programs, and as a diagram.
+import type { Prediction } from "../../../engine/caching/predict.ts";
+import type { Outline } from "../../../engine/outline-tree.ts";
 import { oneLine } from "../../../output/style.ts";
 import type { PlannedTask } from "./tasks.ts";
 
-export function planAsJson(planned: PlannedTask[]): string {
+export function planAsJson(planned: PlannedTask[], predictions: Map<Outline, Prediction>): string {
   const idsOf = (tasks: Set<PlannedTask>) => [...tasks].map(({ id }) => id);
   const tasks = planned.map((each) => ({
     id: each.id,
@@ -12,6 +14,8 @@ export function planAsJson(planned: PlannedTask[]): string {
     command: each.command ?? null,
     needs: idsOf(each.needs),
     calls: idsOf(each.calls),
+    key: predictions.get(each.node)?.key ?? null,
+    hit: predictions.get(each.node)?.hit ?? false,
   }));
   return `${JSON.stringify({ tasks }, undefined, 2)}\n`;
 }

@@ -1,5 +1,5 @@
 // `--dry-run` and `--graph`: what would run.
-import type { Request } from "../../../engine/run.ts";
+import type { Request, Run } from "../../../engine/run.ts";
 import { oneLine, painter } from "../../../output/style.ts";
 import { print } from "../../../output/terminal.ts";
 import type { Presentation, Program } from "../../../run/program.ts";
@@ -20,9 +20,14 @@ export async function printPlan(
   const stream = presentation.output === "json" && !flags.isOn("json") ? "stderr" : "stdout";
   let text: string;
   if (flags.isOn("graph")) text = drawMermaid(plannedTasks(await run.preview(request, false)));
-  else if (flags.isOn("json")) text = planAsJson(plannedTasks(await run.preview(request, false)));
+  else if (flags.isOn("json")) text = await asJson(request, run);
   else text = drawTree(await run.preview(request), painter(terminal.hasColor(stream)));
   for (const warning of request.warnings ?? []) print(terminal, "stderr", `xrun: ${oneLine(warning)}\n`);
   print(terminal, stream, text);
   return 0;
+}
+
+async function asJson(request: Request, run: Run): Promise<string> {
+  const plan = await run.preview(request, false);
+  return planAsJson(plannedTasks(plan), await run.predictHits(request, plan));
 }

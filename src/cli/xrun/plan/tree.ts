@@ -72,12 +72,13 @@ function rowsOf(node: Outline, above: ProjectTasks, paint: Paint, depth: number)
 }
 
 function notesOf(node: Outline): string[] {
-  const { ready, inputs, retry, timeout, ignoreError, isPlaceholder } = taskOf(node)!;
+  const { ready, cache, inputs, retry, timeout, ignoreError, isPlaceholder } = taskOf(node)!;
   if (node.sameAs) return ["as above"];
   return [
     isPlaceholder && "no such task here",
     ready && "a service",
-    inputs && !ready && "skipped while fresh",
+    cache && !ready && "cached",
+    inputs && !cache && !ready && "skipped while fresh",
     retry?.tries && `retry ${retry.tries}`,
     timeout && `timeout ${formatDuration(timeout)}`,
     ignoreError && "may fail",

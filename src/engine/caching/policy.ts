@@ -1,0 +1,77 @@
+// Restores a task's outputs and log in place of running it. In any doubt, the task runs.
+import { warmUp } from "../../host/mod.ts";
+import { messageOf } from "../../tasks/errors.ts";
+import { OK, type Outcome, STOPPED } from "../../tasks/events.ts";
+import { isOneJob } from "../../tasks/layers.ts";
+import type { Task } from "../../tasks/steps.ts";
+import { notify } from "../activity.ts";
+import { type Lock, lockTask } from "../freshness/lock.ts";
+import { openStore, storeFolder } from "../freshness/records.ts";
+import { workspaceRootOf } from "../freshness/round.ts";
+import { mayStart } from "../guard.ts";
+import { inSlot } from "../policies/jobs.ts";
+import type { Scope, Work } from "../scope.ts";
+import { type Candidate, firstCandidate } from "./candidates.ts";
+import { whyMissed } from "./explain.ts";
+import { subjectOf } from "./key.ts";
+import { keyFilesOf } from "./key-records.ts";
+import { publish } from "./needs.ts";
+import { restoreTask } from "./restoring.ts";
+import { runAndSave } from "./saving.ts";
+import { sessionOf } from "./session.ts";
+
+/** With no candidate, the key is not fully known. */
+interface Missed {
+  candidate?: Candidate;
+  reason: string;
+}
+
+export async function withCache(task: Task, scope: Scope, next: Work): Promise<Outcome> {
+  warmUp();
+  const { canRead, canWrite } = sessionOf(scope);
+  // A hit takes no job, so that downloads overlap.
+  const inJob = (work: Work) => isOneJob(task) ? inSlot(scope, work) : work(scope);
+  if (!canRead && !canWrite) return inJob(next);
+
+  publish(scope.call.trail!, { doubt: "it has not succeeded" });
+  const missed = await lookUp(task, scope, false);
+  if (!missed) return OK;
+  return mayStart(scope) ? inJob((inner) => runLocked(task, missed, scope, inner, next)) : STOPPED;
+}
+
+/** Gives nothing on a hit. */
+async function lookUp(task: Task, scope: Scope, isLocked: boolean): Promise<Missed | undefined> {
+  let candidate: Candidate;
+  try {
+    candidate = await firstCandidate(await subjectOf(task, scope), scope.call.trail!);
+  } catch (error) {
+    return { reason: messageOf(error) };
+  }
+  if (scope.run.options.force) return { candidate, reason: "--force was given" };
+  if (!sessionOf(scope).canRead) return { candidate, reason: "--cache lets nothing be read" };
+  const found = await restoreTask(candidate, isLocked);
+  return found.hit ? undefined : { candidate, reason: found.reason ?? whyMissed(candidate) };
+}
+
+async function runLocked(task: Task, first: Missed, scope: Scope, inJob: Scope, next: Work): Promise<Outcome> {
+  let lock: Lock | undefined;
+  try {
+    openStore(storeFolder(workspaceRootOf(scope.project)));
+    lock = await lockTask(keyFilesOf({ task, scope }).lock, inJob);
+  } catch (error) {
+    notify(scope, "warn", `runs without the cache: ${messageOf(error)}`);
+    sessionOf(scope).countMiss();
+    return next(inJob);
+  }
+  if (!lock) return STOPPED;
+  try {
+    // The run that it waited for has probably saved what it is after.
+    const missed = lock.hasWaited ? await lookUp(task, scope, true) : first;
+    if (!missed) return OK;
+    sessionOf(scope).countMiss();
+    notify(scope, "verbose", `runs because ${missed.reason}`);
+    return await (missed.candidate ? runAndSave(missed.candidate, inJob, next) : next(inJob));
+  } finally {
+    lock.release();
+  }
+}
