@@ -14,7 +14,7 @@ import type { Scope } from "./scope.ts";
 import { holdAgain, holderFor, notingServices, useService } from "./services/use.ts";
 import { runTask } from "./task.ts";
 import { type Joinable, TaskRun } from "./task-runs.ts";
-import { throughWatch } from "./watch/hook.ts";
+import { announceToWatch, throughWatch } from "./watch/hook.ts";
 
 export async function runCall(call: Call, scope: Scope): Promise<Outcome> {
   if (mayExpand(call)) {
@@ -91,10 +91,12 @@ async function start(key: string, resolved: ResolvedCall, given: Scope, caller: 
   // With nobody to hand its services to, such a task lasts as long as they do, and a need must not wait for that.
   const isJoinable = holder !== undefined || !isOnlyNeeds(task);
   const run = new TaskRun(frame.name, caller.call.taskRun, async (self) => {
-    const work = (outer: Scope) => throughWatch(key, call, outer, (inner) => runTask(task, call, inner, frame, self));
+    const work = (outer: Scope) =>
+      throughWatch({ key, call, run: self }, outer, (inner) => runTask(task, call, inner, frame, self));
     // A need's failure reaches each task that waits for it, and not only the one that asked first.
     return call.once ? await contain(scope, work) : await work(scope).catch((error) => failWith(scope, error));
   });
+  announceToWatch({ key, call, run }, scope);
   const joinable = { run, isUnclaimed: call.once === true, assignments: base.env.assignments(), services };
   if (isJoinable) graph.taskRuns.add(key, joinable);
   const outcome = await run.outcome;

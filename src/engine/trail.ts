@@ -54,6 +54,11 @@ export function noteJoin(run: TaskRun, caller: Scope): void {
   addCallee(caller.call.trail, trailOf(run));
 }
 
+/** For a run that a watch answers with an earlier one, whose key those that need it must still find. */
+export function reuseTrail(earlier: TaskRun, run: TaskRun): void {
+  trailsOfRuns.set(run, trailOf(earlier));
+}
+
 /** Gives the scope to run it in. */
 export function noteFunction(step: FunctionStep, scope: Scope): Scope {
   const noted = noteStep(step, scope);

@@ -66,6 +66,7 @@ steps("every alternative of a glob is checked", ["a/file", "in -> a", "out -> ..
   "del {a,../outside}": /outside the project/,
   "del {a,out}/*": /outside the project/,
   "del {a,in}/file": /behind a link/,
+  "del out out/*": /outside the project/,
   "del a ../p*": /outside the project/,
   "del a ../outside/absent": /outside the project/,
   "del a a/..": /own folder/,
@@ -144,8 +145,15 @@ steps("a copy replaces no folder by a file, nor a file by a folder", [
   "copy src y/src out": "out out/src out/src/a out/src/sub out/src/sub/b",
   "copy src/{a,../one/sub} out": /would land outside/,
   "copy {src,one}/* out": "out out/one out/one/sub out/src out/src/a",
+  "copy src absent/* out": /found nothing/,
   "copy !src out": /nothing to copy/,
 });
+
+steps("a source is read where it was, though the copy replaces a link on the way to it", [
+  "one/file",
+  "src/link -> ../two",
+  "out/src/link -> ../../one",
+], { "copy src out/src/link/file out": "out/file out/src/link" });
 
 Deno.test({
   name: "a copy replaces no pipe, and a link to one of its own results does not stop it the next time",

@@ -134,3 +134,11 @@ e2e("the outputs of a task that a script calls are its own", CALLING, async (pro
   assert.deepEqual(await watch.next({ "src/a": "A" }), ["A"]);
   assert.deepEqual(watch.causes, ["src/a"]);
 }, ONE_RUNTIME);
+
+e2e("a link that leads back into the project is watched once", scripts({ test: "true" }), async (project) => {
+  fs.symlinkSync(".", project.path("again"));
+  const watch = new Watching(project, "--watch test");
+  await watch.next();
+  await watch.next({ file: "" });
+  assert.deepEqual(watch.causes, ["file"]);
+}, ONE_RUNTIME);

@@ -10,6 +10,7 @@ const FILES = {
     return {
       declared: { outputs: ["stamp"], task: `echo $$ > stamp; ${log}` },
       undeclared: `echo $$ > made; ${log}`,
+      quick: `${log}; read _ < ../gate`,
       renames: `echo > made-$$; ${log}`,
       harmless: `cp source ../copy; cp ../copy source; echo > temporary; sleep 0.3; rm temporary; ${log}`,
       fixes: { inputs: ["source"], outputs: ["source"], task: `${log}; read _ < ../gate; echo done >> $LOG` },
@@ -113,4 +114,21 @@ e2e("an edit during a run stops that run, and one during the next is not lost", 
   await watch.upTo("three");
   await openGate(project, "../gate");
   assert.deepEqual(await watch.next(), ["done"]);
+}, ONE_RUNTIME);
+
+e2e("a person who saves during each run, and then in the pause, loses no edit", FILES, async (project) => {
+  await makeGates(project, "../gate");
+  const watch = new Watching(project, "--watch quick");
+  await watch.upTo("one");
+  const saveDuringRun = async (text) => {
+    project.write({ source: text });
+    await openGate(project, "../gate");
+  };
+  for (const text of ["1", "2", "3"]) await Promise.all([saveDuringRun(text), watch.upTo(text)]);
+  await saveDuringRun("4");
+  await watch.process.waitFor("source changed", 4);
+  await watch.upTo("5", { source: "5" });
+  await Promise.all([saveDuringRun("6"), watch.upTo("6")]);
+  assert.doesNotMatch(watch.process.stderr, /no rerun/);
+  await watch.stop();
 }, ONE_RUNTIME);

@@ -14,6 +14,13 @@ const FILES = {
       apart: { inputs: ["built"], task: serve("built"), ready },
       fragile: { inputs: ["source"], task: "echo start >> $LOG; echo up; read _ < ../gate; exit 5", ready },
       visit: { needs: ["fragile"], inputs: ["spec"], task: "true" },
+      compiler: {
+        inputs: ["source"],
+        outputs: ["built"],
+        task: "echo up; read _ < ../gate; echo new > built; cat ../never",
+        ready,
+      },
+      check: { needs: ["compiler"], inputs: ["built"], task: "echo check $(cat built) >> $LOG" },
       monitor: ({ watch }) => watch(["source"], `~$${serve("source")}`),
       pages: ({ watch }) =>
         Promise.all([
@@ -56,6 +63,14 @@ for (const args of ["server", "-s build apart"]) {
     assert.deepEqual(await watch.upTo("start 2", { source: "2" }), ["stopping 1", "gone 1", "start 2"]);
   }, ONE_RUNTIME);
 }
+
+e2e("a task runs again on what a service writes later", { ...FILES, built: "old" }, async (project) => {
+  await makeGates(project, "../never", "../gate");
+  const watch = new Watching(project, "--watch check");
+  assert.deepEqual(await watch.next(), ["check old"]);
+  await openGate(project, "../gate");
+  assert.deepEqual(await watch.next(), ["check new"]);
+}, ONE_RUNTIME);
 
 e2e("a service that fails between runs is reported, and starts again with the next", FILES, async (project) => {
   await makeGates(project, "../gate");

@@ -124,3 +124,44 @@ e2e(
   },
   ONE_RUNTIME,
 );
+
+e2e("a task that failed runs again with the next change, wherever that is", {
+  ...workspace(),
+  ...edit("api", "bad"),
+}, async (project) => {
+  const watch = new Watching(project, "--watch --soe no api#build web#build");
+  await watch.next();
+  assert.deepEqual((await watch.next(edit("web", "2"))).sort(), ["api#build", "web#build"]);
+}, ONE_RUNTIME);
+
+e2e("a task that is called twice runs twice", workspace(), async (project) => {
+  const watch = new Watching(project, "--watch -s api#build ui#build api#build");
+  assert.deepEqual(await watch.next(), ["api#build", "ui#build", "api#build"]);
+}, ONE_RUNTIME);
+
+e2e("a task runs again after its member's hook has", {
+  ...workspace(),
+  "packages/api/package.json": { name: "api", scripts: { build: say("api#build") }, xrun: { before: say("api hook") } },
+}, async (project) => {
+  const watch = new Watching(project, "--watch -s api#build ui#build");
+  await watch.next();
+  assert.deepEqual(await watch.next(edit("ui", "2")), ["api hook", "api#build", "ui#build"]);
+}, ONE_RUNTIME);
+
+const CACHED = { build: { needs: ["^build"], cache: true } };
+
+for (const names of ["web#build", "ui#build web#build"]) {
+  e2e(
+    `a cached task has the same key when its need was not run again: ${names}`,
+    workspace(CACHED),
+    async (project) => {
+      const watch = new Watching(project, `--watch ${names}`);
+      await watch.next();
+      assert.deepEqual(await watch.next(edit("web", "2")), ["web#build"]);
+      assert.deepEqual(await watch.next(edit("web", "1")), []);
+      assert.deepEqual(await watch.next(edit("ui", "2")), ["ui#build", "web#build"]);
+      assert.deepEqual(await watch.next(edit("web", "2")), ["web#build"]);
+    },
+    ONE_RUNTIME,
+  );
+}

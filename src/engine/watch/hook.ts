@@ -4,9 +4,18 @@ import type { Call } from "../../tasks/steps.ts";
 import type { Dependencies } from "../freshness/dependencies.ts";
 import type { RunState, Scope, Work } from "../scope.ts";
 import type { Services } from "../services/services.ts";
+import type { TaskRun } from "../task-runs.ts";
+
+/** A named task that is about to run. */
+export interface TaskStart {
+  key: string;
+  call: Call;
+  run: TaskRun;
+}
 
 export interface Watch {
-  runTask(key: string, call: Call, scope: Scope, work: Work): Promise<Outcome>;
+  announce(start: TaskStart, scope: Scope): void;
+  runTask(start: TaskStart, scope: Scope, work: Work): Promise<Outcome>;
   learn(dependencies: Dependencies[], scope: Scope): void;
 }
 
@@ -21,8 +30,13 @@ export function tellWatch(dependencies: Dependencies[], scope: Scope): void {
   watchesByRun.get(scope.run)?.learn(dependencies, scope);
 }
 
+/** Comes before any other task can join the run. */
+export function announceToWatch(start: TaskStart, scope: Scope): void {
+  watchesByServices.get(scope.runner.graph.services)?.announce(start, scope);
+}
+
 /** Runs a named task's work, by way of the watch where its graph is one's round. */
-export function throughWatch(key: string, call: Call, scope: Scope, work: Work): Promise<Outcome> {
+export function throughWatch(start: TaskStart, scope: Scope, work: Work): Promise<Outcome> {
   const watch = watchesByServices.get(scope.runner.graph.services);
-  return watch ? watch.runTask(key, call, scope, work) : work(scope);
+  return watch ? watch.runTask(start, scope, work) : work(scope);
 }

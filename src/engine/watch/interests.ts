@@ -3,7 +3,7 @@ import path from "node:path";
 import { ancestors } from "../../process/search-path.ts";
 import type { Globs } from "../../project/glob.ts";
 import { isInside, statOf } from "../../project/paths.ts";
-import { filesOf, keyOfFiles, type TaskFiles } from "../freshness/dependencies.ts";
+import { filesOf, isShared, keyOfFiles, sourceFiles, type TaskFiles } from "../freshness/dependencies.ts";
 import { fileGlobs } from "../freshness/files.ts";
 import { nodesOf, type Outline, taskOf } from "../outline-tree.ts";
 import { envFilesOf } from "../policies/environment.ts";
@@ -142,7 +142,9 @@ function matching(index: FolderIndex<Declared>, file: string): Declared[] {
 
 function declaredBy(node: Outline): TaskFiles[] {
   const task = taskOf(node);
-  return task ? filesOf(task, node.cwd, node.project) : [];
+  if (!task) return [];
+  const shared = task.keySources?.files.filter((source) => isShared(source, node.project)) ?? [];
+  return [...filesOf(task, node.cwd, node.project), ...shared.map(sourceFiles)];
 }
 
 /** An input's own folder may be deleted and made again, or not be there yet. */

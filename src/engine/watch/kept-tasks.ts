@@ -1,12 +1,17 @@
 // Across the members of a workspace, a task that no change has reached is not run again, and goes on if it is running.
 import { OK, type Outcome, STOPPED } from "../../tasks/events.ts";
-import { type Call, isOnlyNeeds } from "../../tasks/steps.ts";
+import { isOnlyNeeds } from "../../tasks/steps.ts";
 import { onAbort, type StopReason } from "../abort.ts";
 import { contain, report } from "../guard.ts";
 import { nodesOf, type Outline, taskOf } from "../outline-tree.ts";
 import type { Scope, Work } from "../scope.ts";
+import type { TaskRun } from "../task-runs.ts";
+import { noteJoin, reuseTrail } from "../trail.ts";
+import type { TaskStart } from "./hook.ts";
 
 interface Kept {
+  /** The run of the round that started it. */
+  run: TaskRun;
   controller: AbortController;
   outcome: Promise<Outcome>;
   isRunning: boolean;
@@ -43,13 +48,18 @@ export class KeptTasks {
     this.#isBetweenRounds = true;
   }
 
+  announce(start: TaskStart, scope: Scope): void {
+    const earlier = this.#mayKeep(start, scope) ? this.#byKey.get(start.key) : undefined;
+    if (earlier) reuseTrail(earlier.run, start.run);
+  }
+
   /** Runs the task, or takes over the run of an earlier round. */
-  run(key: string, call: Call, scope: Scope, work: Work): Promise<Outcome> {
-    if (!this.#keepable.has(key) || scope.cleanup) return work(scope);
-    const earlier = this.#byKey.get(key);
-    if (earlier && !call.once && earlier.claimedIn === this.#round) return work(scope);
-    const kept = earlier ?? this.#start(key, scope, work);
-    if (!call.once) kept.claimedIn = this.#round;
+  run(start: TaskStart, scope: Scope, work: Work): Promise<Outcome> {
+    if (!this.#mayKeep(start, scope)) return work(scope);
+    const earlier = this.#byKey.get(start.key);
+    if (earlier) noteJoin(earlier.run, scope);
+    const kept = earlier ?? this.#start(start, scope, work);
+    if (!start.call.once) kept.claimedIn = this.#round;
     return this.#await(kept, scope, kept !== earlier);
   }
 
@@ -63,7 +73,12 @@ export class KeptTasks {
     await Promise.all(dropped.map(([, { outcome }]) => outcome));
   }
 
-  #start(key: string, scope: Scope, work: Work): Kept {
+  #mayKeep({ key, call }: TaskStart, scope: Scope): boolean {
+    const isRepeat = !call.once && this.#byKey.get(key)?.claimedIn === this.#round;
+    return this.#keepable.has(key) && !scope.cleanup && !isRepeat;
+  }
+
+  #start({ key, run }: TaskStart, scope: Scope, work: Work): Kept {
     const controller = new AbortController();
     const guard = { mode: scope.guard.mode, failures: new Set<never>(), controller: new AbortController() };
     const { env } = scope.runner.base;
@@ -76,7 +91,7 @@ export class KeptTasks {
       if (!stillHolds && this.#byKey.get(key) === kept) this.#byKey.delete(key);
       return end;
     });
-    const kept: Kept = { controller, outcome, isRunning: true };
+    const kept: Kept = { run, controller, outcome, isRunning: true };
     this.#byKey.set(key, kept);
     return kept;
   }

@@ -1,7 +1,7 @@
 // Runs a runner again and again. Fresh tasks skip themselves, and services stay up unless a change concerns them.
 import path from "node:path";
 import { type Outcome, STOPPED } from "../../tasks/events.ts";
-import type { Call, Runner } from "../../tasks/steps.ts";
+import type { Runner } from "../../tasks/steps.ts";
 import { sleep, withController } from "../abort.ts";
 import { emit, notify } from "../activity.ts";
 import type { Dependencies } from "../freshness/dependencies.ts";
@@ -13,7 +13,7 @@ import type { Scope, Work } from "../scope.ts";
 import { type Service, Services } from "../services/services.ts";
 import { type Change, FileWatcher, type Watched } from "./changes.ts";
 import { type Edit, Edits, nameFiles } from "./edits.ts";
-import { type Watch, watchesByRun, watchesByServices } from "./hook.ts";
+import { type TaskStart, type Watch, watchesByRun, watchesByServices } from "./hook.ts";
 import { Interests } from "./interests.ts";
 import { KeptTasks } from "./kept-tasks.ts";
 import { OwnWrites } from "./own-writes.ts";
@@ -83,12 +83,16 @@ class Rounds implements Watch {
     }
   }
 
-  async runTask(key: string, call: Call, scope: Scope, work: Work): Promise<Outcome> {
-    this.#progress.startTask(key);
+  announce(start: TaskStart, scope: Scope): void {
+    this.#kept.announce(start, scope);
+  }
+
+  async runTask(start: TaskStart, scope: Scope, work: Work): Promise<Outcome> {
+    this.#progress.startTask(start.key);
     try {
-      return await this.#kept.run(key, call, scope, work);
+      return await this.#kept.run(start, scope, work);
     } finally {
-      this.#progress.endTask(key);
+      this.#progress.endTask(start.key);
       this.#ownWrites.recheckSoon();
     }
   }
