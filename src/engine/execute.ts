@@ -53,7 +53,7 @@ function dispatch(step: Step, scope: Scope): Outcome | Promise<Outcome> {
 }
 
 function inCurrentFolder(scope: Scope): Scope {
-  return scope.followsProcess ? { ...scope, cwd: process.cwd() } : scope;
+  return scope.followsProcess ? { ...scope, cwd: scope.project.currentFolder ?? process.cwd() } : scope;
 }
 
 async function runDeferred(step: Deferred, scope: Scope): Promise<Outcome> {

@@ -3,7 +3,7 @@ import { Supervisor } from "../process/supervisor.ts";
 import { messageOf, UserError } from "../tasks/errors.ts";
 import type { Failure, Outcome } from "../tasks/events.ts";
 import type { ProjectTasks, Runner, Step } from "../tasks/steps.ts";
-import type { StopReason } from "./abort.ts";
+import { type StopReason, unlessAborted } from "./abort.ts";
 import type { Prediction } from "./caching/predict.ts";
 import { execute } from "./execute.ts";
 import { inheritedFrames } from "./frames.ts";
@@ -56,11 +56,18 @@ export class Run implements RunState {
     const reportFile = scope.env.get(TRACE_VARIABLE);
     const report = reportFile && (await import("./freshness/nested.ts")).reportTo(reportFile, scope);
     process.on("beforeExit", this.#abandonFunctions);
-    const outcome = worst([await execute(step, scope), ...this.#ownOutcome()]);
+    const ofSteps = await execute(step, scope);
     process.off("beforeExit", this.#abandonFunctions);
     if (report) report();
+    const { memberProcesses } = this.options;
+    if (memberProcesses && ofSteps.status === "ok" && !this.cutShort) {
+      this.cutShort = await unlessAborted(this.signal, memberProcesses.finish().then(() => false)) ?? true;
+    }
+    const outcome = worst([ofSteps, ...this.#ownOutcome()]);
     if (outcome.status !== "ok" || this.cutShort) {
-      await this.supervisor.stopStrays(stopOptions(scope, this.signal.reason));
+      const options = stopOptions(scope, this.signal.reason);
+      await memberProcesses?.stop(options);
+      await this.supervisor.stopStrays(options);
     }
     for (const close of this.closers) close();
     await this.supervisor.close();

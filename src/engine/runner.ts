@@ -57,6 +57,7 @@ async function runGraph(step: Runner, outer: Scope, keptServices: Services | und
   scope.runner.graph = graph;
 
   const plan = await outlineRunner(step, scope);
+  graph.plan = plan;
   for (const message of step.warnings ?? []) emit(scope, { type: "notice", level: "warn", message });
   if (step.scheduling && nodesOf(plan).some(({ project }) => project !== scope.project)) {
     schedule(step.scheduling, plan, graph);

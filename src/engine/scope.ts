@@ -1,5 +1,5 @@
 import type { CacheModes } from "../cache/types.ts";
-import type { Supervisor } from "../process/supervisor.ts";
+import type { StopOptions, Supervisor } from "../process/supervisor.ts";
 import type {
   Activity,
   Beside,
@@ -26,6 +26,7 @@ import type {
 } from "../tasks/steps.ts";
 import type { Environment } from "./environment.ts";
 import type { Frame } from "./frames.ts";
+import type { Outline } from "./outline-tree.ts";
 import type { ServiceContext, Services } from "./services/services.ts";
 import type { Slots } from "./slots.ts";
 import type { Stalls } from "./stalls.ts";
@@ -162,6 +163,8 @@ export interface Graph {
   /** By a task's identity, the length of the longest chain of tasks that wait for it. */
   priorities?: Map<string, number>;
   stalls?: Stalls;
+  /** The outline that was made before its first step. */
+  plan?: Outline;
 }
 
 export interface MemberState {
@@ -203,6 +206,8 @@ export interface RunOptions {
   cache?: { modes?: CacheModes; folder?: string };
   /** Every process that this one starts belongs to the run. */
   ownsProcess?: boolean;
+  /** The processes that hold members' code, which end with the run: by themselves after a success, or else by force. */
+  memberProcesses?: { finish(): Promise<void>; stop(options: StopOptions): Promise<void> };
 }
 
 export interface RunState {

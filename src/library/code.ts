@@ -1,4 +1,5 @@
 // Loads a project's code into the shared instance.
+import { noteVariableReads } from "../engine/functions/boundary/variables.ts";
 import type { Project } from "../project/project.ts";
 import { loadCode } from "../project/task-files.ts";
 import { INTERNALS } from "./internals.ts";
@@ -13,7 +14,7 @@ export async function loadInto(instance: Instance, project: Project, keep: boole
   for (const [name, value] of Object.entries(instance)) if (typeof value === "function") exports[name] = value;
   internals.registry = project.registry;
   try {
-    await loadCode(project, { instance, exports, subpaths: STAND_INS });
+    await loadCode(project, { instance, exports, subpaths: STAND_INS }, noteVariableReads);
   } finally {
     if (!keep) internals.registry = before;
   }

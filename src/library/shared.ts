@@ -1,6 +1,6 @@
 import type { LoadOptions } from "../cli/xrun/code-loader.ts";
 import { sendStdoutToStderr } from "../engine/functions/boundary/output.ts";
-import { routeVariables } from "../engine/functions/boundary/variables.ts";
+import { keepPipesBlocking } from "../host/blocking-streams.ts";
 import type { Project } from "../project/project.ts";
 import type { TraceEvent } from "../tasks/steps.ts";
 import { loadInto } from "./code.ts";
@@ -14,9 +14,8 @@ export async function loadForCommandLine(
   { keepsStdout, fail, line }: LoadOptions,
 ): Promise<(event: TraceEvent) => void> {
   xrun[INTERNALS].line = line;
+  keepPipesBlocking();
   if (keepsStdout) sendStdoutToStderr();
-  // Before the code can keep `process.env` under another name.
-  routeVariables();
   await loadInto(xrun, project, true);
   xrun[INTERNALS].runs.add({ fail });
   return xarcEvents(xrun);

@@ -6,7 +6,7 @@ import { createLoader } from "../host/modules.ts";
 import { findProgram } from "../process/search-path.ts";
 import { describeValue, isRecord, UserError } from "../tasks/errors.ts";
 import { Namespace } from "../tasks/forms.ts";
-import { ALL_VARIABLES, FILE_NAMESPACE, type Registry } from "../tasks/registry.ts";
+import { FILE_NAMESPACE, type Registry } from "../tasks/registry.ts";
 import { notingModules } from "./imports.ts";
 import { LoadError } from "./load-error.ts";
 import { showPath, statOf } from "./paths.ts";
@@ -14,9 +14,15 @@ import type { Project } from "./project.ts";
 import { addTaskFolder } from "./task-folder.ts";
 import { decode, encodingOf, readBytes, refuseBadBytes } from "./text.ts";
 
-export async function loadCode(project: Project, library: Library): Promise<void> {
+/** Runs `load`, and notes in `reads` the variables that it reads. */
+type NoteReads = (reads: Registry["envReads"], load: () => Promise<void>) => Promise<void>;
+
+export async function loadCode(project: Project, library: Library, noteReads: NoteReads): Promise<void> {
   const { registry } = project;
   const loader = await createLoader(library, () => findProgram("node", processEnv, project.root));
+  // A nested xrun can reuse these tasks only where its variables would have given the same ones.
+  const open = (file: string, use: (exported: unknown) => unknown) =>
+    noteReads(registry.envReads, () => withModule(file, registry, loader, use));
   const resolve = (specifier: string, folder: string) => {
     const local = path.resolve(folder, specifier);
     try {
@@ -27,7 +33,7 @@ export async function loadCode(project: Project, library: Library): Promise<void
   };
 
   for (const file of project.modules.map((specifier) => resolve(specifier, project.root))) {
-    await withModule(file, registry, loader, (exported) => addExported(exported, file, registry, library));
+    await open(file, (exported) => addExported(exported, file, registry, library));
   }
   const followsXarc1 = project.providers.length > 0 && (registry.xarcVersion() ?? 2) < 2;
   for (const { specifier, declared } of project.providers) {
@@ -39,13 +45,12 @@ export async function loadCode(project: Project, library: Library): Promise<void
       // A package can depend on @xarc/run for its own program and have no module at all.
       continue;
     }
-    await withModule(file, registry, loader, async (exported) => {
+    await open(file, async (exported) => {
       const loadTasks = Object(exported).loadTasks ?? Object(Object(exported).default).loadTasks;
       if (loadTasks || (followsXarc1 && declared)) await addExported(loadTasks ?? exported, file, registry, library);
     });
   }
   if (registry.settings.taskDir !== undefined) {
-    const open = (file: string, use: (exported: unknown) => void) => withModule(file, registry, loader, use);
     addTaskFolder(path.resolve(project.root, registry.settings.taskDir), "", registry, open);
   }
 }
@@ -62,15 +67,11 @@ async function withModule(
     refuseBadBytes(file, text, text.replace(/^\s*(\/\/|\/?\*).*/gm, ""));
   }
   registry.sources.add(file);
-  const real = process.env;
-  const watched = process.env = noteReads(real, registry.envReads);
   try {
     const recoded = encodingOf(bytes) !== "utf-8";
     await notingModules(registry.sources, async () => void await use(await loader.load({ file, text, recoded })));
   } catch (error) {
     throw new LoadError(file, error);
-  } finally {
-    if (process.env === watched) process.env = real;
   }
 }
 
@@ -81,18 +82,6 @@ function isWellFormed(bytes: Uint8Array): boolean {
   } catch {
     return false;
   }
-}
-
-/** A nested xrun can reuse these tasks only where its environment would have given the same ones. */
-function noteReads(env: typeof process.env, reads: Registry["envReads"]): typeof process.env {
-  const note = (name: string | symbol) => typeof name === "string" && !reads.has(name) && reads.set(name, env[name]);
-  return new Proxy(env, {
-    get: (_, name) => (note(name), Reflect.get(env, name)),
-    has: (_, name) => (note(name), name in env),
-    getOwnPropertyDescriptor: (_, name) => (note(name), Reflect.getOwnPropertyDescriptor(env, name)),
-    ownKeys: () => (note(ALL_VARIABLES), Reflect.ownKeys(env)),
-    set: (_, name, value) => (note(ALL_VARIABLES), Reflect.set(env, name, String(value))),
-  });
 }
 
 async function addExported(exported: unknown, file: string, registry: Registry, library: Library): Promise<void> {

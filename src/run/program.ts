@@ -1,5 +1,5 @@
 // The program as a process: its terminal, its signals, and how it ends.
-import { onAbort, unlessAborted } from "../engine/abort.ts";
+import { onAbort } from "../engine/abort.ts";
 import type { Request, Run } from "../engine/run.ts";
 import type { Host } from "../host/mod.ts";
 import type { LogSettings } from "../output/messages.ts";
@@ -13,7 +13,7 @@ import { dieBy, exitCodeOf } from "../process/signals.ts";
 import { UserError } from "../tasks/errors.ts";
 import type { Activity, Failure, Outcome, RunEvent } from "../tasks/events.ts";
 import { assembleRun, exitCodeFor, type RunSettings } from "./assemble.ts";
-import { finishMemberProcesses, stopMemberProcesses } from "./member-process/open.ts";
+import { memberProcesses } from "./member-process/open.ts";
 
 /** Milliseconds in which a member's process must exit, once xrun has no more use for it. */
 const MEMBER_PATIENCE = 1000;
@@ -87,6 +87,7 @@ export class Program {
       log,
       observers,
       ownsProcess: true,
+      memberProcesses,
       endingSignal: () => this.signal,
     });
   }
@@ -111,8 +112,8 @@ export class Program {
 
     const unlisten = [this.#listen(run), this.#catchStrayErrors(run)];
     if (this.cancel) unlisten.push(onAbort(this.cancel, () => run.signal.aborted || run.stop()));
+    memberProcesses.onFailure((error) => run.fail(error));
     const outcome = await run.start(request);
-    if (outcome.status === "ok" && !run.cutShort) await unlessAborted(run.signal, finishMemberProcesses());
     const failures = failuresOf(outcome).filter(({ error }) => error !== undefined || !presentation.mistakesOnly);
     // A command that wrote into a closed pipe met the same end as xrun would have.
     if (run.brokePipe && !terminal.isTerminal("stdout") && failuresOf(outcome)[0]?.code === exitCodeOf("SIGPIPE")) {
@@ -132,7 +133,7 @@ export class Program {
   }
 
   async exit(code: number): Promise<void> {
-    await stopMemberProcesses({ signal: "SIGTERM", grace: MEMBER_PATIENCE, force: new AbortController().signal });
+    await memberProcesses.stop({ signal: "SIGTERM", grace: MEMBER_PATIENCE, force: new AbortController().signal });
     if (!this.signal) await this.terminal.drained();
     const run = this.#current;
     // As under @xarc/run, what a function task left going, such as a server or a write, is allowed to finish.

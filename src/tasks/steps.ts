@@ -303,6 +303,8 @@ export interface ProjectTasks {
   readonly namespaces: string[];
   readonly entries: Entry[];
   readonly membership?: Membership;
+  /** Where its code has a process of its own, the folder which that process is in. */
+  readonly currentFolder?: string;
   find(namespace: string): TaskNamespace | undefined;
 }
 

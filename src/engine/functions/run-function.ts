@@ -12,6 +12,7 @@ import { withNoHolder } from "../services/holding.ts";
 import { hearOfClosedPipes } from "./boundary/output.ts";
 import { callFunction } from "./call-function.ts";
 import { LocalEngine } from "./local-engine.ts";
+import { strikeFromPlan } from "./planned.ts";
 import { type Ending, type FunctionCall, type JobWork, remoteFunctions } from "./port.ts";
 import { runJob } from "./run-job.ts";
 
@@ -34,6 +35,7 @@ export async function runFunction(step: FunctionStep, scope: Scope): Promise<Out
   let outcome = mayStart(scope) ? await asActivity(scope, { kind: "function" }, work) : STOPPED;
   giveSlot?.();
   if (outcome.status === "ok" && ending) outcome = await runWhatFollows(ending, scope);
+  strikeFromPlan(step, scope);
   return outcome;
 }
 

@@ -12,6 +12,7 @@ import { loadForCommandLine } from "../shared.ts";
 
 export class Describer {
   readonly #registry = new Registry(process.cwd());
+  readonly #firstFolder = process.cwd();
   readonly #codec: Codec;
   readonly #described = new WeakSet<Entry>();
 
@@ -44,7 +45,8 @@ export class Describer {
     return {
       namespaces: describeNamespaces(this.#registry, (entry) => this.#describeIfNew(entry)),
       sources: [...this.#registry.sources, ...loadedModules()],
-      folder: process.cwd(),
+      // The root may be another name of the same folder, and keeps that name.
+      folder: process.cwd() === this.#firstFolder ? this.#registry.root : process.cwd(),
     };
   }
 

@@ -3,6 +3,7 @@ import { connect, type Socket } from "node:net";
 import { routeAllOutput } from "../../engine/functions/boundary/output.ts";
 import { callFunction } from "../../engine/functions/call-function.ts";
 import type { Job, Write } from "../../engine/functions/port.ts";
+import { keepPipesBlocking } from "../../host/blocking-streams.ts";
 import { STOP_SIGNALS } from "../../process/signals.ts";
 import { Codec } from "../../run/member-process/codec.ts";
 import { MarkedWriter, NO_CALL } from "../../run/member-process/marked-output.ts";
@@ -17,6 +18,7 @@ import { RemoteEngine } from "./remote-engine.ts";
 export function serveMember(address: string): void {
   // Ctrl-C reaches this process too, but it is for xrun to say what that stops.
   for (const signal of STOP_SIGNALS) process.on(signal, () => {});
+  keepPipesBlocking();
   new Member(connect(address));
 }
 

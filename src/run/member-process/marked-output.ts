@@ -1,9 +1,8 @@
 // A member's process shares its two pipes with the children that inherit them, which keeps the order of all that they
 // print. Marks among those bytes say which function printed something, and how far the output was at each message.
-import { writeSync } from "node:fs";
+import { writeFully } from "../../host/blocking-streams.ts";
 import type { Reader } from "../../host/mod.ts";
 import { Pump } from "../../process/pump.ts";
-import { codeOf } from "../../tasks/errors.ts";
 import type { Pressure, Stream } from "../../tasks/events.ts";
 
 /** The owner of what is printed outside of any function, or past the boundary. */
@@ -39,13 +38,10 @@ export class MarkedWriter {
 
 /** Blocks, so that nothing is lost to `process.exit`, or overtaken by a child's output. */
 function writeAll(fd: number, bytes: Uint8Array): void {
-  for (let at = 0; at < bytes.length;) {
-    try {
-      at += writeSync(fd, bytes, at);
-    } catch (error) {
-      if (codeOf(error) !== "EAGAIN") return;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-    }
+  try {
+    writeFully(fd, bytes);
+  } catch {
+    // xrun has gone, and this process is about to hear of it.
   }
 }
 

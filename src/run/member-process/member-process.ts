@@ -10,7 +10,7 @@ import type { Pressure, Stream } from "../../tasks/events.ts";
 import type { Codec } from "./codec.ts";
 import type { Launched } from "./launch.ts";
 import { MarkedReader } from "./marked-output.ts";
-import { type OpenProcess, openProcesses } from "./open.ts";
+import { memberProcesses, type OpenProcess } from "./open.ts";
 import { Peer } from "./peer.ts";
 import type { EngineMethods, MemberMethods, Update } from "./protocol.ts";
 import { RemoteCalls } from "./remote-calls.ts";
@@ -60,7 +60,7 @@ export class MemberProcess implements OpenProcess {
       this.outputToken = randomUUID();
       this.#readers = [this.#read("stdout"), this.#read("stderr")];
     }
-    openProcesses.add(this);
+    memberProcesses.open.add(this);
     this.ended = this.#waitForEnd();
   }
 
@@ -120,7 +120,7 @@ export class MemberProcess implements OpenProcess {
   #fail(error: unknown): void {
     const { live } = this.calls;
     for (const call of live) call.end({ kind: "threw", error });
-    if (live.length === 0 && !this.#stopping) Promise.reject(error);
+    if (live.length === 0 && !this.#stopping) memberProcesses.fail(error);
   }
 
   async #waitForEnd(): Promise<Exit> {
@@ -134,9 +134,9 @@ export class MemberProcess implements OpenProcess {
     const isHeard = this.isBusy || this.#stopping !== undefined;
     await this.#stopping;
     this.#launched.release();
-    openProcesses.delete(this);
+    memberProcesses.open.delete(this);
     this.calls.endAll(endingOf(exit, this.calls.live.length === 1));
-    if (exit.code !== 0 && !isHeard) Promise.reject(endedEarly(this.#options.name, exit));
+    if (exit.code !== 0 && !isHeard) memberProcesses.fail(endedEarly(this.#options.name, exit));
     return exit;
   }
 }

@@ -11,12 +11,29 @@ export interface OpenProcess {
   stop(options: StopOptions): Promise<void>;
 }
 
-export const openProcesses: Set<OpenProcess> = new Set();
+class MemberProcesses implements OpenProcess {
+  readonly open = new Set<OpenProcess>();
+  readonly #unheardErrors: unknown[] = [];
+  #listener: ((error: unknown) => void) | undefined;
 
-export async function finishMemberProcesses(): Promise<void> {
-  while (openProcesses.size > 0) await Promise.all([...openProcesses].map((each) => each.finish()));
+  async finish(): Promise<void> {
+    while (this.open.size > 0) await Promise.all([...this.open].map((each) => each.finish()));
+  }
+
+  async stop(options: StopOptions): Promise<void> {
+    while (this.open.size > 0) await Promise.all([...this.open].map((each) => each.stop(options)));
+  }
+
+  /** For an error that belongs to no task. It may come before the run has begun. */
+  fail(error: unknown): void {
+    if (this.#listener) this.#listener(error);
+    else this.#unheardErrors.push(error);
+  }
+
+  onFailure(listener: (error: unknown) => void): void {
+    this.#listener = listener;
+    for (const error of this.#unheardErrors.splice(0)) listener(error);
+  }
 }
 
-export async function stopMemberProcesses(options: StopOptions): Promise<void> {
-  while (openProcesses.size > 0) await Promise.all([...openProcesses].map((each) => each.stop(options)));
-}
+export const memberProcesses: MemberProcesses = new MemberProcesses();
