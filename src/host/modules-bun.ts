@@ -8,6 +8,9 @@ declare const Bun: BunApi;
 
 const ASSIGNS_EXPORTS = /\bmodule\.exports\b|\bexports\.\w+\s*=|^\s*export\s*=/m;
 
+/** The program that was made to take Node's place, if one was. */
+export let nodeStandIn: string | undefined;
+
 export function createLoader({ instance, exports, subpaths }: Library, findNode: () => string | undefined): Loader {
   Bun.plugin({
     name: "xrun",
@@ -60,7 +63,7 @@ function isMixed(text: string): boolean {
 function pointExecPathAtNode(findNode: () => string | undefined): void {
   let node: string | undefined;
   const property = {
-    get: () => node ??= findNode() ?? standInForNode(),
+    get: () => node ??= findNode() ?? (nodeStandIn ??= standInForNode()),
     set: (value: string) => node = value,
     configurable: true,
     enumerable: true,

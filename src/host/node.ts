@@ -1,16 +1,26 @@
-import { spawn as spawnChild } from "node:child_process";
+import { type ChildProcess, spawn as spawnChild, type StdioOptions } from "node:child_process";
 import type { Socket } from "node:net";
 import type { Readable } from "node:stream";
-import type { Reader, Spawn } from "./types.ts";
+import type { Reader, Spawn, SpawnRequest } from "./types.ts";
 
 export { isatty as isTerminal } from "node:tty";
 
-export const spawn: Spawn = ({ argv: [program, ...args], cwd, env, stdin, output, detached, verbatim }) => {
-  const stdio = [stdin, output, output];
+/** For Node's messages between the two processes. */
+interface Channel {
+  fd: number;
+  opened(child: ChildProcess): void;
+}
+
+export function spawn(request: SpawnRequest, channel?: Channel): ReturnType<Spawn> {
+  const { argv: [program, ...args], cwd, env, stdin, output, detached, verbatim } = request;
+  const stdio: StdioOptions = [stdin, output, output];
+  if (channel) stdio.push(...Array(channel.fd - stdio.length).fill("ignore"), "ipc");
   const child = spawnChild(program, args, { cwd, env, stdio, detached, windowsVerbatimArguments: verbatim });
   if (child.pid === undefined) return new Promise<never>((_, reject) => child.once("error", reject));
+  channel?.opened(child);
   child.stdin?.on("error", () => {});
-  (child.stdin as Socket | null)?.unref();
+  // Under Bun it is no socket.
+  (child.stdin as Partial<Socket> | null)?.unref?.();
   return {
     pid: child.pid,
     exited: new Promise((resolve) =>
@@ -27,7 +37,7 @@ export const spawn: Spawn = ({ argv: [program, ...args], cwd, env, stdin, output
       }
     },
   };
-};
+}
 
 function readerOf(stream: Readable): Reader {
   const chunks = stream[Symbol.asyncIterator]();

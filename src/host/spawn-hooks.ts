@@ -1,5 +1,6 @@
 // Hears of each process that a user's code starts, by `node:child_process` or by the runtime's own means.
 import type { ChildProcess } from "node:child_process";
+import { checkChannel } from "./bun-channels.ts";
 import { runtime } from "./mod.ts";
 
 type Env = Record<string, string>;
@@ -25,6 +26,7 @@ export async function interceptSpawns(hooks: SpawnHooks): Promise<void> {
 function interceptChildProcess({ prototype }: typeof ChildProcess, hooks: SpawnHooks): void {
   const original = Reflect.get(prototype, "spawn");
   Reflect.set(prototype, "spawn", function (this: ChildProcess, options: Options) {
+    if (runtime === "bun") checkChannel(this, options);
     const result = original.call(this, options);
     const listener = this.pid === undefined ? undefined : hooks.onSpawn(this.pid);
     if (!listener) return result;

@@ -84,5 +84,14 @@ export default function concurrently(
 async function hostWithChannels(commands: Command[]): Promise<Host> {
   const host = await loadHost();
   if (commands.every(({ ipc }) => ipc === undefined)) return host;
-  throw new Error('A command cannot have "ipc" yet.');
+  const node = await import("../../host/node.ts");
+  return {
+    ...host,
+    spawn(request) {
+      const { [CHANNEL_VARIABLE]: index, ...env } = request.env;
+      if (index === undefined) return host.spawn(request);
+      const command = commands[Number(index)];
+      return node.spawn({ ...request, env }, { fd: command.ipc!, opened: (channel) => command.onChannel(channel) });
+    },
+  };
 }

@@ -1,6 +1,6 @@
 // Starts a process for a member's code, under a supervisor of its own: that is before any run exists.
 import type { Socket } from "node:net";
-import { type Host, selfCommand } from "../../host/mod.ts";
+import { type Host, runtime, selfCommand } from "../../host/mod.ts";
 import { withHoldablePipes } from "../../host/holdable.ts";
 import { type Supervised, Supervisor } from "../../process/supervisor.ts";
 import { listenForOne } from "./address.ts";
@@ -11,6 +11,7 @@ export interface LaunchRequest {
   cwd: string;
   env: Record<string, string>;
   output: "pipe" | "inherit";
+  needsNode?: boolean;
 }
 
 export interface Launched extends Supervised {
@@ -22,13 +23,16 @@ let supervisor: Supervisor | undefined;
 let users = 0;
 
 /** `release` must be called once the process has ended. */
-export async function launch({ host, cwd, env, output }: LaunchRequest): Promise<Launched> {
+export async function launch({ host, cwd, env, output, needsNode }: LaunchRequest): Promise<Launched> {
+  const program = needsNode && runtime !== "node"
+    ? (await import("../../process/on-node.ts")).commandOnNode(env, cwd).argv
+    : selfCommand(host);
   const spawner = await withHoldablePipes(host);
   const listener = await listenForOne();
   users++;
   supervisor ??= new Supervisor(spawner);
   try {
-    const argv = [...selfCommand(host), `${MEMBER_ARGUMENT}${listener.address}`];
+    const argv = [...program, `${MEMBER_ARGUMENT}${listener.address}`];
     const started = await supervisor.start({ argv, cwd, env: { ...env }, stdin: "inherit", output }, true);
     const socket = await Promise.race([listener.connection, started.child.exited.then(() => undefined)]);
     const release = () => {

@@ -73,10 +73,10 @@ export class MemberCode {
 
   async #start(output: "pipe" | "inherit", isFirst: boolean): Promise<Loaded> {
     const { host, env, quiet } = this.#options;
-    const { root } = this.#project;
+    const { root, needsNode } = this.#project;
     const giveSlot = await loadingSlots.take(NEVER);
     try {
-      const launched = await launch({ host, cwd: root, env, output });
+      const launched = await launch({ host, cwd: root, env, output, needsNode });
       if (!launched.socket) {
         launched.release();
         throw endedEarly(showPath(root), await launched.child.exited);
