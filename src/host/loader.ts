@@ -20,6 +20,8 @@ export interface Library {
 export interface LazyModule {
   /** Of its named exports. */
   names: string[];
+  /** Must have resolved before `load` is called. */
+  prepare(): Promise<void>;
   /** Gives what `require` and a default import give, with the named exports as its properties. */
   load(): object;
 }

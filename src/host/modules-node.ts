@@ -6,7 +6,6 @@ import { fileURLToPath } from "node:url";
 import type { Jiti, TransformOptions } from "jiti";
 import { logImports } from "./loaded-files.ts";
 import { type LazyModule, type Library, LIBRARY_NAMES, type Loader, type UserModule, XARC_MAIN } from "./loader.ts";
-import { runtime } from "./mod.ts";
 
 interface ModuleInternals {
   _load(request: string, ...rest: unknown[]): unknown;
@@ -49,7 +48,7 @@ export function createLoader(library: Library): Loader {
 }
 
 /** By specifier. */
-function ownModules({ instance, exports, subpaths }: Library): Record<string, LazyModule> {
+function ownModules({ instance, exports, subpaths }: Library): Record<string, Omit<LazyModule, "prepare">> {
   const main = { names: Object.keys(exports), load: () => instance };
   return { ...Object.fromEntries(LIBRARY_NAMES.map((name) => [name, main])), ...subpaths };
 }
@@ -66,8 +65,6 @@ function resolve(specifier: string, folder: string): string {
 }
 
 async function startJiti(file: string, library: Library, internals: ModuleInternals): Promise<Jiti> {
-  // Once imports are redirected, Deno can no longer `require` xrun's own source.
-  if (runtime === "deno") Object.values(library.subpaths).forEach(({ load }) => load());
   redirectImports(library, internals);
   logImports();
   const { createJiti } = await import("jiti");

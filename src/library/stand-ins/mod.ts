@@ -1,31 +1,32 @@
 // The Node APIs of the tools that xrun stands in for. Each is loaded when it is first asked for, and at once, since a
 // task file may `require` it.
-import { createRequire } from "node:module";
 import type { LazyModule } from "../../host/loader.ts";
 
-type RunAllModule = typeof import("./npm-run-all.ts");
-type ConcurrentlyModule = typeof import("./concurrently.ts");
-
-/** A bundler follows only the plain `require`, which the source does not have. */
+/** Only a bundler provides `require` here, so the source has to import them ahead. */
 const isBundled = typeof require === "function";
-const requireSource = (file: string) => createRequire(import.meta.filename!)(file);
+let runAllModule: typeof import("./npm-run-all.ts") | undefined;
+let concurrentlyModule: typeof import("./concurrently.ts") | undefined;
 
 export const STAND_INS: Record<string, LazyModule> = {
   "xrun/npm-run-all": {
     names: [],
+    async prepare() {
+      if (!isBundled) runAllModule = await import("./npm-run-all.ts");
+    },
     load() {
-      const { default: runAll }: RunAllModule = isBundled
-        ? require("./npm-run-all.ts")
-        : requireSource("./npm-run-all.ts");
+      runAllModule ??= require("./npm-run-all.ts");
+      const runAll = runAllModule!.default;
       return Object.assign(runAll, { default: runAll });
     },
   },
   "xrun/concurrently": {
     names: ["concurrently"],
+    async prepare() {
+      if (!isBundled) concurrentlyModule = await import("./concurrently.ts");
+    },
     load() {
-      const { default: concurrently }: ConcurrentlyModule = isBundled
-        ? require("./concurrently.ts")
-        : requireSource("./concurrently.ts");
+      concurrentlyModule ??= require("./concurrently.ts");
+      const concurrently = concurrentlyModule!.default;
       return Object.assign(concurrently, { default: concurrently, concurrently });
     },
   },
