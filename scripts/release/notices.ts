@@ -43,6 +43,14 @@ function noticeOf(folder: string): string {
   const read = (file: string) => fs.readFileSync(path.resolve(ROOT, folder, file), "utf8").trim();
   const { name, version, license } = JSON.parse(read("package.json"));
   const files = fs.readdirSync(path.resolve(ROOT, folder)).filter((file) => /^(licen[cs]e|notice|copying)/i.test(file));
-  if (files.length === 0) throw new Error(`${name} is bundled, but has no licence file to pass on.`);
-  return [`${name} ${version} (${license})`, ...files.sort().map(read)].join("\n\n");
+  const texts = files.length > 0 ? files.sort().map(read) : [licenceWithoutFile(name, read)];
+  return [`${name} ${version} (${license})`, ...texts].join("\n\n");
+}
+
+/** Yarn's packages leave their licence in its repository, and some others have theirs at the end of the README. */
+function licenceWithoutFile(name: string, read: (file: string) => string): string {
+  if (name.startsWith("@yarnpkg/")) return read(path.join(import.meta.dirname!, "yarn-licence.txt"));
+  const section = /^#+ Licen[cs]e.*\n+((?:>.*\n?)+)/m.exec(read("README.md"))?.[1];
+  if (!section) throw new Error(`${name} is bundled, but has no licence to pass on.`);
+  return section.replace(/^> ?/gm, "").trim();
 }

@@ -88,7 +88,17 @@ export const FLAG_GROUPS = {
   "npm": {
     "if-present": { ...OF_A_PROJECT, help: "Skip a task that does not exist" },
     "ignore-scripts": { ...OF_A_PROJECT, help: "Skip pre and post scripts" },
-    "script-shell": { ...OF_A_PROJECT, value: "<shell>", help: "The shell for scripts" },
+    "script-shell": {
+      ...OF_A_PROJECT,
+      value: "<shell>",
+      help: 'The shell for scripts, or "portable" for the same one on every system',
+    },
+    "package-manager": {
+      ...OF_A_PROJECT,
+      inherited: true,
+      value: "<name>",
+      help: "Run scripts as npm, pnpm, yarn, bun or deno does",
+    },
   },
   "Workspaces": {
     "workspace": { value: "<name>", help: "Run in this workspace, by name or folder. May be repeated" },
