@@ -29,6 +29,8 @@ const POLICIES: Record<LayerName, Policy> = {
   job: withJob,
   cache: async (...args) => (await import("./caching/policy.ts")).withCache(...args),
   freshness: async (...args) => (await import("./freshness/policy.ts")).withFreshness(...args),
+  withheld: async (...args) => (await import("./policies/withheld.ts")).withVariablesWithheld(...args),
+  errorsOnly: async (...args) => (await import("./policies/errors-only.ts")).withErrorsOnly(...args),
   namespaceHooks: withNamespaceHooks,
   finally: withFinally,
   hooks: withHooks,

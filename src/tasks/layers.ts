@@ -28,6 +28,8 @@ export const LAYERS = {
   job: { applies: (task) => task.display?.forever === true || takesJobEarly(task) },
   cache: { applies: isCached },
   freshness: { applies: (task) => task.inputs !== undefined && !task.ready && !isCached(task) },
+  withheld: { applies: (task) => task.withholds !== undefined },
+  errorsOnly: { applies: (task) => task.printsOnlyErrors === true },
   namespaceHooks: {
     applies: (task) => Boolean(task.around?.length),
     opening: (task) => task.around!.flatMap((hooks) => stepsIn(hooks, "before")),

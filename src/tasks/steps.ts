@@ -216,6 +216,10 @@ export interface Task extends Hooks {
   cache?: CacheSettings | false;
   /** What its key is made of, in place of the default inputs. It does not make a task cached. */
   keySources?: { files: KeySource[]; variables: string[] };
+  /** Inherited variables that its commands do not see. */
+  withholds?: string[];
+  /** Its output is shown only if it fails. */
+  printsOnlyErrors?: boolean;
   ready?: Readiness;
   display?: Display;
 }
