@@ -91,8 +91,8 @@ const schema: Reader<Schema> = (value, field) =>
   "~standard" in Object(value) ? value as Schema : wrong(field, "a Standard Schema", value);
 
 const TASK_FIELDS: Readers<Task> = {
-  // @xarc/run's users write `false` for a task with no description.
-  desc: (value, field) => value === false ? undefined : texts(value, field).join(" "),
+  // @xarc/run takes any value, and its users write `false` for a task with no description.
+  desc: (value) => [value].flat().filter((part) => typeof part === "string").join(" ") || undefined,
   cwd: text,
   env: variables,
   envGroups: texts,

@@ -27,7 +27,7 @@ export interface OptionRules {
   options?: OptionSpecs;
   strict?: boolean;
   looseValues?: boolean;
-  /** @xarc/run 1.x guesses no types. */
+  /** @xarc/run 1.x guesses no types, and passes over an option that lacks its value. */
   followsXarc1?: boolean;
   schema?: unknown;
   /** @xarc/run's `cliParser.commands`: the words after one of these names are its own. */
@@ -119,6 +119,8 @@ function assign(rules: OptionRules, parsed: ParsedOptions, key: string, text: st
     return store(parsed, used, used, given, text === undefined || rules.followsXarc1 ? given : guessType(text));
   }
   const [name, spec] = found;
+  const lacksValue = text === undefined && (spec.type === "string" || spec.type === "number");
+  if (lacksValue && rules.followsXarc1) return;
   const previous = Object.hasOwn(parsed.options, name) ? parsed.options[name] : undefined;
   const value = spec.type === "count"
     ? negated ? 0 : Number(previous ?? 0) + 1

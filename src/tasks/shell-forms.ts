@@ -47,7 +47,8 @@ export function withSpawnOptions(given: Command, { shell, silent, stdio, timeout
 }
 
 export function readFlags(flags: unknown): Pick<Command, "tty" | "cleanEnv"> {
-  const given = isRecord(flags) ? Object.keys(flags).filter((flag) => flags[flag]) : String(flags ?? "").split(",");
+  // @xarc/run lets an object have any other key.
+  const given = isRecord(flags) ? FLAGS.filter((flag) => flags[flag]) : String(flags ?? "").split(",");
   const result: Pick<Command, "tty" | "cleanEnv"> = {};
   for (const flag of given.map((name) => name.trim().toLowerCase()).filter(Boolean)) {
     if (!FLAGS.includes(flag)) throw new UserError(`Unknown shell flag "${flag}".${suggest(flag, FLAGS)}`);

@@ -31,20 +31,20 @@ const TASKS = `xrun.load("electrode", {
   quiet: { desc: false, task: () => undefined },
   hidden: { desc: null, dep: null, finally: false, argOpts: null, task: "note hidden" },
   extras: { descr: "x", deps: ["none"], timeout: "soon", env: "prod", private: 0, flags: { own: true }, task: "note extras" },
-  shell: "note shell",
+  shell: xrun.exec("note shell", { flags: { own: true } }),
   callsShell: ["shell --dropped"],
   typed: {
-    argOpts: { port: { type: "number", alias: "p" }, list: { type: "string array" } },
+    argOpts: { port: { type: "number", alias: "p" }, list: { type: "string array" }, name: { type: "string" } },
     task: (ctx) => note(ctx.argOpts.port, ctx.argOpts.list, ctx.argOpts.other, ctx.args.length),
   },
-  callsTyped: ["typed -p 3 --list a b --other=4"],
+  callsTyped: ["typed -p 3 --list a b --other=4 --name"],
   strict: { allowUnknownOptions: false, argOpts: { known: {} }, task: () => note("strict") },
   bash: { options: { shell: "/bin/bash", maxBuffer: 1e6 }, task: "note \${BASH_VERSION:+bash}" },
 }, -10);`;
 
 sameTest("arguments and fields", xarcProject(TASKS), [
   ["dev --inspect --port=1", ["development --inspect --port=1"]],
-  inOneRun({ hidden: "hidden", extras: "extras", callsShell: "shell", callsTyped: '3 ["a","b"] 4 6', bash: "bash" }),
+  inOneRun({ hidden: "hidden", extras: "extras", callsShell: "shell", callsTyped: '3 ["a","b"] 4 7', bash: "bash" }),
   ["strict --unknown", [], 1],
 ]);
 
