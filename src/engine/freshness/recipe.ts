@@ -41,7 +41,7 @@ export async function planOf(task: Task, scope: Scope): Promise<Plan> {
     const names = node.step.kind === "task" ? variablesOf(node.step.task) : [];
     return names.length > 0 ? namedVariables(names, node.env.all()) : [];
   });
-  const assigned = assignedByNode(nodes);
+  const assigned = assignedByNode(task.cache ? nodes.filter(seesVariables) : nodes);
   const openNodes = nodes.filter(isOpen);
   const recipe = {
     command: hashPortably([nodes.map(describe), openNodes.length > 0 ? scriptsFor(openNodes, project) : []], project),
@@ -68,6 +68,11 @@ async function stepsOf(task: Task, scope: Scope): Promise<Outline[]> {
   const declared = { inputs, outputs, inputEnv, cache, keySources, packageFolder };
   const skippable = { name: "", body, before, after, around, finally: task.finally, ...declared };
   return nodesOf(await outline({ kind: "task", task: skippable }, scope, true));
+}
+
+/** A key leaves out what a script sets again, such as the name of the package whose script called this one's. */
+function seesVariables({ step, children }: Outline): boolean {
+  return step.kind === "function" || (step.kind === "command" && children.length === 0);
 }
 
 function assignedByNode(nodes: Outline[]): Variable[][] {
