@@ -1,67 +1,118 @@
 // Runs nested runners in place. A wrong result is worse than a slow one, so any doubt leaves a command as it is.
+import { realpathSync } from "node:fs";
+import path from "node:path";
 import type { Site } from "../engine/scope.ts";
 import { type Host, isWindows } from "../host/mod.ts";
-import { type PlainCommand, readPlain } from "../process/words.ts";
-import { list } from "../project/paths.ts";
+import { constantExit, type PlainCommand, readScript } from "../process/words.ts";
+import { isCalledProgram, readerOf } from "../project/managers/calls/mod.ts";
+import { mentionsManager } from "../project/managers/names.ts";
+import { statOf } from "../project/paths.ts";
 import { isOwnName } from "../tasks/runners.ts";
 import { type Command, type Step, within } from "../tasks/steps.ts";
-import type { Invocation } from "./invocation.ts";
+import { callSiteOf } from "./doors/managers.ts";
 import { doorNamed } from "./doors/mod.ts";
-import { npmStep } from "./doors/npm.ts";
+import { mayMatchFiles } from "./inline-globs.ts";
+import { isStaticCd, joinParts } from "./inline-lists.ts";
 import { nestedXrun } from "./xrun/nested.ts";
 
+/** A command that is being taken apart, and the folder that its `cd`s have led to so far. */
+interface Script {
+  command: Command;
+  last: PlainCommand;
+  site: Site;
+  host: Host;
+}
+
 export function inlineCommand(command: Command, site: Site, host: Host): Step | undefined {
-  const parts = readPlain(command.text, isWindows ? "cmd" : "sh");
-  if (!parts?.some(({ words }) => isRunner(words[0]))) return undefined;
-  const steps = parts.map((part, index): Step => {
-    const args = index === parts.length - 1 ? command.args ?? [] : [];
-    const real: Command = {
-      kind: "command",
-      text: part.text,
-      args,
-      opaque: true,
-      silent: true,
-    };
-    if (!isRunner(part.words[0])) return real;
-    // Read when its turn comes, since the parts before it may change what it means.
-    const expand = async () => {
-      const invocation = { host, cwd: site.cwd, env: { ...site.env, ...part.env } };
-      const step = mayMatchFiles(part, site.cwd)
-        ? undefined
-        : await runnerStep([...part.words, ...args], invocation, site).catch(() => undefined);
-      return step ? within({ env: part.env }, step) : real;
-    };
-    return { kind: "deferred", expand };
-  });
-  return { kind: "runner", step: { kind: "series", steps, endsAtFailure: true } };
+  const parts = readScript(command.text, isWindows && !command.interpreter ? "cmd" : "sh");
+  if (!parts) return undefined;
+  const script = { command, last: parts.at(-1)!, site, host };
+  if (!parts.some((part) => callOf(part, script))) return undefined;
+  if (parts.some(({ words }, index) => words[0] === "cd" && !isStaticCd(parts, index))) return undefined;
+  return { kind: "runner", step: partsStep(parts, script) };
 }
 
-function isRunner(name: string): boolean {
-  return name === "npm" || isOwnName(name);
+function partsStep(parts: PlainCommand[], script: Script): Step {
+  const cd = parts.findIndex(({ words }) => words[0] === "cd");
+  const before = cd < 0 ? parts : parts.slice(0, cd);
+  const mayFail = (index: number) => parts.slice(index + 1).some(({ after }) => after !== "&&");
+  const steps = before.map((part, index) => ({ after: part.after, step: partStep(part, script, mayFail(index)) }));
+  if (cd < 0) return joinParts(steps);
+  // The parts before it may make the folder.
+  const rest: Step = { kind: "deferred", expand: () => afterCd(parts.slice(cd), script) };
+  return joinParts([...steps, { after: parts[cd].after, step: rest }]);
 }
 
-async function runnerStep([name, ...argv]: string[], invocation: Invocation, site: Site): Promise<Step | undefined> {
-  if (name === "npm") return npmStep(argv, invocation);
+function afterCd([cd, ...parts]: PlainCommand[], script: Script): Step {
+  const { command, site } = script;
+  const cwd = plainFolder(cd.words[1], site);
+  if (!cwd || parts.length === 0) {
+    return realCommand(command.text.slice(cd.start).trimStart(), command.args ?? [], script);
+  }
+  const inside = { ...script, site: { ...site, cwd } };
+  // After `cd a || b`, b does not run.
+  const first = parts[0].after === "||" ? [{ ...cd, after: undefined, text: "exit 0", words: ["exit", "0"] }] : [];
+  return within({ cwd }, partsStep([...first, ...parts], inside));
+}
+
+/** The folder that `cd` leads to, unless the shell would fail, search for it, or remember a link on the way. */
+function plainFolder(given: string, { cwd, env }: Site): string | undefined {
+  const folder = path.resolve(cwd, given);
+  if (env.CDPATH || (isWindows && path.parse(given).root) || !statOf(`${folder}${path.sep}.`)?.isDirectory()) {
+    return undefined;
+  }
+  const cameByLink = env.PWD !== undefined && env.PWD !== cwd && statOf(env.PWD) && realpathSync(env.PWD) === cwd;
+  if ((cameByLink && given.includes("..")) || !statOf(`${cwd}${path.sep}${given}`) && !path.isAbsolute(given)) {
+    return undefined;
+  }
+  return realpathSync(folder) === folder ? folder : undefined;
+}
+
+function partStep(part: PlainCommand, script: Script, mayFail: boolean): Step {
+  const real = realCommand(part.text, argsOf(part, script), script);
+  const words = callOf(part, script);
+  if (!words) return real;
+  // Read when its turn comes, since the parts before it may change what it means.
+  const expand = async () => {
+    if (mayMatchFiles(part, script.site.cwd)) return real;
+    const step = await runnerStep(words, part, script, mayFail).catch(() => undefined);
+    return step ? within({ env: part.env }, step) : real;
+  };
+  return { kind: "deferred", expand };
+}
+
+function argsOf(part: PlainCommand, { command, last }: Script): string[] {
+  return part === last ? command.args ?? [] : [];
+}
+
+function realCommand(text: string, args: string[], { command: { interpreter } }: Script): Command {
+  if (args.length === 0 && constantExit(text) !== undefined) return { kind: "command", text, silent: true };
+  return { kind: "command", text, args, opaque: true, silent: true, ...interpreter?.start(text, args) };
+}
+
+/** The words of the call that this part makes, where it may be one of a runner. */
+function callOf(part: PlainCommand, script: Script): string[] | undefined {
+  const { interpreter } = script.command;
+  const needsPosix = part.globs.length > 0 || /"[^"]*\\/.test(part.text);
+  if (needsPosix && interpreter && !interpreter.isPosix) return undefined;
+  const written = [...part.words, ...argsOf(part, script)];
+  const words = interpreter?.expandAlias ? interpreter.expandAlias(written) : written;
+  if (!words) return undefined;
+  const callsManager = isCalledProgram(words[0]) && mentionsManager(words.slice(0, 2).join(" "));
+  return callsManager || isOwnName(words[0]) ? words : undefined;
+}
+
+async function runnerStep(
+  [name, ...argv]: string[],
+  part: PlainCommand,
+  { site, host }: Script,
+  mayFail: boolean,
+): Promise<Step | undefined> {
+  const invocation = { host, cwd: site.cwd, env: { ...site.env, ...part.env } };
+  if (isCalledProgram(name)) return (await readerOf(name))(argv, { ...callSiteOf(invocation), mayFail });
   if (name === "xrun" || name === "qrun") {
     return nestedXrun(name === "qrun" ? ["--quiet", ...argv] : argv, invocation, site);
   }
   const answer = await doorNamed(name)!(argv, invocation);
   return typeof answer === "string" ? undefined : answer;
-}
-
-/** Where no file matches, the shell passes a glob on as it is. */
-function mayMatchFiles({ globs }: PlainCommand, cwd: string): boolean {
-  const names = globs.length > 0 ? list(cwd) : [];
-  return globs.some((glob) => {
-    const [first] = glob.split("/");
-    const pattern = new RegExp(`^${first.replace(/\[.+\]|[^\w]/gs, widen)}$`, "s");
-    return /^\.{0,2}$/.test(first) || names.some((name) => pattern.test(name));
-  });
-}
-
-/** A regular expression that matches at least what this piece of a glob does. */
-function widen(piece: string): string {
-  if (/^\[[^[\]]+\]$/.test(piece)) return ".{1,2}";
-  if (/^\[[^[\]!^]+\[?[^[\]:.=]+\]\]$/.test(piece)) return ".{1,2}\\]";
-  return piece.length > 1 || piece === "*" || piece === "?" ? ".*" : `\\${piece}`;
 }

@@ -54,8 +54,17 @@ export async function asActivity(
   if (activity.status === "running" || outcome.status !== "ok") activity.status = outcome.status;
   if (outcome.status === "failed") activity.failure = outcome.failures[0];
   if (!activity.signal) activity.exitCode ??= activity.failure?.code;
-  emit(scope, { type: "end", activity });
+  if (activity.status === "failed" && display.mayFail) endWithoutFailure(scope, activity);
+  else emit(scope, { type: "end", activity });
   return outcome;
+}
+
+/** Only the runners that are nested in the script hear of the failure, since their processes would have told of it. */
+function endWithoutFailure(scope: Scope, activity: Activity): void {
+  let { channel } = scope.output;
+  for (; channel.outer; channel = channel.outer) channel.reporter.handle({ type: "end", activity });
+  activity.status = "ok";
+  emit(withOutput(scope, { channel }), { type: "end", activity });
 }
 
 /** Undefined where no one reads the output, so that it can go straight to xrun's own. */

@@ -11,6 +11,7 @@ import { besideServices, holdingServices, lendingTo } from "./services/holding.t
 import { Slots } from "./slots.ts";
 
 export async function runGroup(group: Group, scope: Scope): Promise<Outcome> {
+  if (group.goesOnAfter) return (await import("./shell-lists.ts")).runShellList(group, scope);
   const steps = group.steps.some(mayExpand) ? await expandNames(scope.project, group.steps) : group.steps;
   return report(scope.guard, await runSteps(group, steps, scope));
 }

@@ -7,7 +7,7 @@ import { Environment } from "../engine/environment.ts";
 import { outside } from "../engine/functions/boundary/current.ts";
 import { errorOf } from "../engine/guard.ts";
 import type { Run } from "../engine/run.ts";
-import { type Host, loadHost, processEnv, selfPath } from "../host/mod.ts";
+import { type Host, loadHost, processEnv } from "../host/mod.ts";
 import { wallClock } from "../output/public-events.ts";
 import { Terminal } from "../output/terminal.ts";
 import { binFolders, prependPath } from "../process/search-path.ts";
@@ -126,7 +126,7 @@ function toMembers(step: Step, { retry, timeout }: Pick<Task, "retry" | "timeout
 
 async function readTasks(instance: Instance, cwd: string, host: Host): Promise<Registry> {
   const own = instance[INTERNALS].registry;
-  const open = () => readProject(discover(cwd, false), { host, initCwd: cwd, flags: {}, self: selfPath(host) });
+  const open = () => readProject(discover(cwd, false), { host, initCwd: cwd, flags: {} });
   const project = await open();
   // A task file that calls `start()` itself is loaded already.
   if (hasCode(project) && !project.modules.some((file) => own.sources.has(file) || file === process.argv[1])) {

@@ -3,6 +3,10 @@
 export interface PlainCommand {
   /** The text that it was read from. */
   text: string;
+  /** Where that begins, in the whole text. */
+  start: number;
+  /** What joins it to the command before. */
+  after?: Operator;
   /** Leading `NAME=value` words. */
   env: Record<string, string>;
   words: string[];
@@ -11,6 +15,9 @@ export interface PlainCommand {
 }
 
 export type Dialect = "sh" | "cmd";
+export type Operator = "&&" | "||" | ";";
+
+const OPERATORS: Record<Dialect, Operator[]> = { sh: ["&&", "||", ";"], cmd: ["&&", "||"] };
 
 /** Builtins that leave the shell as they found it, so that each can have a shell of its own. */
 const HARMLESS_BUILTINS = new Set("echo printf test true false pwd kill :".split(" "));
@@ -27,25 +34,33 @@ const SHELL_VARIABLES = /^(PWD|OLDPWD|IFS|OPTIND|PPID|LINENO|RANDOM|SECONDS|SHLV
 
 const BARE = String.raw`[\w@+=:,./*?\-\u0080-\uffff]`;
 const WORD: Record<Dialect, RegExp> = {
-  sh: new RegExp(String.raw`(?:${BARE}|[%[\]]|'[^'\0]*'|"(?:[^"\\$\x60\0]|\\[^\n\0])*")+`, "y"),
+  sh: new RegExp(String.raw`(?:${BARE}|[%!^[\]]|'[^'\0]*'|"(?:[^"\\$\x60\0]|\\[^\n\0])*")+`, "y"),
   cmd: new RegExp(String.raw`(?:${BARE}|"[^"\\%!^\n\r\0]*"(?!"))+`, "y"),
 };
 
-/** The commands of `a && b && c`, where each is only words and quotes. */
+/** The commands of `a && b && c`, where each is only words and quotes, and could have a shell of its own. */
 export function readPlain(text: string, dialect: Dialect = "sh"): PlainCommand[] | undefined {
+  const commands = readScript(text, dialect);
+  const standsAlone = ({ after = "&&", words }: PlainCommand) => after === "&&" && !OTHER_BUILTINS.has(words[0]);
+  return commands?.every(standsAlone) ? commands : undefined;
+}
+
+/** The same, joined by `||` and `;` too, and with `cd FOLDER` and a last `exit CODE` among them. */
+export function readScript(text: string, dialect: Dialect = "sh"): PlainCommand[] | undefined {
   const commands: PlainCommand[] = [];
   const pattern = WORD[dialect];
-  let command: PlainCommand = { text: "", env: {}, words: [], globs: [] };
-  let start = 0;
-  for (let at = 0; at <= text.length;) {
+  let command: PlainCommand = { text: "", start: 0, env: {}, words: [], globs: [] };
+  let at = 0;
+  while (at <= text.length) {
+    const operator = OPERATORS[dialect].find((each) => text.startsWith(each, at));
     if (text[at] === " " || text[at] === "\t") {
       at++;
-    } else if (at === text.length || text.startsWith("&&", at)) {
-      const [program] = command.words;
-      if (!program || OTHER_BUILTINS.has(program) || /^[%@-]/.test(program)) return undefined;
-      commands.push({ ...command, text: text.slice(start, at).replace(/^[ \t]+|[ \t]+$/g, "") });
-      command = { text: "", env: {}, words: [], globs: [] };
-      start = at += 2;
+    } else if (operator || at === text.length) {
+      command.text = text.slice(command.start, at).replace(/^[ \t]+|[ \t]+$/g, "");
+      if (!isPlain(command, !operator)) return undefined;
+      commands.push(command);
+      at += operator?.length ?? 1;
+      command = { text: "", start: at, after: operator, env: {}, words: [], globs: [] };
     } else {
       pattern.lastIndex = at;
       const raw = pattern.exec(text)?.[0];
@@ -53,12 +68,26 @@ export function readPlain(text: string, dialect: Dialect = "sh"): PlainCommand[]
       at += raw.length;
     }
   }
-  return commands;
+  return dialect === "cmd" && groupsOtherwiseInCmd(commands) ? undefined : commands;
+}
+
+function isPlain({ text, words, env, globs }: PlainCommand, isLast: boolean): boolean {
+  const [program, folder] = words;
+  if (program === "exit") return isLast && constantExit(text) !== undefined;
+  if (program === "cd") {
+    return words.length === 2 && /^[^-]/.test(folder) && globs.length === 0 && Object.keys(env).length === 0;
+  }
+  return Boolean(program) && !OTHER_BUILTINS.has(program) && !/^[%@!-]/.test(program);
+}
+
+/** cmd.exe reads `a || b && c` as `a || (b && c)`. */
+function groupsOtherwiseInCmd(commands: PlainCommand[]): boolean {
+  return commands.some(({ after }, index) => after === "&&" && commands[index - 1].after === "||");
 }
 
 /** Whether starting the first word directly does what the shell would. */
 export function needsNoShell({ words, globs }: PlainCommand): boolean {
-  return globs.length === 0 && !HARMLESS_BUILTINS.has(words[0]);
+  return globs.length === 0 && !HARMLESS_BUILTINS.has(words[0]) && !OTHER_BUILTINS.has(words[0]);
 }
 
 /** The exit code of a command that does nothing else, such as the placeholder `exit 0`. */

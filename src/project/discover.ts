@@ -10,6 +10,8 @@ export interface Layout {
   taskFile?: string;
   packageFolder?: string;
   denoFolder?: string;
+  /** The names in the package's folder, which tell its package manager. */
+  packageFiles?: string[];
 }
 
 export const MODULE_EXTENSION = /(?<!\.d)\.([cm]?[jt]s|[jt]sx)$/;
@@ -33,7 +35,7 @@ export function discover(start: string, pinned: boolean): Layout {
     const denoFolder = names.includes("deno.json") || names.includes("deno.jsonc") ? folder : undefined;
     const taskFile = layout ? undefined : findTaskFile(folder, names);
     if (taskFile || pinned || packageFolder || denoFolder) layout ??= { root: folder, taskFile };
-    if (packageFolder || denoFolder) return { ...layout!, packageFolder, denoFolder };
+    if (packageFolder || denoFolder) return { ...layout!, packageFolder, denoFolder, packageFiles: names };
   }
   return layout ?? { root: start };
 }

@@ -1,19 +1,25 @@
 // Reads a project's declarative tasks, and says which of its code is still to be loaded.
 import path from "node:path";
-import type { Host } from "../host/mod.ts";
+import { processEnv } from "../host/mod.ts";
 import { isRecord } from "../tasks/errors.ts";
 import { Registry } from "../tasks/registry.ts";
 import { applySettings, SETTING_NAMES } from "../tasks/settings.ts";
 import type { Layout } from "./discover.ts";
 import { xarcVersionIn } from "./installed.ts";
 import { type Json, readJson, section } from "./json.ts";
+import { detectManager } from "./managers/detect.ts";
+import type { Env, ScriptCall } from "./managers/manager.ts";
+import { loadManager } from "./managers/mod.ts";
 import { findProviders, type Provider } from "./providers.ts";
-import { builtInScripts, type ScriptCall, scriptTask } from "./scripts.ts";
+import { scriptTask } from "./scripts.ts";
 
 const CONFIG_KEYS = ["xclap", "@xarc/run", "xrun"];
 
-export interface ProjectOptions extends Omit<ScriptCall, "folder" | "command"> {
-  host: Host;
+export interface ProjectOptions extends Omit<ScriptCall, "manager" | "folder" | "command"> {
+  /** The value of `--package-manager`. */
+  packageManager?: string;
+  /** By default, the variables of this process. */
+  env?: Env;
   /** False leaves the scripts out. */
   npm?: boolean;
   /** The project's code must run on Node. */
@@ -35,6 +41,8 @@ export interface Project extends Layout, Pick<ProjectOptions, "needsNode"> {
   providers: Provider[];
   /** Adds what yields to every other task, and so comes last. */
   finish(): void;
+  /** After that, adds those of these scripts that the package manager would find in another package. */
+  addSharedScripts?(names: string[]): Promise<void>;
 }
 
 /** What stands under package.json's `xrun`, `@xarc/run` and `xclap` keys. */
@@ -64,7 +72,8 @@ export async function readProject(layout: Layout, options: ProjectOptions, read?
   const modules = options.require ?? (layout.taskFile ? [layout.taskFile] : []);
   const project: Project = { ...layout, registry, modules, providers: [], needsNode: options.needsNode, finish() {} };
   const own = read?.folder === layout.packageFolder ? read : await readPackage(layout.packageFolder);
-  if (own) addPackage(project, own, options);
+  if (own && options.npm !== false) await addScripts(project, own, options);
+  if (own) addPackage(project, own);
   if (layout.denoFolder) {
     await (await import("./deno-tasks.ts")).addDenoTasks(registry, layout.denoFolder, options.initCwd, options.host);
   }
@@ -76,27 +85,38 @@ export function hasCode({ modules, providers, registry }: Project): boolean {
   return modules.length + providers.length > 0 || registry.settings.taskDir !== undefined;
 }
 
-function addPackage(project: Project, own: Package, options: ProjectOptions): void {
+async function addScripts(
+  project: Project,
+  { folder, file, manifest }: Package,
+  options: ProjectOptions,
+): Promise<void> {
   const { registry } = project;
-  const { folder, file, manifest } = own;
-  const config = packageConfig(own);
+  const { host, prefix, initCwd, flags, env = processEnv } = options;
+  const manager = await detectManager(folder, env, { given: options.packageManager, names: project.packageFiles });
+  const { builtInScripts, findShared } = await loadManager(manager.name);
+  const call: ScriptCall = { manager, host, folder, prefix, initCwd, flags, command: "run" };
+  const addScript = (name: string, text: unknown, unlisted: boolean, from = call) =>
+    registry.add("npm", name, () => scriptTask(name, from), { script: String(text), unlisted });
+  const isFree = (name: string) =>
+    !registry.entries.some((entry) => entry.name === name || entry.aliases.includes(name));
 
-  if (options.npm !== false) {
-    const addScript = (name: string, text: unknown, unlisted: boolean) => {
-      const task = () => scriptTask(name, { ...options, folder, command: "run" });
-      registry.add("npm", name, task, { script: String(text), unlisted });
-    };
-    const scripts = section(manifest, "scripts", file);
-    for (const name in scripts) addScript(name, scripts[name], false);
-    project.finish = () => {
-      const { entries } = registry;
-      const builtIns = builtInScripts(folder);
-      for (const name in builtIns) {
-        const taken = entries.some((entry) => entry.name === name || entry.aliases.includes(name));
-        if (!taken) addScript(name, builtIns[name], true);
-      }
-    };
-  }
+  const scripts = section(manifest, "scripts", file);
+  for (const name in scripts) addScript(name, scripts[name], false);
+  project.finish = () => {
+    for (const [name, text] of Object.entries(builtInScripts(folder))) if (isFree(name)) addScript(name, text, true);
+  };
+  project.addSharedScripts = findShared && (async (names) => {
+    for (const name of new Set(names.filter(isFree))) {
+      const shared = await findShared(name, folder);
+      if (shared) addScript(name, shared.text, true, { ...call, folder: shared.folder });
+    }
+  });
+}
+
+function addPackage(project: Project, own: Package): void {
+  const { registry } = project;
+  const { folder, manifest } = own;
+  const config = packageConfig(own);
   if (Object.keys(config.tasks ?? {}).length > 0) registry.load("pkg", config.tasks);
   const settings = Object.entries(config).filter(([key, value]) => isSetting(key, value));
   if (settings.length > 0) applySettings(registry.settings, Object.fromEntries(settings), "package.json xrun");

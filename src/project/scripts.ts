@@ -1,19 +1,17 @@
-// package.json scripts, run as `npm run` runs them.
+// package.json scripts, run as the project's package manager runs them.
 import path from "node:path";
-import { isWindows } from "../host/mod.ts";
-import { ancestors } from "../process/search-path.ts";
 import { describeValue, UserError } from "../tasks/errors.ts";
-import type { Command, Place, Step, Task } from "../tasks/steps.ts";
+import { type Command, type Interpreter, NOTHING, type Place, type Step, type Task } from "../tasks/steps.ts";
 import { suggest } from "../tasks/suggest.ts";
-import { type Json, readJson, section } from "./json.ts";
+import type { Json } from "./json.ts";
+import type { Script, ScriptCall, ScriptRules, Stage } from "./managers/manager.ts";
+import { loadManager } from "./managers/mod.ts";
 import { isOn } from "./npm-config.ts";
-import { type NpmCall, npmSetting, scriptVariables } from "./npm-env.ts";
-import { showPath, statOf } from "./paths.ts";
-import { listsMember } from "./workspace/root.ts";
+import { readScripts } from "./package-scripts.ts";
+import { showPath } from "./paths.ts";
 
-export interface ScriptCall extends Omit<NpmCall, "prefix"> {
-  prefix?: string;
-}
+/** The value of `--script-shell` that means Yarn's shell. No manager knows it, so it has a variable of its own. */
+const PORTABLE = "portable";
 
 export function scriptTask(name: string, call: ScriptCall): Task {
   return {
@@ -24,70 +22,62 @@ export function scriptTask(name: string, call: ScriptCall): Task {
   };
 }
 
-/** The scripts that npm supplies where the package has none by that name. */
-export function builtInScripts(folder: string): Record<string, string> {
-  const start = statOf(path.join(folder, "server.js")) && { start: "node server.js" };
-  return { env: isWindows ? "SET" : "env", restart: "npm stop --if-present && npm start", ...start };
-}
-
-/** The nearest package.json, as npm finds it. */
-export function findPackageFolder(from: string): string | undefined {
-  return ancestors(from).find((folder) => statOf(path.join(folder, "package.json")));
-}
-
-export async function readScripts(folder: string): Promise<{ manifest: Json; scripts: Json }> {
-  const file = path.join(folder, "package.json");
-  const manifest = await readJson(file);
-  if (!manifest) throw new UserError(`There is no package.json in ${folder}.`);
-  return { manifest, scripts: section(manifest, "scripts", file) };
-}
-
-const prefixes = new Map<string, Promise<string>>();
-
-/** A workspace member takes its .npmrc from the workspace's root. */
-export function prefixOf(folder: string): Promise<string> {
-  const find = async () => {
-    for (const above of ancestors(folder).slice(1)) {
-      const manifest = await readJson(path.join(above, "package.json")).catch(() => undefined);
-      if (manifest?.workspaces && await listsMember(above, manifest.workspaces, folder)) return above;
-    }
-    return folder;
-  };
-  if (!prefixes.has(folder)) prefixes.set(folder, find());
-  return prefixes.get(folder)!;
-}
-
-async function scriptSteps(name: string, given: ScriptCall, place: Place): Promise<Step> {
-  const { folder } = given;
-  const { manifest, scripts } = await readScripts(folder);
-  const call = { ...given, prefix: given.prefix ?? await prefixOf(folder) };
-  const setting = npmSetting(call, place.env);
-  const { config } = setting;
-  const own = (from: Json, key: string) => Object.hasOwn(from, key) ? from[key] : undefined;
-  const main = own(scripts, name) ?? own(builtInScripts(folder), name);
-  if (main === undefined) {
-    if (isOn(config.if_present)) return { kind: "series", steps: [] };
-    const file = showPath(path.join(folder, "package.json"));
+async function scriptSteps(name: string, call: ScriptCall, { env, args }: Place): Promise<Step> {
+  const manager = await loadManager(call.manager.name);
+  const { manifest, scripts } = await readScripts(call.folder);
+  const texts = textsOf(
+    name,
+    Object.hasOwn(scripts, name) ? scripts : { ...manager.builtInScripts(call.folder), ...scripts },
+  );
+  const script: Script = { ...call, name, manifest, texts, env };
+  const isPortable = (call.flags.script_shell ?? env.XRUN_SCRIPT_SHELL) === PORTABLE;
+  const { script_shell: _, ...otherFlags } = call.flags;
+  const rules = await manager.rulesFor(isPortable ? { ...script, flags: otherFlags } : script);
+  if (!texts.has(name)) {
+    if (rules.ifPresent) return NOTHING;
+    const file = showPath(path.join(call.folder, "package.json"));
     throw new UserError(`There is no script "${name}" in ${file}.${suggest(name, Object.keys(scripts))}`);
   }
 
-  const variables = scriptVariables(call, manifest, setting, place.env);
-  const toCommand = (event: string, text: unknown): Command[] => {
-    if (text === undefined || text === "") return [];
+  const handed = rules.handOver && (await import("./managers/hand-over.ts")).handOver(manager, script, rules, args);
+  if (typeof handed === "object") return handed;
+  const shell = isPortable ? await portableShell(script) : call.flags.script_shell || rules.shell;
+  const variables = isPortable ? { ...rules.variables, XRUN_SCRIPT_SHELL: PORTABLE } : rules.variables;
+  const commands = stagesOf(script, rules, args)
+    .map((stage) => toCommand(stage, { ...rules, shell, variables }, call.folder))
+    .filter(({ text }) => text !== "");
+  if (handed && commands.length > 0) commands[0].warning = handed;
+  const steps = rules.preparation ? [rules.preparation, ...commands] : commands;
+  return steps.length === 1 ? steps[0] : { kind: "series", endsAtFailure: true, steps };
+}
+
+function textsOf(name: string, scripts: Json): Map<string, string> {
+  const texts = new Map<string, string>();
+  for (const event of [`pre${name}`, name, `post${name}`].filter((each) => Object.hasOwn(scripts, each))) {
+    const text = scripts[event];
     if (typeof text !== "string") {
       throw new UserError(`The script "${event}" must be a string, not ${describeValue(text)}.`);
     }
-    return [{
-      kind: "command",
-      text,
-      args: event === name ? place.args : [],
-      cwd: folder,
-      env: { ...variables, npm_lifecycle_event: event, npm_lifecycle_script: text },
-      shell: config.script_shell || undefined,
-      silent: config.loglevel === "silent",
-    }];
-  };
-  const hook = (event: string) => isOn(config.ignore_scripts) ? [] : toCommand(event, own(scripts, event));
-  const steps = [...hook(`pre${name}`), ...toCommand(name, main), ...hook(`post${name}`)];
-  return steps.length === 1 ? steps[0] : { kind: "series", endsAtFailure: true, steps };
+    texts.set(event, text);
+  }
+  return texts;
+}
+
+async function portableShell({ host }: Script): Promise<Interpreter> {
+  return (await import("./managers/shells.ts")).portableShell(host, "appended");
+}
+
+function stagesOf({ name, texts, flags }: Script, rules: ScriptRules, args: string[]): Stage[] {
+  const runs = (event: string) => event === name || (!isOn(flags.ignore_scripts) && rules.runsHook(event));
+  return [...texts].filter(([event]) => runs(event))
+    .map(([event, text]) => ({ event, text, args: event === name || rules.hooksGetArguments ? args : [] }));
+}
+
+function toCommand(stage: Stage, rules: ScriptRules, cwd: string): Command {
+  const { shell, silent } = rules;
+  const text = rules.rewrite?.(stage) ?? stage.text;
+  const env = { ...rules.variables, npm_lifecycle_event: stage.event };
+  if (rules.shownText) Object.assign(env, { npm_lifecycle_script: rules.shownText(stage) });
+  const start = typeof shell === "object" ? { interpreter: shell, ...shell.start(text, stage.args) } : { shell };
+  return { kind: "command", text, args: stage.args, cwd, env, silent, ...start };
 }

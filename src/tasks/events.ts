@@ -17,6 +17,8 @@ export interface Display {
   hidden?: boolean;
   /** With false, a hit in the cache shows no log. */
   replays?: boolean;
+  /** A script goes on if it fails, as after `||`, so that is not shown as a failure. */
+  mayFail?: boolean;
   /** Lets a front door's reporter recognise the members that the door made. */
   tag?: object;
 }

@@ -56,6 +56,8 @@ export interface Command {
   shell?: string;
   /** A program and arguments to start directly. The text then only describes them. */
   argv?: string[];
+  /** The shell of the project's package manager. `shell` and `argv` are then only what it has said of this text. */
+  interpreter?: Interpreter;
   /** Starts from an empty environment. */
   cleanEnv?: boolean;
   /** Writes straight to the terminal, even beside others. */
@@ -67,6 +69,17 @@ export interface Command {
   /** Said when it starts. */
   warning?: string;
   delay?: number;
+}
+
+/** A shell that reads words, quotes, `&&`, `||` and `;` as sh does, on every system. */
+export interface Interpreter {
+  name: string;
+  /** How to start some text, or one command of it. Empty where the system's shell would do the same. */
+  start(text: string, args: string[]): Pick<Command, "argv" | "shell" | "warning">;
+  /** The words that a command stands for, or nothing where the shell has a meaning of its own for it. */
+  expandAlias?(words: string[]): string[] | undefined;
+  /** It reads backslashes as sh does, and passes on a pattern that matches no file. */
+  isPosix?: boolean;
 }
 
 export interface FunctionStep {
@@ -83,6 +96,8 @@ export interface Group {
   keepGoing?: boolean;
   /** A series that ends at its first failure in every `stopOnError` mode, as `&&` does. */
   endsAtFailure?: boolean;
+  /** A series in which only the last member that runs counts: `||` goes on after a failure, and `;` after anything. */
+  goesOnAfter?: "failure" | "anything";
   /** How many members run at once. */
   jobs?: number;
   /** For each member, the members that must succeed first. */
@@ -354,8 +369,8 @@ export function isOneCommand({ body }: Task): boolean {
 }
 
 /** Whether something is asked of the command that only a process of its own can give. */
-export function needsProcess({ opaque, argv, shell, tty }: Command): boolean {
-  return Boolean(opaque || argv || shell || tty);
+export function needsProcess({ opaque, argv, shell, tty, interpreter }: Command): boolean {
+  return Boolean(opaque || tty || (!interpreter && (argv || shell)));
 }
 
 export function fullName({ name, namespace }: { name: string; namespace?: string }): string {

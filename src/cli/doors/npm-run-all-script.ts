@@ -2,10 +2,10 @@
 import { isWindows } from "../../host/mod.ts";
 import { showCommand } from "../../process/quote.ts";
 import { configKey, isOn } from "../../project/npm-config.ts";
-import { otherManager } from "../../project/npm-env.ts";
+import { managerAbove } from "../../project/managers/running.ts";
 import type { Command, Step } from "../../tasks/steps.ts";
 import type { Invocation } from "../invocation.ts";
-import { npmStep } from "./npm.ts";
+import { scriptInPlace } from "./managers.ts";
 
 export interface ScriptSettings {
   silent: boolean;
@@ -18,21 +18,25 @@ export interface ScriptSettings {
   asProcess?: boolean;
 }
 
-/** In place where npm would run the script. Yarn, pnpm and Bun have rules of their own, so they are really called. */
+/** By the manager that runs the script above: in place where xrun knows what that would do. */
 export async function scriptStep(words: string[], settings: ScriptSettings, invocation: Invocation): Promise<Step> {
-  if (settings.nodeRun) return { kind: "command", text: "node --run", args: nodeRunWords(words), opaque: true };
-  const manager = settings.npmPath || otherManager(invocation.env)?.replace(/pnpx(?=[^\\/]*$)/, "pnpm");
+  if (settings.nodeRun) {
+    return { kind: "command", text: "node --run", args: nodeRunWords(words), opaque: settings.asProcess };
+  }
+  const above = managerAbove(invocation.env);
+  const manager = settings.npmPath || above?.file;
   const config = Object.fromEntries(
     [...settings.config].map(([key, value]) => [configKey(key), isOn(value) ? value : ""]),
   );
   if (settings.silent) config.loglevel ??= "silent";
-  const inPlace = manager || settings.asProcess ? undefined : await npmStep(["run", ...words], invocation, config);
+  const inPlace = settings.npmPath || settings.asProcess ? undefined : await scriptInPlace(words, invocation, config);
   if (inPlace) return inPlace;
 
-  const passed = otherManager(invocation.env) ? [] : [...settings.config];
+  const passed = above ? [] : [...settings.config];
+  const { runVerb = "run", silent = "--silent" } = (!settings.npmPath && above) || {};
   const args = [
-    "run",
-    ...settings.silent ? ["--silent"] : [],
+    runVerb,
+    ...settings.silent ? [silent] : [],
     ...passed.map(([key, value]) => `--${key}=${value}`),
     ...words,
   ];

@@ -2,7 +2,7 @@
 import path from "node:path";
 import { type ColorMode, type RunAllMember, runAllReporter } from "../../output/formats/npm-run-all.ts";
 import { installedMajor } from "../../project/installed.ts";
-import { findPackageFolder, readScripts } from "../../project/scripts.ts";
+import { findPackageFolder, readScripts } from "../../project/package-scripts.ts";
 import { splitWords } from "../../tasks/array-text.ts";
 import { isRecord } from "../../tasks/errors.ts";
 import { type Group, type Runner, type Step, within } from "../../tasks/steps.ts";

@@ -91,6 +91,7 @@ async function requestForProject(project: Project, call: Call, presentation: Pre
   assignEnv(processEnv, ownVariables(flags, project.root, processEnv));
   await enterProject(project, call, presentation);
   project.finish();
+  await project.addSharedScripts?.(line.words);
 
   if (line.words.length === 0 || flags.has("list") || flags.has("ns") || flags.has("help")) {
     const choice = await (await import("./about.ts")).answerAboutTasks(line, project, program);
@@ -99,7 +100,7 @@ async function requestForProject(project: Project, call: Call, presentation: Pre
   }
   const inWorkspace = await joinWorkspace(project, flags, invocation);
   const asNpm = line.words[0] === "run" &&
-    await (await import("../doors/npm.ts")).stepAsNpm(line, registry, invocation);
+    await (await import("../doors/managers.ts")).stepAsNpm(line, registry, invocation);
   let step = asNpm || await selectSteps(line, registry);
   if (flags.has("shard")) step = await (await import("./graph/shard.ts")).shardOfProject(step, registry, flags);
   return { ...await toRequest(step, registry, flags), ...inWorkspace, env: given };

@@ -37,6 +37,7 @@ async function inPlace(argv: string[], invocation: Invocation, site: Site): Prom
     project.registry.adoptCode(loaded);
   }
   project.finish();
+  await project.addSharedScripts?.(line.words);
 
   const { registry } = project;
   const inWorkspace = await joinWorkspace(project, flags, invocation);

@@ -1,7 +1,6 @@
 // From xrun's command line to a run. The top of the program, a nested xrun and each workspace all come through here.
 import path from "node:path";
 import type { Request } from "../../engine/run.ts";
-import { selfPath } from "../../host/mod.ts";
 import { binFolders, prependPath } from "../../process/search-path.ts";
 import { discover } from "../../project/discover.ts";
 import { readEnvFile } from "../../project/env-file.ts";
@@ -36,7 +35,8 @@ export async function openProject(flags: XrunFlags, invocation: Invocation, pref
     host,
     prefix,
     initCwd: invocation.cwd,
-    self: selfPath(host),
+    env,
+    packageManager: flags.text("package-manager"),
     npm: flags.isOn("npm", true),
     needsNode: (flags.choice("runtime", RUNTIMES) ?? inheritedOptions(env).text("runtime")) === "node",
     require: required.length > 0 ? required : undefined,

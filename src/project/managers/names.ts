@@ -14,3 +14,24 @@ export interface ManagerChoice {
   /** The version that the project asks for, or that started xrun, where that is known. */
   version?: string;
 }
+
+/** The first words of the commands that xrun may run in place of a manager, or of one of their helpers. */
+export const CALLED_PROGRAMS = [...MANAGER_PROGRAMS, "npx", "node", "cross-env"] as const;
+
+export type CalledProgram = typeof CALLED_PROGRAMS[number];
+
+/** `run` is Yarn's short form. Node and Deno mostly do other things than run scripts. */
+const CALL =
+  /(?<![\w-])(?:npm|npx|pnpm|yarn|bun|cross-env|node\s+--run|deno\s+task)(?![\w-])|(?:^|[&|;])\s*(?:\w+=\S*\s+)*run\s/;
+
+/** Whether shell text may call one of those. */
+export function mentionsManager(text: string): boolean {
+  return CALL.test(text);
+}
+
+/** As xrun's first argument, one of these makes it the portable shell. They differ in how the text gets its arguments. */
+export const PORTABLE_SHELL_OPTIONS = { appended: "--be-portable-shell", positional: "--be-yarn-shell" } as const;
+
+export function isPortableShellOption(word: string | undefined): boolean {
+  return word === PORTABLE_SHELL_OPTIONS.appended || word === PORTABLE_SHELL_OPTIONS.positional;
+}

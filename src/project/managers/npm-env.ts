@@ -1,15 +1,15 @@
 // The variables that `npm run` gives a script.
 import path from "node:path";
-import { isWindows } from "../host/mod.ts";
-import { binFolders, findProgram, prependPath } from "../process/search-path.ts";
-import { isRecord } from "../tasks/errors.ts";
-import type { EnvValues } from "../tasks/steps.ts";
-import type { Json } from "./json.ts";
-import { configFromEnv, configFromNpmrc, homeOf, type NpmConfig, type Npmrc } from "./npm-config.ts";
+import { isWindows, selfPath } from "../../host/mod.ts";
+import { binFolders, findProgram, prependPath } from "../../process/search-path.ts";
+import type { EnvValues } from "../../tasks/steps.ts";
+import type { Json } from "../json.ts";
+import { configFromEnv, configFromNpmrc, homeOf, type NpmConfig, type Npmrc } from "../npm-config.ts";
 import { findTools, type Tools } from "./npm-tools.ts";
-import { readText } from "./text.ts";
-
-type Env = Record<string, string>;
+import { readText } from "../text.ts";
+import type { Env, ScriptCall } from "./manager.ts";
+import { managerAbove } from "./running.ts";
+import { binsOf, NPM_SPELLING, packageVariables, pick } from "./variables.ts";
 
 /** These describe one call of npm, so npm does not pass them on. */
 const NOT_EXPORTED = ["if_present", "workspace", "workspaces", "include_workspace_root"];
@@ -17,16 +17,9 @@ const NOT_EXPORTED = ["if_present", "workspace", "workspaces", "include_workspac
 const EXPORTED_FIELDS = ["name", "version", "config", "engines"];
 const NODE_GYP_BIN = "node_modules/@npmcli/run-script/lib/node-gyp-bin";
 
-export interface NpmCall {
-  folder: string;
+export interface NpmCall extends Omit<ScriptCall, "manager"> {
   /** The root of the workspace, or the folder itself. */
   prefix: string;
-  initCwd: string;
-  /** "run", or "test" for `npm test`. */
-  command: string;
-  flags: NpmConfig;
-  /** Stands in for npm where there is none. */
-  self: string;
 }
 
 /** What a call of npm gives the scripts of any package. */
@@ -55,10 +48,12 @@ export function npmSetting(call: Pick<NpmCall, "folder" | "prefix" | "flags">, e
 }
 
 export function scriptVariables(call: NpmCall, manifest: Json, { variables, tools }: Setting, env: Env): EnvValues {
-  const values = { ...variables };
-  for (const key of EXPORTED_FIELDS) flatten(manifest[key], `npm_package_${key}`, values);
-  if (manifest.bin) flatten(binsOf(manifest), "npm_package_bin", values);
-  if (!tools.npm && !otherManager(env)) values.npm_execpath = findProgram("npm", env, call.folder) ?? call.self;
+  const fields = { ...pick(manifest, EXPORTED_FIELDS), bin: binsOf(manifest) };
+  const values = { ...variables, ...packageVariables(fields, NPM_SPELLING) };
+  // Where there is no npm, xrun stands in for it.
+  if (!tools.npm && !managerAbove(env)) {
+    values.npm_execpath = findProgram("npm", env, call.folder) ?? selfPath(call.host);
+  }
   const bins = binFolders(call.folder);
   values.PATH = prependPath(env, tools.npm ? [...bins, path.join(tools.npm, NODE_GYP_BIN)] : bins);
   values.INIT_CWD = call.initCwd;
@@ -95,30 +90,11 @@ function npmVariables(config: NpmConfig, env: Env, { node, npm, version, globalP
   }
   if (node) values.NODE = values.npm_node_execpath = node;
   if (config.node_options) values.NODE_OPTIONS = config.node_options;
-  if (!otherManager(env)) {
+  if (!managerAbove(env)) {
     if (npm) values.npm_execpath = path.join(npm, "bin", "npm-cli.js");
     if (!config.user_agent?.startsWith("npm/")) {
       values.npm_config_user_agent = `npm/${version ?? "?"} xrun ${process.platform} ${process.arch}`;
     }
   }
   return values;
-}
-
-/** The path of Yarn, pnpm or Bun, where one of them is running the script above this process. */
-export function otherManager(env: Env): string | undefined {
-  return /^(yarn|pnp[mx]|bun)/.test(path.basename(env.npm_execpath ?? "")) ? env.npm_execpath : undefined;
-}
-
-function binsOf({ bin, name }: Json): Json | undefined {
-  const bins = typeof bin === "string" && typeof name === "string" ? { [name]: bin } : bin;
-  if (!isRecord(bins)) return undefined;
-  return Object.fromEntries(
-    Object.entries(bins).map(([key, file]) => [path.basename(key), path.posix.join("/", String(file)).slice(1)]),
-  );
-}
-
-function flatten(value: unknown, name: string, into: EnvValues): void {
-  if (typeof value === "object" && value !== null) {
-    for (const [key, item] of Object.entries(value)) flatten(item, `${name}_${key}`, into);
-  } else if (value !== undefined) into[name] = value === null || value === false ? "" : String(value);
 }

@@ -1,10 +1,10 @@
 // Finds the user's Node and npm without starting either.
 import { realpathSync } from "node:fs";
 import path from "node:path";
-import { isWindows } from "../host/mod.ts";
-import { envKey, findProgram } from "../process/search-path.ts";
-import { statOf } from "./paths.ts";
-import { readText } from "./text.ts";
+import { isWindows } from "../../host/mod.ts";
+import { envKey, findProgram } from "../../process/search-path.ts";
+import { statOf } from "../paths.ts";
+import { readText } from "../text.ts";
 
 export interface Tools {
   node?: string;
@@ -29,7 +29,7 @@ export function findTools(env: Record<string, string>, cwd: string): Tools {
   );
   const globalPrefix = node && (isWindows ? path.dirname(node) : path.dirname(path.dirname(node)));
   const npm = [
-    command?.endsWith("npm-cli.js") && path.join(command, "../.."),
+    command?.endsWith("npm-cli.js") && path.join(command, "../../.."),
     globalPrefix && path.join(globalPrefix, isWindows ? "" : "lib", "node_modules", "npm"),
   ].find((folder) => folder && command && statOf(path.join(folder, "bin", "npm-cli.js"))) || undefined;
   const version = npm && /"version":\s*"(.*?)"/.exec(readText(path.join(npm, "package.json")) ?? "")?.[1];

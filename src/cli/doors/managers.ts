@@ -1,0 +1,45 @@
+// Calls of package managers, as far as xrun can stand in for them.
+import { selfPath } from "../../host/mod.ts";
+import { managerReporter } from "../../output/formats/manager.ts";
+import { readerOf } from "../../project/managers/calls/mod.ts";
+import { readNpmCall } from "../../project/managers/calls/npm.ts";
+import type { CallSite } from "../../project/managers/calls/site.ts";
+import { managerAbove } from "../../project/managers/running.ts";
+import type { NpmConfig } from "../../project/npm-config.ts";
+import { findEntries } from "../../tasks/lookup.ts";
+import type { Registry } from "../../tasks/registry.ts";
+import type { Step } from "../../tasks/steps.ts";
+import type { Invocation } from "../invocation.ts";
+
+export function callSiteOf({ host, cwd, env }: Invocation): CallSite {
+  return { host, cwd, env, present: (members) => (screen) => managerReporter(screen, members) };
+}
+
+/**
+ * The steps of `run NAME ...` under the manager that runs the script above, or under npm where none does.
+ * Undefined where only that manager can tell. Of `config`, other managers than npm hear only whether to be silent.
+ */
+export async function scriptInPlace(
+  words: string[],
+  invocation: Invocation,
+  config: NpmConfig,
+): Promise<Step | undefined> {
+  const site = callSiteOf(invocation);
+  const above = managerAbove(invocation.env);
+  if (!above) return readNpmCall(["run", ...words], site, config);
+  const silence = config.loglevel === "silent" ? [above.silent] : [];
+  const read = await readerOf(above.program);
+  return read([above.runVerb, ...silence, ...words], site);
+}
+
+/** With no npm installed, `npm_execpath` is xrun, and tools call it as `$npm_execpath run name`. */
+export async function stepAsNpm(
+  { words, rest = [] }: { words: string[]; rest?: string[] },
+  registry: Registry,
+  invocation: Invocation,
+): Promise<Step | undefined> {
+  if (invocation.env.npm_execpath !== selfPath(invocation.host) || (await findEntries(registry, "run")).length > 0) {
+    return undefined;
+  }
+  return readNpmCall([...words, "--", ...rest], callSiteOf(invocation));
+}

@@ -1,0 +1,45 @@
+// Finds an installed manager, and its version, without starting it.
+import { realpathSync } from "node:fs";
+import path from "node:path";
+import { ancestors, envKey, findProgram } from "../../process/search-path.ts";
+import { readJson } from "../json.ts";
+import type { Env } from "./manager.ts";
+import { isWrapper } from "./wrappers.ts";
+
+export interface Installed {
+  /** What `npm_execpath` names. */
+  file: string;
+  version?: string;
+}
+
+/** The packages that hold the managers' programs. Corepack's and other version managers' tell nothing. */
+const OWN_PACKAGE = /^(pnpm|@pnpm\/.*|yarn|@yarnpkg\/cli-dist|bun|@oven\/.*|deno|@deno\/.*)$/;
+
+const described = new Map<string, Promise<Installed>>();
+
+export async function findInstalled(program: string, env: Env, cwd: string): Promise<Installed | undefined> {
+  const key = envKey(env, "PATH");
+  const folders = env[key]?.split(path.delimiter).filter((folder) => !isWrapper(folder));
+  const found = findProgram(program, { ...env, [key]: folders?.join(path.delimiter) }, cwd);
+  if (!found) return undefined;
+  if (!described.has(found)) described.set(found, describe(program, found));
+  return await described.get(found);
+}
+
+async function describe(program: string, found: string): Promise<Installed> {
+  const real = realpathSync(found);
+  // A version manager's one program tells the tools apart by the link that it was called through.
+  if (!path.basename(real).startsWith(program)) return { file: found };
+  const besideWindowsShim = path.join(path.dirname(real), "node_modules", program);
+  for (const folder of [...ancestors(path.dirname(real)).slice(0, 2), besideWindowsShim]) {
+    const manifest = await readJson(path.join(folder, "package.json")).catch(() => undefined);
+    if (OWN_PACKAGE.test(String(manifest?.name))) return { file: real, version: String(manifest!.version) };
+  }
+  return { file: real };
+}
+
+/** Whether a version is known, and is not before `major.minor`. */
+export function isAtLeast(version: string | undefined, major: number, minor = 0): boolean {
+  const [ownMajor, ownMinor = Infinity] = (version ?? "").split(".").map((part) => Number.parseInt(part));
+  return ownMajor > major || (ownMajor === major && !(ownMinor < minor));
+}

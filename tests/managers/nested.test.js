@@ -1,0 +1,27 @@
+// A script's calls of its manager do in place what the real manager does.
+import { assert, e2e } from "../support/e2e.js";
+import { BINARY_ONLY } from "../support/trace.js";
+import { CALLS } from "./calls.js";
+import { allCalls, byCall, decoyPath, prepare, sameScript, workspaceOf } from "./compare.js";
+
+const SCRIPTS = { presay: "record", say: "record", postsay: "record", test: "record" };
+const DENO_TASKS = { tasks: { first: "record first", own: { command: "record own", dependencies: ["first"] } } };
+
+for (const [manager, rows] of Object.entries(CALLS)) {
+  const fails = (row) => String(row).startsWith("! ");
+  // A `cd` would hold for the calls after it, so each of those gets a script of its own.
+  const moving = rows.filter((row) => String(row).startsWith("cd "));
+  const calls = rows.filter((row) => !moving.includes(row)).map((row) => fails(row) ? row.slice(2) : row);
+  const scripts = { ...SCRIPTS, all: allCalls(calls), moving: moving.join("") || "record" };
+  const files = workspaceOf(manager, scripts, manager === "deno" ? { "deno.json": DENO_TASKS } : {});
+
+  e2e(`calls of ${manager} start no manager, and run what it runs`, files, async (project) => {
+    await prepare(project, manager);
+    const ownEnv = { PATH: decoyPath(project, ["npm", "npx", "pnpm", "yarn", "bun", "deno"]) };
+    const { ran } = await sameScript(project, manager, ["all"], { ownEnv, tidy: byCall(calls) });
+    const failed = ran.filter(([, lines]) => lines.includes("failed")).map(([call]) => `! ${call}`);
+    assert.deepEqual(failed, rows.filter(fails));
+    assert.equal(ran.length, calls.length);
+    if (moving.length > 0) assert.equal((await sameScript(project, manager, ["moving"], { ownEnv })).ran.length, 3);
+  }, BINARY_ONLY);
+}
