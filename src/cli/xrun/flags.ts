@@ -157,7 +157,9 @@ export type XrunLine = ParsedLine<FlagName>;
 export const XRUN_FLAGS: Record<FlagName, XrunFlag> = Object.assign({}, ...Object.values(FLAG_GROUPS));
 
 export function parseXrunLine(argv: string[]): XrunLine {
-  return parseLine(XRUN_FLAGS, argv, true);
+  const line = parseLine(XRUN_FLAGS, argv, true);
+  // Turborepo's tasks take no options of their own, and its users write options after them.
+  return line.flags.isOn("turbo") ? parseLine(XRUN_FLAGS, argv, false) : line;
 }
 
 /** Options under package.json's key count where the command line does not say otherwise. */

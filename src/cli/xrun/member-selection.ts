@@ -1,5 +1,6 @@
 // Which members a command line asks for.
 import { showPath } from "../../project/paths.ts";
+import type { SharedTest } from "../../project/workspace/changes.ts";
 import { findWorkspace, type Member, type Workspace } from "../../project/workspace/mod.ts";
 import { memberAround, namedMembers } from "../../project/workspace/named.ts";
 import { UserError } from "../../tasks/errors.ts";
@@ -21,46 +22,59 @@ export interface MemberSelection {
 export async function selectMembers(flags: XrunFlags, invocation: Invocation): Promise<MemberSelection> {
   const { env } = invocation;
   const cwd = workingFolder(flags, invocation);
-  const workspace = await findWorkspace(cwd, { env });
+  const workspace = await findWorkspace(cwd, { env, given: flags.text("package-manager") });
   if (!workspace) {
     throw new UserError("No package.json, pnpm-workspace.yaml or deno.json here or above lists any workspaces.");
   }
-  if (flags.isOn("turbo")) throw new UserError("The option --turbo is not built yet.");
   if (workspace.members.length === 0) {
     throw new UserError(`The workspace patterns in ${workspace.root.folder} match no package.`);
   }
-
-  const notices = [...workspace.warnings];
-  let members = await askedFor(workspace, flags, cwd, env);
-  if (members.length === 0) notices.push("The filters leave no workspace to run.");
-  if (asksForAffected(flags)) {
-    const { findAffected } = await import("../../project/workspace/affected.ts");
-    const affected = await findAffected(workspace, { base: baseOf(flags), env });
-    members = members.filter((member) => affected.members.has(member));
-    if (affected.notice) notices.push(affected.notice);
-  }
+  const includeRoot = flags.isOn("include-workspace-root");
+  // As under npm, a member's own folder selects that member.
+  const here = asksForAffected(flags) ? undefined : memberAround(workspace, cwd);
+  const byDefault = [...includeRoot ? [workspace.root] : [], ...here ? [here] : workspace.members];
+  const { members, notices } = await chooseMembers(workspace, flags, { cwd, env, includeRoot, byDefault });
   members.forEach(refuseForeignManifest);
   return { workspace, members, passesOverMissing: flags.has("filter") || asksForAffected(flags), notices };
 }
 
-async function askedFor(
+interface Choosing {
+  cwd: string;
+  env: Invocation["env"];
+  /** A filter may match the root as it does any member. */
+  includeRoot: boolean;
+  /** Where no option names any members. */
+  byDefault: Member[];
+  /** For `--affected` without a value. */
+  base?: string;
+  isShared?: SharedTest;
+}
+
+export async function chooseMembers(
   workspace: Workspace,
   flags: XrunFlags,
-  cwd: string,
-  env: Invocation["env"],
-): Promise<Member[]> {
-  const includeRoot = flags.isOn("include-workspace-root");
-  const named = namedMembers(workspace, flags.all("workspace"), cwd);
+  choosing: Choosing,
+): Promise<Pick<MemberSelection, "members" | "notices">> {
+  const notices = [...workspace.warnings];
+  const asked = await askedFor(workspace, flags, choosing);
+  if (asked.length === 0) notices.push("The filters leave no workspace to run.");
+  if (!asksForAffected(flags)) return { members: asked, notices };
+
+  const { findAffected } = await import("../../project/workspace/affected.ts");
+  const affected = await findAffected(workspace, { ...choosing, base: baseOf(flags) ?? choosing.base });
+  if (affected.notice) notices.push(affected.notice);
+  return { members: asked.filter((member) => affected.members.has(member)), notices };
+}
+
+async function askedFor(workspace: Workspace, flags: XrunFlags, choosing: Choosing): Promise<Member[]> {
+  const named = namedMembers(workspace, flags.all("workspace"), choosing.cwd);
   if (flags.has("filter")) {
     const { filterMembers } = await import("../../project/workspace/filter.ts");
-    const filtered = await filterMembers(workspace, flags.all("filter"), { cwd, env, includeRoot, reading: "xrun" });
+    const filtered = await filterMembers(workspace, flags.all("filter"), { ...choosing, reading: "xrun" });
     return [...new Set([...filtered, ...named])];
   }
-  const root = includeRoot ? [workspace.root] : [];
-  if (named.length > 0) return [...root, ...named];
-  // As under npm, a member's own folder selects that member.
-  const here = asksForAffected(flags) ? undefined : memberAround(workspace, cwd);
-  return [...root, ...here ? [here] : workspace.members];
+  if (named.length === 0) return choosing.byDefault;
+  return flags.isOn("include-workspace-root") ? [workspace.root, ...named] : named;
 }
 
 /** Under package.json's key, the option alone is `true`. */

@@ -51,7 +51,10 @@ class Linker {
     if (spec === undefined) return undefined;
     const base = fromCatalog ? this.#root.folder : folder;
     if (spec.startsWith("workspace:")) return await this.#linkInWorkspace(name, spec.slice("workspace:".length), base);
-    if (PATH_PROTOCOL.test(spec) || RELATIVE_PATH.test(spec)) return this.#at(base, spec.replace(PATH_PROTOCOL, ""));
+    if (PATH_PROTOCOL.test(spec) || RELATIVE_PATH.test(spec)) {
+      const member = this.#at(base, spec.replace(PATH_PROTOCOL, ""));
+      return this.#rules.needsSameName && member?.name !== name ? undefined : member;
+    }
     if (!this.#rules.ranges) return undefined;
 
     const [alias, range] = REGISTRY_PROTOCOL.test(spec)

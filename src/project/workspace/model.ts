@@ -67,6 +67,8 @@ export interface Workspace {
 /** A workspace as one package manager reads it. */
 export interface WorkspaceRules {
   root: string;
+  /** As the root's file has them. */
+  writtenGlobs: string[];
   patterns: FolderPatterns;
   readPackage(folder: string): Promise<Package | undefined>;
   /** What a package lacks to be a member, if anything. */
@@ -79,7 +81,12 @@ export interface WorkspaceRules {
   goesBy?(edge: Edge): boolean;
   /** Where the manager has a `--filter` of the same grammar as xrun's. */
   filtering?: FilterRules;
+  /** Where the manager's own file says what tasks wait for. */
+  readTasks?(): ManagerTasks | undefined;
 }
+
+/** By name. They hold for a run in several members, and `^build` leads only to members of that run. */
+export type ManagerTasks = Map<string, { needs: string[]; jobs?: number }>;
 
 export interface FolderPatterns {
   /** Globs of folders. One that begins with `!` takes folders away, wherever it stands. */
@@ -100,6 +107,8 @@ export interface LinkRules {
   ranges: boolean;
   /** Whether `npm:name@range` is, under any name or only under its own. */
   aliases?: "any" | "own";
+  /** A path leads to a member only under that member's own name. */
+  needsSameName?: boolean;
   /** Whether a range can lead to the root. */
   toRoot?: boolean;
   /** The members that a range matches whatever their version says. */

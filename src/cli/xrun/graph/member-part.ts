@@ -32,7 +32,7 @@ export async function partOf(
 ): Promise<MemberPart> {
   const { flags, project: { registry } } = opened;
   if (passesOverMissing) flags.add("if-present", "true");
-  const found: Found = { requested: [], missing: [], others: 0 };
+  const found: Found = { requested: [], missing: [], others: 0, membership: opened.membership };
   try {
     const step = await resolveStep(await selectSteps({ ...line, flags }, registry), registry, found);
     const { requested, missing, others } = found;
@@ -48,6 +48,7 @@ export async function partOf(
 interface Found extends Pick<MemberPart, "requested" | "missing"> {
   /** How many steps are not calls of the member's own tasks. */
   others: number;
+  membership: OpenMember["membership"];
 }
 
 /** The engine finds a missing task too, but cannot say what to do about it. */
@@ -65,9 +66,11 @@ async function resolveStep(step: Step, project: ProjectTasks, found: Found): Pro
   const [entry] = await findEntries(project, step.name);
   if (entry) {
     found.requested.push({ call: step, task: entry.task(), declaresOrder: declaresOrder(entry.task(), project) });
-  } else if (step.optional) found.missing.push(step.name);
-  else throw notFound(project, step);
-  return step;
+    return step;
+  }
+  if (!step.optional) throw notFound(project, step);
+  found.missing.push(step.name);
+  return found.membership.keepsNeedsOf(step.name) ? { ...step, optional: false, ifMissing: "keep needs" } : step;
 }
 
 function declaresOrder(own: Task, { membership }: ProjectTasks): boolean {

@@ -67,6 +67,12 @@ export class MemberInGraph implements Membership {
     return { ...placeholder, needs: sharedFields.fieldsFor(this.id, name)?.needs ?? NOTHING };
   }
 
+  /** Whether a task that the command line asks for has its needs run even where this member lacks it. */
+  keepsNeedsOf(taskName: string): boolean {
+    const { sharedFields } = this.#neighbours;
+    return !sharedFields.passesEdgesOn && sharedFields.taskNames.includes(taskName);
+  }
+
   requestFor(taskName: string): Call | undefined {
     return this.requests.get(taskName);
   }

@@ -33,6 +33,8 @@ export class WorkspaceProjects implements Neighbours {
   /** Labels name the task too, since a member runs several that were not asked for. */
   labelsTasks = true;
   readonly dropsOrder: boolean;
+  /** Scripts see their own folder as INIT_CWD, as they do where a package manager is started in each member. */
+  startsInMembers = false;
   /** To be shown before the run. */
   readonly warnings: string[] = [];
   readonly #flags: XrunFlags;
@@ -42,6 +44,8 @@ export class WorkspaceProjects implements Neighbours {
   #workspace: Promise<Workspace> | undefined;
   #byId: Map<string, Member> | undefined;
   #byFolder: Map<string, Member> | undefined;
+  #selectedDependencies: Map<Member, Member[]> | undefined;
+  #hasWarnedOfCycles = false;
 
   constructor(root: string, flags: XrunFlags, invocation: Invocation, workspace?: Workspace) {
     this.root = root;
@@ -91,9 +95,31 @@ export class WorkspaceProjects implements Neighbours {
 
   async dependenciesOf(folder: string): Promise<ProjectTasks[]> {
     const member = await this.memberIn(folder);
-    const dependencies = member ? (await this.workspace()).dependenciesOf(member) : [];
+    if (!member) return [];
+    const workspace = await this.workspace();
+    const dependencies = this.#selectedDependencies?.get(member) ?? workspace.dependenciesOf(member);
+    const dropped = workspace.cycles.flatMap((cycle) => cycle.dropped).filter(({ from }) => from === member);
+    if (dropped.length > 0) await this.warnOfCycles([member, ...dropped.map(({ to }) => to)]);
     const opened = await Promise.all(dependencies.map((dependency) => this.open(dependency)));
     return opened.map(({ project }) => project.registry);
+  }
+
+  /** From here on, `^build` leads only to these members, through any others. */
+  async keepAmong(members: Member[]): Promise<void> {
+    const { orderMembers } = await import("../../../project/workspace/order.ts");
+    const order = orderMembers(await this.workspace(), members);
+    this.#selectedDependencies = new Map(
+      members.map((member, at) => [member, order[at].map((index) => members[index])]),
+    );
+  }
+
+  /** One line a run is enough. */
+  async warnOfCycles(running: Member[]): Promise<void> {
+    const { describeCycles } = await import("../../../project/workspace/cycles.ts");
+    const warning = describeCycles(await this.workspace(), running);
+    if (!warning || this.#hasWarnedOfCycles) return;
+    this.#hasWarnedOfCycles = true;
+    this.warnings.push(warning);
   }
 
   async memberIn(folder: string): Promise<Member | undefined> {
@@ -144,7 +170,8 @@ export class WorkspaceProjects implements Neighbours {
       if (XRUN_FLAGS[name].forMembers || XRUN_FLAGS[name].inherited) flags.values.set(name, values);
     }
     flags.add("cwd", member.folder);
-    const project = await openProject(flags, this.#invocation, this.root);
+    const invocation = this.startsInMembers ? { ...this.#invocation, cwd: member.folder } : this.#invocation;
+    const project = await openProject(flags, invocation, this.root);
     const given = { ...givenVariables(flags, this.#invocation), ...this.#given };
     const membership = this.#membershipFor(project, member, flags, given);
     if (hasCode(project)) await load(project, membership.variables().own);

@@ -1,7 +1,6 @@
 // The same tasks in several members of a workspace, as one graph.
 import type { Request } from "../../../engine/run.ts";
 import { hasCode } from "../../../project/project.ts";
-import { describeCycles } from "../../../project/workspace/cycles.ts";
 import type { Member, Workspace } from "../../../project/workspace/mod.ts";
 import { orderMembers } from "../../../project/workspace/order.ts";
 import { UserError } from "../../../tasks/errors.ts";
@@ -12,6 +11,7 @@ import type { Invocation } from "../../invocation.ts";
 import type { XrunFlags, XrunLine } from "../flags.ts";
 import { selectMembers } from "../member-selection.ts";
 import { toRequest } from "../request.ts";
+import { adoptManagerTasks } from "./manager-tasks.ts";
 import { type MemberPart, partOf } from "./member-part.ts";
 import { type LoadMember, schedulingFor, WorkspaceProjects } from "./projects.ts";
 import { shardOfMembers } from "./shard.ts";
@@ -20,10 +20,12 @@ import { shardOfMembers } from "./shard.ts";
 export async function workspaceRequest(line: XrunLine, invocation: Invocation, loadHere: LoadMember): Promise<Request> {
   const { flags } = line;
   if (line.words.length === 0) throw new UserError("Name the task to run in the workspaces.");
+  if (flags.isOn("turbo")) return (await import("./turbo.ts")).turboRequest(line, invocation);
   const { workspace, members, passesOverMissing, notices } = await selectMembers(flags, invocation);
   const projects = new WorkspaceProjects(workspace.root.folder, flags, invocation, workspace);
   const home = members.length === 1 ? await projects.open(members[0], loadHere) : undefined;
   await projects.readSharedFields();
+  const mostJobs = await adoptManagerTasks(projects, members, line.words);
 
   const all = await inOrder(
     members.map(async (member) => partOf(member, await projects.open(member), line, passesOverMissing)),
@@ -35,12 +37,13 @@ export async function workspaceRequest(line: XrunLine, invocation: Invocation, l
   if (isGraph) { for (const part of parts) noteRequests(part); }
 
   const busy = parts.filter(({ isIdle }) => !isIdle).map(({ member }) => member);
-  const cycles = flags.isOn("parallel") ? undefined : describeCycles(workspace, busy);
-  const warnings = [...notices, ...projects.warnings, ...cycles ? [cycles] : []];
+  if (!flags.isOn("parallel")) await projects.warnOfCycles(busy);
+  const { warnings } = projects;
+  warnings.unshift(...notices);
   const scheduling = await schedulingFor(flags);
   if (home && hasCode(home.project)) return { ...await homeRequest(parts[0]), scheduling, warnings };
 
-  const jobs = await flags.jobs("jobs") ?? scheduling.jobs;
+  const jobs = Math.min(await flags.jobs("jobs") ?? scheduling.jobs ?? Infinity, mostJobs);
   const group: Group = {
     kind: "parallel",
     steps: await Promise.all(parts.map(memberStep)),

@@ -55,7 +55,7 @@ function nameOf(step: Step): string {
   return step.kind === "call" ? `${step.name}\0${step.project?.membership?.id ?? ""}` : "";
 }
 
-function ownSteps(units: Unit[], flags: XrunFlags): Set<Step> {
+export function ownSteps(units: Unit[], flags: XrunFlags): Set<Step> {
   const { index, count } = readShard(flags.text("shard")!);
   // Not by locale, which may differ between the machines.
   const sorted = units.toSorted((a, b) => Number(a.sortKey > b.sortKey) - Number(a.sortKey < b.sortKey));

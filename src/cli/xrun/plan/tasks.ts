@@ -47,7 +47,7 @@ export function plannedTasks(plan: Outline): PlannedTask[] {
 
 /** Not a member's own row, and not a placeholder, whose edges go through it. */
 function isTask(node: Outline): boolean {
-  return node.key !== undefined && taskOf(node)!.namespace !== undefined;
+  return node.key !== undefined && taskOf(node)!.namespace !== undefined && !taskOf(node)!.isPlaceholder;
 }
 
 function nearestFinder(planned: Map<Outline, PlannedTask>): (node: Outline) => PlannedTask[] {

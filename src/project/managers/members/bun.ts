@@ -8,6 +8,7 @@ export async function bunRules(root: string): Promise<WorkspaceRules | undefined
   const manifest = merged(found.manifest);
   return {
     root,
+    writtenGlobs: globs,
     patterns: { globs, dot: true, keepsListed: true },
     readPackage: readPackageJson,
     lacks: ({ name }) => name === undefined ? "name" : undefined,

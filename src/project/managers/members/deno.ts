@@ -15,9 +15,11 @@ export async function denoRules(root: string): Promise<WorkspaceRules | undefine
   const packageGlobs = found && workspaceGlobs(found);
   const denoGlobs = await readDenoGlobs(root);
   if (!packageGlobs && !denoGlobs) return undefined;
+  const globs = [...packageGlobs ?? [], ...denoGlobs ?? []];
   return {
     root,
-    patterns: { globs: [...packageGlobs ?? [], ...denoGlobs ?? []], skipsLinks: true, keepsListed: true },
+    writtenGlobs: globs,
+    patterns: { globs, skipsLinks: true, keepsListed: true },
     readPackage: denoGlobs ? readEitherManifest : readPackageJson,
     links: {
       ranges: true,

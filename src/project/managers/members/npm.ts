@@ -7,6 +7,7 @@ export async function npmRules(root: string): Promise<WorkspaceRules | undefined
   const globs = found && workspaceGlobs(found);
   return globs && {
     root,
+    writtenGlobs: globs,
     patterns: npmPatterns(globs),
     readPackage: readPackageJson,
     refusesNamesakes: true,

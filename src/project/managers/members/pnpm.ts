@@ -8,6 +8,7 @@ import type { Edge, FilterRules, Package, WorkspaceRules } from "../../workspace
 import { catalogsIn, describePackage, globList, merged, readPackageJson } from "../../workspace/packages.ts";
 import { readYaml } from "../../yaml.ts";
 import { PNPM_WORKSPACE_FILE } from "./declared.ts";
+import { readPnpmTasks } from "./pnpm-tasks.ts";
 
 const FILTER_SETTINGS = ["testPattern", "changedFilesIgnorePattern", "legacyDirFiltering"];
 
@@ -21,13 +22,12 @@ export async function pnpmRules(root: string, version?: string): Promise<Workspa
   const setting = (name: string) => settingOf(name, settings, npmrc);
   const manifest = (await readPackageJson(root))?.manifest ?? {};
   const linksByDefault = parseInt(version ?? "") < 9;
+  const globs = globList(settings.packages, "packages", file) ?? [];
 
   return {
     root,
-    patterns: {
-      globs: [...globList(settings.packages, "packages", file) ?? [], "!**/bower_components/**"],
-      sorted: true,
-    },
+    writtenGlobs: globs,
+    patterns: { globs: [...globs, "!**/bower_components/**"], sorted: true },
     readPackage,
     links: {
       ranges: String(setting("linkWorkspacePackages") ?? linksByDefault) !== "false",
@@ -37,6 +37,7 @@ export async function pnpmRules(root: string, version?: string): Promise<Workspa
       catalogs: catalogsIn(settings),
       overrides: merged(manifest.resolutions, isRecord(manifest.pnpm) && manifest.pnpm.overrides, settings.overrides),
     },
+    readTasks: isOld ? undefined : () => readPnpmTasks(settings.tasks, file),
     goesBy: isOld ? isInOldGraph : undefined,
     filtering: filtering(isOld, FILTER_SETTINGS.find((name) => setting(name))),
   };

@@ -8,6 +8,7 @@ export async function yarnClassicRules(root: string): Promise<WorkspaceRules | u
   const globs = found && workspaceGlobs(found);
   return globs && {
     root,
+    writtenGlobs: globs,
     // Yarn 1 has no exclusions.
     patterns: { globs: globs.filter((glob) => !glob.startsWith("!")) },
     readPackage: readPackageJson,
@@ -24,6 +25,7 @@ export async function yarnBerryRules(root: string): Promise<WorkspaceRules | und
   const settings = await readYaml(path.join(root, ".yarnrc.yml")) ?? {};
   return {
     root,
+    writtenGlobs: workspaceGlobs(found)!,
     patterns,
     readPackage: readPackageJson,
     patternsIn: berryPatterns,

@@ -1,0 +1,62 @@
+// A workspace as Turborepo reads it, which is not quite as its package manager does.
+import { ancestors } from "../../process/search-path.ts";
+import { UserError } from "../../tasks/errors.ts";
+import { findRules, type RuleOptions } from "../managers/members/mod.ts";
+import { readWorkspace } from "../workspace/mod.ts";
+import type { Member, Package, Workspace, WorkspaceRules } from "../workspace/model.ts";
+import { readPackageJson } from "../workspace/packages.ts";
+import { findTurboFile, readTurboFile, type TurboFile } from "./config.ts";
+import { type Globals, readGlobals } from "./globals.ts";
+
+export interface TurboRepository {
+  workspace: Workspace;
+  rootFile: TurboFile;
+  globals: Globals;
+  /** The members that one depends on directly. These may form cycles. */
+  dependenciesOf(member: Member): Member[];
+}
+
+export async function readTurboRepository(from: string, options: RuleOptions): Promise<TurboRepository> {
+  const managerRules = await findRules(from, options);
+  const root = managerRules && findTurboFile(managerRules.root)
+    ? managerRules.root
+    : ancestors(from).find(findTurboFile);
+  if (!root) throw new UserError("The option --turbo needs a turbo.json, and there is none here or above.");
+  const rootFile = (await readTurboFile(root))!;
+  const globals = readGlobals(rootFile);
+  const workspace = await readWorkspace(turboRules(root, managerRules?.root === root ? managerRules : undefined));
+  const dependenciesOf = (member: Member) => {
+    const targets = workspace.edgesOf(member).map(({ to }) => to);
+    return [...new Set(targets)].filter((target) => target !== workspace.root);
+  };
+  return { workspace, rootFile, globals, dependenciesOf };
+}
+
+/** With no manager's rules, the root is the only package. */
+function turboRules(root: string, manager: WorkspaceRules | undefined): WorkspaceRules {
+  const globs = manager?.writtenGlobs ?? [];
+  return {
+    root,
+    writtenGlobs: globs,
+    patterns: { globs, sorted: true },
+    async readPackage(folder) {
+      const found = await readPackageJson(folder);
+      return found && (found.name !== undefined || folder === root) ? withoutPeers(found) : undefined;
+    },
+    refusesNamesakes: true,
+    links: {
+      ranges: manager?.links.ranges ?? true,
+      catalogs: manager?.links.catalogs,
+      takesAnyway: (range) => range === "*" || range === "" || isTag(range),
+      needsSameName: true,
+    },
+  };
+}
+
+function withoutPeers(found: Package): Package {
+  return { ...found, declared: found.declared.filter(({ kind }) => kind !== "peer") };
+}
+
+function isTag(range: string): boolean {
+  return /^[a-z][\w.-]*$/i.test(range) && !/^v\d/.test(range);
+}
