@@ -55,7 +55,7 @@ async function runResolved(resolved: ResolvedCall, caller: Scope): Promise<Outco
 }
 
 function keyOf({ call, task }: ResolvedCall, scope: Scope): string {
-  const cwd = scope.followsProcess ? process.cwd() : scope.cwd;
+  const cwd = scope.followsProcess ? scope.project.currentFolder ?? process.cwd() : scope.cwd;
   return identify(task, argsOf(call), { project: scope.project, cwd, env: scope.env }, scope.runner.base.env).key;
 }
 

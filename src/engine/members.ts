@@ -22,7 +22,7 @@ export function memberState(project: ProjectTasks, graph: Graph): MemberState {
     runner: { ...top.runner, stop: () => top.runner.stop() },
     project,
     cwd: project.root,
-    followsProcess: false,
+    followsProcess: project.currentFolder !== undefined,
     env: memberEnvironment(project),
     output: { ...top.output, display: { ...top.output.display, member: project.membership!.labelOf } },
     slots: graph.memberSlots,

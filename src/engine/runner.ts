@@ -3,6 +3,7 @@ import { OK, type Outcome } from "../tasks/events.ts";
 import type { Runner, Scheduling } from "../tasks/steps.ts";
 import { onAbort, withController } from "./abort.ts";
 import { emit, nestedScreen, withOutput } from "./activity.ts";
+import { notePlan } from "./functions/planned.ts";
 import { contain, report } from "./guard.ts";
 import { closeMembers, memberState, openProject } from "./members.ts";
 import { outlineRunner } from "./outline.ts";
@@ -57,7 +58,7 @@ async function runGraph(step: Runner, outer: Scope, keptServices: Services | und
   scope.runner.graph = graph;
 
   const plan = await outlineRunner(step, scope);
-  graph.plan = plan;
+  notePlan(graph, plan);
   for (const message of step.warnings ?? []) emit(scope, { type: "notice", level: "warn", message });
   if (step.scheduling && nodesOf(plan).some(({ project }) => project !== scope.project)) {
     schedule(step.scheduling, plan, graph);

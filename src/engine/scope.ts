@@ -26,7 +26,6 @@ import type {
 } from "../tasks/steps.ts";
 import type { Environment } from "./environment.ts";
 import type { Frame } from "./frames.ts";
-import type { Outline } from "./outline-tree.ts";
 import type { ServiceContext, Services } from "./services/services.ts";
 import type { Slots } from "./slots.ts";
 import type { Stalls } from "./stalls.ts";
@@ -163,8 +162,6 @@ export interface Graph {
   /** By a task's identity, the length of the longest chain of tasks that wait for it. */
   priorities?: Map<string, number>;
   stalls?: Stalls;
-  /** The outline that was made before its first step. */
-  plan?: Outline;
 }
 
 export interface MemberState {

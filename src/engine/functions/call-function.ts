@@ -4,7 +4,7 @@ import { warmUp } from "../../host/mod.ts";
 import { isGroup, isRunnable, toNeeds, toStep } from "../../tasks/normalize.ts";
 import type { FunctionStep, Step } from "../../tasks/steps.ts";
 import { type Boundary, inside, outside } from "./boundary/current.ts";
-import { beginExitCode, collectExitCode, endExitCode, type ExitCode } from "./boundary/exit-code.ts";
+import { beginExitCode, claimExitCode, endExitCode, type ExitCode } from "./boundary/exit-code.ts";
 import { routeOutput } from "./boundary/output.ts";
 import { watchProcesses } from "./boundary/processes.ts";
 import { routeVariables } from "./boundary/variables.ts";
@@ -26,7 +26,7 @@ export async function callFunction(fn: FunctionStep["fn"], call: FunctionCall, e
   boundary.context = context;
   beginExitCode(boundary);
   const called = inside(boundary, () => callAndWait(fn, context, (child) => adoptReturnedChild(child, boundary)));
-  collectExitCode(boundary);
+  claimExitCode(boundary);
   const [result] = await Promise.allSettled([called]);
   const exitCode = endExitCode(boundary);
   const queued = jobs.takeQueued();

@@ -6,12 +6,18 @@ import { remoteFunctions } from "./port.ts";
 
 type Remaining = Map<ProjectTasks, FunctionStep["fn"][]>;
 
+const plans = new WeakMap<Graph, Outline>();
 const remainingCalls = new WeakMap<Graph, Remaining>();
+
+export function notePlan(graph: Graph, plan: Outline): void {
+  plans.set(graph, plan);
+}
 
 export function strikeFromPlan({ fn }: FunctionStep, { runner: { graph }, project }: Scope): void {
   const remote = remoteFunctions.get(fn);
-  if (!remote || !graph.plan) return;
-  if (!remainingCalls.has(graph)) remainingCalls.set(graph, plannedCalls(graph.plan));
+  const plan = plans.get(graph);
+  if (!remote || !plan) return;
+  if (!remainingCalls.has(graph)) remainingCalls.set(graph, plannedCalls(plan));
   const remaining = remainingCalls.get(graph)!.get(project) ?? [];
   const index = remaining.indexOf(fn);
   // One that the plan does not show was asked for by a function that is still under way.

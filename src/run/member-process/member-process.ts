@@ -37,6 +37,7 @@ export class MemberProcess implements OpenProcess {
   readonly #peer: Peer<EngineMethods, MemberMethods>;
   readonly #readers: MarkedReader[] = [];
   #requests = 0;
+  #isHeld = true;
   /** How many messages had been sent to it when it last had nothing left to do. */
   #stalledAt: number | undefined;
   #stopping: Promise<unknown> | undefined;
@@ -111,6 +112,9 @@ export class MemberProcess implements OpenProcess {
     const isStalled = this.#stalledAt === this.#peer.sent;
     const isWorking = !isStalled && this.calls.live.some(({ jobs }) => jobs === 0);
     const isHeld = this.isEnding || this.#requests > 0 || this.#peer.isWaitingFor("endJob") || isWorking;
+    // Bun counts how often a pipe is held.
+    if (isHeld === this.#isHeld) return;
+    this.#isHeld = isHeld;
     this.#launched.child.hold(isHeld);
     if (isHeld) this.#socket.ref();
     else this.#socket.unref();

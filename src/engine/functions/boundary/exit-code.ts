@@ -27,8 +27,13 @@ export function endExitCode(boundary: Boundary): ExitCode {
   return exitCode;
 }
 
+/** For when a function first gives way, and no other has run since it began. */
+export function claimExitCode(boundary: Boundary): void {
+  if (running.size > 1) collectExitCode(boundary);
+}
+
 /** Moves a new exit code from the process to the function that set it or, in doubt, to each one that may have. */
-export function collectExitCode(setter?: Boundary): void {
+function collectExitCode(setter?: Boundary): void {
   const code = Number(realProcess.exitCode ?? 0);
   if (running.size === 0) ownCode = code;
   if (code === ownCode) return;
