@@ -65,7 +65,7 @@ function rowsOf(node: Outline, above: ProjectTasks, paint: Paint, depth: number)
   } else if (["function", "files", "env", "stop"].includes(step.kind)) {
     rows = [{ text: oneLine(describeStep(step)), kind: "action", children: [] }];
   }
-  if (!role) return rows;
+  if (!role || rows.length === 0) return rows;
   if (rows.length !== 1 || !rows[0].kind) return [{ text: note(role), children: rows }];
   const text = rows[0].kind === "group" ? note(`${role}, side by side`) : `${note(role)}  ${rows[0].text}`;
   return [{ text, children: rows[0].children }];
