@@ -1,5 +1,6 @@
 // Which changes start a run. That one starts none shows in the cause of the next.
 import fs from "node:fs";
+import { Edits } from "../../src/engine/watch/edits.ts";
 import { assert, e2e, scripts } from "../support/e2e.js";
 import { ONE_RUNTIME, succeeds, taskFile } from "../support/tasks.js";
 import { Watching } from "../support/watch.js";
@@ -142,3 +143,20 @@ e2e("a link that leads back into the project is watched once", scripts({ test: "
   await watch.next({ file: "" });
   assert.deepEqual(watch.causes, ["file"]);
 }, ONE_RUNTIME);
+
+e2e("a change at the other end of a link is seen by itself", { ...FILES, "lib/c": "c" }, async (project) => {
+  fs.symlinkSync("../lib/c", project.path("src/c"));
+  const watch = new Watching(project, "--watch show");
+  await watch.next();
+  assert.deepEqual(await watch.next({ "lib/c": "C" }), ["abC"]);
+}, ONE_RUNTIME);
+
+Deno.test("changes that come close together are one burst", async () => {
+  const edits = new Edits();
+  const save = (file) => edits.add({ file, kind: "change", time: 0, whileIdle: true });
+  save("first");
+  // Timers fire in their order, however late.
+  setTimeout(save, 40, "second");
+  const burst = await edits.wait(new AbortController().signal);
+  assert.deepEqual(burst.map(({ file }) => file), ["first", "second"]);
+});

@@ -10,9 +10,14 @@ const FILES = {
     return {
       declared: { outputs: ["stamp"], task: `echo $$ > stamp; ${log}` },
       undeclared: `echo $$ > made; ${log}`,
+      slowFix: {
+        inputs: ["source"],
+        outputs: ["source"],
+        task: `${log}; echo fixed > source; sleep 1.4; echo done >> $LOG`,
+      },
       quick: `${log}; read _ < ../gate`,
       renames: `echo > made-$$; ${log}`,
-      harmless: `cp source ../copy; cp ../copy source; echo > temporary; sleep 0.3; rm temporary; ${log}`,
+      harmless: `: > stamp; echo > temporary; sleep 0.3; rm temporary; ${log}`,
       fixes: { inputs: ["source"], outputs: ["source"], task: `${log}; read _ < ../gate; echo done >> $LOG` },
       rewrites: { inputs: ["source", "stamp"], task: `echo $$ > stamp; ${log}` },
       formats: {
@@ -62,8 +67,10 @@ e2e("so does one that gives its file a new name each time", FILES, async (projec
   const watch = new Watching(project, "--watch renames");
   await watch.process.waitFor("no rerun for made-");
   await watch.catchUp();
+  const looped = watch.causes.length;
   await watch.next({ source: "two" });
-  assert.equal(watch.causes.at(-1), "source");
+  assert.equal(watch.causes[looped], "source");
+  await watch.stop();
 }, ONE_RUNTIME);
 
 e2e("a file that a run writes as it was, or makes and removes, starts no run", FILES, async (project) => {
@@ -80,6 +87,12 @@ e2e("a file that is saved while a fixer runs is fixed by another run", FILES, as
   project.write({ source: "two" });
   await openGate(project, "../gate");
   assert.deepEqual(await watch.upTo("two"), ["done", "two"]);
+  await watch.stop();
+}, ONE_RUNTIME);
+
+e2e("a fixer is not stopped for what it has written", FILES, async (project) => {
+  const watch = new Watching(project, "--watch slowFix");
+  assert.deepEqual(await watch.next(), ["one", "done"]);
   await watch.stop();
 }, ONE_RUNTIME);
 

@@ -71,20 +71,21 @@ e2e(
 
 const SERVED = { ...ORDERED, "web#e2e": { needs: ["api#serve", "^build"] }, "api#serve": { ready: { log: "up" } } };
 
-e2e("another member's service restarts only for its own changes", workspace(SERVED), async (project) => {
-  await makeGates(project, "../never");
-  const watch = new Watching(project, "--watch web#e2e");
-  await watch.next();
-  assert.deepEqual(await watch.next(edit("ui", "2")), ["ui#build", "web#e2e"]);
-  assert.deepEqual(await watch.next(edit("api", "2")), ["api#serve", "web#e2e"]);
-  process.kill(Number(project.read("../api.pid")), "SIGTERM");
-  await watch.next();
-  assert.deepEqual(await watch.next(edit("ui", "3")).then((lines) => lines.sort()), [
-    "api#serve",
-    "ui#build",
-    "web#e2e",
-  ]);
-}, ONE_RUNTIME);
+e2e(
+  "another member's service restarts only for its own changes",
+  { ...workspace(SERVED), ...member("docs") },
+  async (project) => {
+    await makeGates(project, "../never");
+    const watch = new Watching(project, "--watch web#e2e docs#build");
+    await watch.next();
+    assert.deepEqual(await watch.next(edit("ui", "2")), ["ui#build", "web#e2e"]);
+    assert.deepEqual(await watch.next(edit("api", "2")), ["api#serve", "web#e2e"]);
+    process.kill(Number(project.read("../api.pid")), "SIGTERM");
+    await watch.next();
+    assert.deepEqual((await watch.next(edit("docs", "2"))).sort(), ["api#serve", "docs#build", "web#e2e"]);
+  },
+  ONE_RUNTIME,
+);
 
 e2e("what follows a task in a series runs again with it", workspace(), async (project) => {
   const watch = new Watching(project, "--watch -s api#build ui#build");
@@ -165,3 +166,18 @@ for (const names of ["web#build", "ui#build web#build"]) {
     ONE_RUNTIME,
   );
 }
+
+e2e("a member's task file, and a module that its function imports, are read again", {
+  ...workspace(),
+  "packages/ui/xrun-tasks.mjs": `import fs from "node:fs";
+    export default { say: { inputs: ["source"], task: async () => {
+      fs.appendFileSync(process.env.LOG, (await import("./lib.mjs")).default + "\\n");
+    } } };`,
+  "packages/ui/lib.mjs": 'export default "one";',
+}, async (project) => {
+  const watch = new Watching(project, "--watch ui#say");
+  assert.deepEqual(await watch.next(), ["one"]);
+  assert.deepEqual(await watch.next({ "packages/ui/lib.mjs": 'export default "two";' }), ["two"]);
+  const replaced = { "packages/ui/xrun-tasks.mjs": `export default { say: "${say("three")}" };` };
+  assert.deepEqual(await watch.next(replaced), ["three"]);
+}, ONE_RUNTIME);
