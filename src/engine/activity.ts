@@ -22,6 +22,7 @@ export function emit(scope: Scope, event: RunEvent): void {
     channel.reporter.handle(event);
   }
   tracer?.(event);
+  scope.project.tracer?.(event);
 }
 
 export function notify(scope: Scope, level: "warn" | "info" | "verbose", message: string): void {

@@ -17,6 +17,7 @@ export async function execute(step: Step, scope: Scope): Promise<Outcome> {
   if (!mayStart(scope)) return STOPPED;
   try {
     scope.run.options.tracer?.({ type: "step", step, activity: scope.output.activity });
+    scope.project.tracer?.({ type: "step", step, activity: scope.output.activity });
     return await dispatch(step, scope);
   } catch (error) {
     return failWith(scope, error);

@@ -225,6 +225,8 @@ export interface RunState {
   /** How many commands were ended through their handles, which leaves their work half done. */
   killed: number;
   ranFunctions: boolean;
+  /** Whether an error that nothing caught only comes of the stop of a function. Set with `ranFunctions`. */
+  comesOfStop?: (error: unknown) => boolean;
   /** A command has died of writing to xrun's own output. */
   brokePipe: boolean;
   /** A `stop()` step ran or a function was given up, so what functions left going must not be waited for. */

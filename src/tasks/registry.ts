@@ -32,6 +32,7 @@ export class Registry implements ProjectTasks {
   root: string;
   membership?: Membership;
   currentFolder?: string;
+  tracer?: ProjectTasks["tracer"];
   readonly sources: Set<string> = new Set();
   /** The variables that its modules read while loading, with the values that they saw. */
   readonly envReads: Map<string, string | undefined> = new Map();

@@ -324,6 +324,8 @@ export interface ProjectTasks {
   readonly membership?: Membership;
   /** Where its code has a process of its own, the folder which that process is in. */
   readonly currentFolder?: string;
+  /** Hears what happens in this project, for the listeners in that process. */
+  readonly tracer?: (event: TraceEvent) => void;
   find(namespace: string): TaskNamespace | undefined;
 }
 

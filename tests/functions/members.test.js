@@ -132,6 +132,19 @@ e2e("beside others, a member's console and its children are labelled in order", 
   assert.equal(lines.length, 6);
 }, ONE_RUNTIME);
 
+const LISTENERS = workspaceWith((xrun, fs) => {
+  const note = (text) => fs.appendFileSync(process.env.HEARD, `${text}\n`);
+  xrun.on("execute", ({ type, qItem }) => note(`${type} ${qItem.name}`));
+  xrun.on("done-item", ({ qItem }) => note(`done ${qItem.name} ${qItem.level}`));
+  return { both: ["command", "inner"], command: "true", inner() {} };
+});
+
+e2e("a member's listeners hear of its tasks", LISTENERS, async (project) => {
+  await inBothPlaces((args, HEARD) => succeeds(project, args("both"), { env: { HEARD } }));
+  assert.ok(project.lines("packages/a/own").includes("done inner 1"));
+  assert.deepEqual(project.lines("packages/a/member"), project.lines("packages/a/own"));
+}, ONE_RUNTIME);
+
 const NAMES = Array.from({ length: 24 }, (_, index) => `m${index}`);
 const MANY = workspaceWith(
   (_, fs) => {

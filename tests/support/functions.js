@@ -3,7 +3,7 @@ import { taskFile } from "./tasks.js";
 
 /** The arguments that run tasks of the member `a` in xrun's process and, beside another member, in one of its own. */
 export const PLACES = {
-  own: ["--cwd", "packages/a"],
+  own: ["--cwd", "packages/a", "--if-present"],
   member: ["--workspace", "a", "--workspace", "idle", "--if-present"],
 };
 

@@ -10,6 +10,7 @@ import type { Guard, Scope, Work } from "../scope.ts";
 import { runInPlaceOfFunction } from "../services/agenda.ts";
 import { withNoHolder } from "../services/holding.ts";
 import { hearOfClosedPipes } from "./boundary/output.ts";
+import { comesOfStop } from "./boundary/processes.ts";
 import { callFunction } from "./call-function.ts";
 import { LocalEngine } from "./local-engine.ts";
 import { strikeFromPlan } from "./planned.ts";
@@ -20,6 +21,7 @@ import { runJob } from "./run-job.ts";
 export async function runFunction(step: FunctionStep, scope: Scope): Promise<Outcome> {
   const { run } = scope;
   run.ranFunctions = true;
+  run.comesOfStop = comesOfStop;
   if (run.options.ownsProcess) {
     run.supervisor.markStrays();
     hearOfClosedPipes();

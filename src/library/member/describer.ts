@@ -7,10 +7,13 @@ import { addNamespaces, describeNamespaces } from "../../run/member-process/desc
 import type { EntryDescription, Loaded, LoadRequest, Update } from "../../run/member-process/protocol.ts";
 import { changesBetween } from "../../run/member-process/variable-changes.ts";
 import { Registry } from "../../tasks/registry.ts";
-import { type Entry, fullName } from "../../tasks/steps.ts";
+import { type Entry, fullName, type TraceEvent } from "../../tasks/steps.ts";
+import { xrun } from "../instance.ts";
 import { loadForCommandLine } from "../shared.ts";
 
 export class Describer {
+  /** Gives the engine's events to the listeners of the code. */
+  tracer: ((event: TraceEvent) => void) | undefined;
   readonly #registry = new Registry(process.cwd());
   readonly #firstFolder = process.cwd();
   readonly #codec: Codec;
@@ -29,7 +32,7 @@ export class Describer {
     addNamespaces(registry, declared);
     for (const entry of registry.entries) this.#described.add(entry);
 
-    await loadForCommandLine({ ...layout, registry, finish() {} }, { keepsStdout: false, line, fail });
+    this.tracer = await loadForCommandLine({ ...layout, registry, finish() {} }, { keepsStdout: false, line, fail });
     this.#codec.assignIds("settings", registry.settings);
     const variables = changesBetween(startEnv, processEnv);
     return { ...this.update(), settings: registry.settings, envReads: [...registry.envReads], variables };
@@ -45,6 +48,7 @@ export class Describer {
     return {
       namespaces: describeNamespaces(this.#registry, (entry) => this.#describeIfNew(entry)),
       sources: [...this.#registry.sources, ...loadedModules()],
+      hasListeners: xrun.eventNames().length > 0,
       // The root may be another name of the same folder, and keeps that name.
       folder: process.cwd() === this.#firstFolder ? this.#registry.root : process.cwd(),
     };

@@ -1,6 +1,7 @@
 // An xrun that was started to hold one member's code. It calls the functions there when the first xrun asks it to.
 import { connect, type Socket } from "node:net";
 import { routeAllOutput } from "../../engine/functions/boundary/output.ts";
+import { comesOfStop } from "../../engine/functions/boundary/processes.ts";
 import { callFunction } from "../../engine/functions/call-function.ts";
 import type { Job, Write } from "../../engine/functions/port.ts";
 import { keepPipesBlocking } from "../../host/blocking-streams.ts";
@@ -10,7 +11,7 @@ import { MarkedWriter, NO_CALL } from "../../run/member-process/marked-output.ts
 import { Peer } from "../../run/member-process/peer.ts";
 import type { CallRequest, EngineMethods, JobDescription, MemberMethods } from "../../run/member-process/protocol.ts";
 import { UserError } from "../../tasks/errors.ts";
-import type { FunctionStep, Schema } from "../../tasks/steps.ts";
+import type { FunctionStep, Schema, SchemaResult } from "../../tasks/steps.ts";
 import { xrun } from "../instance.ts";
 import { Describer } from "./describer.ts";
 import { RemoteEngine } from "./remote-engine.ts";
@@ -47,7 +48,10 @@ class Member {
       onTraffic: () => this.#holdIfWaiting(),
     });
     this.#peer.closed.then(() => process.exit(1));
-    process.on("uncaughtException", this.#fail).on("unhandledRejection", this.#fail);
+    const onUncaught = (error: unknown) => {
+      if (!comesOfStop(error)) this.#fail(error);
+    };
+    process.on("uncaughtException", onUncaught).on("unhandledRejection", onUncaught);
     process.on("beforeExit", () => {
       if (this.#isFinishing || !this.#isLoaded) return;
       this.#stalledAt = this.#peer.heard;
@@ -71,17 +75,8 @@ class Member {
         }
       },
       fill: (namespace) => this.#describer.fill(namespace),
-      validate: async (schema, value) => {
-        const result = await (schema as Schema)["~standard"].validate(value);
-        if (!result.issues) return { value: result.value };
-        // An issue may be an instance of a class, with its fields behind getters.
-        const describe = (issue: (typeof result.issues)[number]) => ({
-          message: issue.message,
-          path: Array.from(issue.path ?? [], (part) => String(typeof part === "object" ? part.key : part)),
-          keys: Reflect.get(issue, "keys"),
-        });
-        return { issues: Array.from(result.issues, describe) };
-      },
+      validate: (schema, value) => validate(schema as Schema, value),
+      trace: (event) => this.#describer.tracer?.(event),
       call: (request) => this.#call(request),
       endJob: (jobId, result) => {
         const { job, startedBy } = this.#jobs.get(jobId)!;
@@ -136,6 +131,19 @@ class Member {
     if (isWaiting) this.#socket.ref();
     else this.#socket.unref();
   }
+}
+
+/** An issue may be an instance of a class, with its fields behind getters, so each is copied. */
+async function validate(schema: Schema, given: unknown): Promise<SchemaResult> {
+  const { value, issues } = await schema["~standard"].validate(given);
+  if (!issues) return { value };
+  return {
+    issues: Array.from(issues, (issue) => ({
+      message: issue.message,
+      path: Array.from(issue.path ?? [], (part) => String(typeof part === "object" ? part.key : part)),
+      keys: Reflect.get(issue, "keys"),
+    })),
+  };
 }
 
 /** xrun has asked for a function or a schema of an earlier process, which this one has not defined. */

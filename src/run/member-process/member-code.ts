@@ -16,6 +16,7 @@ import { endedEarly, MemberProcess } from "./member-process.ts";
 import type { Loaded, LoadRequest, Update } from "./protocol.ts";
 import { keepSpare, takeSpare } from "./spares.ts";
 import type { CodeDescription } from "./stand-ins.ts";
+import { tracerFor } from "./traces.ts";
 
 export interface MemberOptions {
   host: Host;
@@ -67,7 +68,8 @@ export class MemberCode {
     if (members) registry.settings.members = { ...registry.settings.members, ...members };
     for (const [name, value] of loaded.envReads) registry.envReads.set(name, value);
     this.#update(loaded);
-    if (this.#hasCode || loaded.namespaces.some((namespace) => namespace.isFilledOnDemand)) this.#rest();
+    const hasTaskDir = loaded.namespaces.some((namespace) => namespace.isFilledOnDemand);
+    if (this.#hasCode || hasTaskDir || loaded.hasListeners) this.#rest();
     else await this.#process!.finish();
   }
 
@@ -112,7 +114,7 @@ export class MemberCode {
     for (;;) {
       const current = this.#process!;
       // A pipe cannot be turned into a terminal, so a process that has done nothing yet makes way for another.
-      const lacksTerminal = wantsTerminal && current.outputToken !== undefined && !this.#hasState && !current.isBusy;
+      const lacksTerminal = wantsTerminal && current.outputToken !== undefined && this.#isReplaceable;
       if (!this.#starting && !current.isEnding && !lacksTerminal) break;
       if (!this.#starting) {
         current.finish();
@@ -128,15 +130,21 @@ export class MemberCode {
     }
   }
 
-  #rest(): void {
-    if (!this.#hasState && !this.#process!.isBusy) keepSpare(this.#process!);
+  /** Whether a new process would do as well. */
+  get #isReplaceable(): boolean {
+    return !this.#hasState && !this.#project.registry.tracer && !this.#process!.isBusy;
   }
 
-  #update({ namespaces, sources, folder }: Update): void {
+  #rest(): void {
+    if (this.#isReplaceable) keepSpare(this.#process!);
+  }
+
+  #update({ namespaces, sources, folder, hasListeners }: Update): void {
     const { registry } = this.#project;
     addNamespaces(registry, namespaces, (namespace) => this.#fill(namespace));
     for (const file of sources) registry.sources.add(file);
     registry.currentFolder = folder;
+    if (hasListeners) registry.tracer ??= tracerFor((event) => this.#process!.trace(event));
   }
 
   #fill(namespace: string): Promise<void> {

@@ -7,6 +7,7 @@ import { exitCodeOf } from "../../process/signals.ts";
 import type { StopOptions } from "../../process/supervisor.ts";
 import { UserError } from "../../tasks/errors.ts";
 import type { Pressure, Stream } from "../../tasks/events.ts";
+import type { TraceEvent } from "../../tasks/steps.ts";
 import type { Codec } from "./codec.ts";
 import type { Launched } from "./launch.ts";
 import { MarkedReader } from "./marked-output.ts";
@@ -83,6 +84,10 @@ export class MemberProcess implements OpenProcess {
       this.#requests--;
       this.#holdIfBusy();
     }
+  }
+
+  trace(event: TraceEvent): void {
+    this.#peer.notify("trace", event);
   }
 
   async finish(): Promise<void> {

@@ -2,7 +2,7 @@
 import type { Ending, FunctionCall, JobResult, JobWork, ProcessState } from "../../engine/functions/port.ts";
 import type { Project } from "../../project/project.ts";
 import type { Stream } from "../../tasks/events.ts";
-import type { Entry, EnvValues, SchemaResult, Settings, Task } from "../../tasks/steps.ts";
+import type { Entry, EnvValues, SchemaResult, Settings, Task, TraceEvent } from "../../tasks/steps.ts";
 
 export interface LoadRequest {
   layout: Omit<Project, "registry" | "finish">;
@@ -34,6 +34,8 @@ export interface Update {
   /** Every module of the user's that is loaded, also those that functions imported. */
   sources: string[];
   folder: string;
+  /** The code listens for the library's events. */
+  hasListeners: boolean;
 }
 
 export interface Loaded extends Update {
@@ -65,6 +67,7 @@ export interface MemberMethods {
   load(request: LoadRequest): Promise<Loaded>;
   fill(namespace: string): Promise<Update>;
   validate(schema: unknown, value: unknown): Promise<SchemaResult>;
+  trace(event: TraceEvent): void;
   call(request: CallRequest): Promise<{ ending: RemoteEnding; update: Update }>;
   endJob(jobId: number, result: JobResult): Promise<boolean>;
   changeVariables(callId: number, changes: EnvValues): void;
