@@ -37,7 +37,7 @@ async function assertSamePlan(project, count, ...given) {
   assert.equal(xrunEdges(ours.stdout).length, count, title);
 }
 
-const SPECS = ["^2", "latest", "file:../lib", "npm:lib@1", "workspace:*", "github:a/b"];
+const SPECS = ["^2", "latest", "file:../lib", "npm:lib@1", "npm:lib", "workspace:*", "github:a/b"];
 const USERS = Object.fromEntries([
   ...SPECS.map((
     lib,
@@ -58,7 +58,7 @@ e2e("the tasks and their edges are turbo's", FILES, async (project) => {
       [6, "test", { ...BUILD, ...test }],
       [1, "test", { ...BUILD, test: { dependsOn: ["build"] } }, { cwd: "p/mid" }],
       [2, "build", BUILD, { files: codeOnly }],
-      [10, "build", BUILD, { files: USERS }],
+      [11, "build", BUILD, { files: USERS }],
       [4, "build", { ...BUILD, "//#build": { dependsOn: ["gen"] }, "//#gen": {} }],
       [2, "build --filter=lib", { build: { dependsOn: ["//#gen"] }, "//#build": {}, "//#gen": {} }],
       [3, "lint", { lint: { dependsOn: ["transit"] }, transit: { dependsOn: ["^transit"] } }],

@@ -41,22 +41,25 @@ function turboRules(root: string, manager: WorkspaceRules | undefined): Workspac
     patterns: { globs, sorted: true },
     async readPackage(folder) {
       const found = await readPackageJson(folder);
-      return found && (found.name !== undefined || folder === root) ? withoutPeers(found) : undefined;
+      return found && (found.name !== undefined || folder === root) ? asTurboReads(found) : undefined;
     },
     refusesNamesakes: true,
     links: {
       ranges: manager?.links.ranges ?? true,
       catalogs: manager?.links.catalogs,
-      takesAnyway: (range) => range === "*" || range === "" || isTag(range),
+      takesAnyway: (range) => range === "*" || range === "",
       needsSameName: true,
     },
   };
 }
 
-function withoutPeers(found: Package): Package {
-  return { ...found, declared: found.declared.filter(({ kind }) => kind !== "peer") };
+/** Peers do not count, and what is no range, such as a tag, matches any version. */
+function asTurboReads(found: Package): Package {
+  const declared = found.declared.filter(({ kind }) => kind !== "peer");
+  return { ...found, declared: declared.map((each) => isNoRange(each.spec) ? { ...each, spec: "*" } : each) };
 }
 
-function isTag(range: string): boolean {
-  return /^[a-z][\w.-]*$/i.test(range) && !/^v\d/.test(range);
+function isNoRange(spec: string): boolean {
+  const text = spec.replace(/^npm:/, "");
+  return /^@?[a-z][^@:]*$/i.test(text) && !/^v\d/.test(text);
 }

@@ -11,7 +11,7 @@ import type { EnvValues, ProjectTasks, Runner, Scheduling } from "../../../tasks
 import { suggest } from "../../../tasks/suggest.ts";
 import { cpuCount, Flags } from "../../flags.ts";
 import type { Invocation } from "../../invocation.ts";
-import { XRUN_FLAGS, type XrunFlags } from "../flags.ts";
+import { XRUN_FLAGS, type XrunFlags, type XrunLine } from "../flags.ts";
 import { givenVariables, openProject, ownVariables } from "../request.ts";
 import { MemberInGraph, type Neighbours } from "./membership.ts";
 
@@ -35,6 +35,8 @@ export class WorkspaceProjects implements Neighbours {
   readonly dropsOrder: boolean;
   /** Scripts see their own folder as INIT_CWD, as they do where a package manager is started in each member. */
   startsInMembers = false;
+  /** What followed xrun's own options, where it is meant for the members. */
+  line?: Pick<XrunLine, "words" | "rest">;
   /** To be shown before the run. */
   readonly warnings: string[] = [];
   readonly #flags: XrunFlags;
@@ -184,7 +186,10 @@ export class WorkspaceProjects implements Neighbours {
       const { loadInOwnProcess } = await import("../../../run/member-process/mod.ts");
       const { host, env } = this.#invocation;
       const variables = Object.entries({ ...env, ...own }).filter(([, value]) => value !== undefined);
-      await loadInOwnProcess(project, { host, env: Object.fromEntries(variables) as Invocation["env"], quiet });
+      const flags = this.#flags;
+      const keepsStdout = flags.text("output") === "json" || flags.has("json") || flags.has("graph");
+      const options = { host, quiet, keepsStdout, line: this.line };
+      await loadInOwnProcess(project, { ...options, env: Object.fromEntries(variables) as Invocation["env"] });
     };
   }
 
