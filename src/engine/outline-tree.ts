@@ -1,8 +1,8 @@
 // The tree that `outline.ts` makes, and what can be read from it.
 import type { FieldStep } from "../tasks/layers.ts";
+import type { ParsedOptions } from "../tasks/options.ts";
 import type { ProjectTasks, Step, Task } from "../tasks/steps.ts";
 import type { Environment } from "./environment.ts";
-import type { TaskInput } from "./scope.ts";
 
 /** A step with its names resolved. A call appears as the task that it means. */
 export interface Outline {
@@ -16,7 +16,7 @@ export interface Outline {
   /** The key of a named task's identity. */
   key?: string;
   /** A named task's arguments and options. */
-  input?: TaskInput;
+  input?: ParsedOptions & { args: string[] };
   /** Where this task was outlined before. Its children are only there. */
   sameAs?: Outline;
 }

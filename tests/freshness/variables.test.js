@@ -1,7 +1,7 @@
 // What tasks, options and settings set counts. What only describes the machine does not.
 import { e2e, scripts } from "../support/e2e.js";
 import { edit, isFresh, isStale } from "../support/freshness.js";
-import { ONE_RUNTIME, prints, succeeds, taskFile } from "../support/tasks.js";
+import { fails, ONE_RUNTIME, prints, succeeds, taskFile } from "../support/tasks.js";
 
 e2e("any variable that a task sets counts, PATH and npm's too", {
   ...taskFile(() => {
@@ -29,6 +29,21 @@ e2e("a script's own settings count, and the machine's do not", {
   await isFresh(project, "--no-color go", { cwd: "sub", env: { npm_config_anything: "1" } });
   edit(project, ".npmrc", "one", "two");
   await prints(project, "go", ["two"]);
+}, ONE_RUNTIME);
+
+e2e("a manager's variable counts where a command names it, and so does the way that commands are joined", {
+  ...scripts({ where: "basename $INIT_CWD", both: "npm run no && npm run where", no: "false" }, {
+    xrun: { tasks: { go: { inputs: ["input"], task: ["where"] }, joined: { inputs: ["input"], task: ["both"] } } },
+  }),
+  input: "",
+  "sub/file": "",
+}, async (project) => {
+  await prints(project, "go", ["project"]);
+  await prints(project, "go", ["sub"], { cwd: "sub" });
+  edit(project, "package.json", "&&", "||");
+  await succeeds(project, "joined");
+  edit(project, "package.json", "||", "&&");
+  await fails(project, "joined", 1);
 }, ONE_RUNTIME);
 
 e2e("an xrun that is a process knows which variables were set for it", {

@@ -20,7 +20,7 @@ export async function firstCandidate(subject: Subject, trail: Trail): Promise<Ca
   const fingerprint = await takeFingerprint(plan, earlier?.calls, earlier?.inputs);
   const slip = emptyInputs(plan, fingerprint);
   if (slip) throw new Error(slip);
-  const needs = await keysOfNeeds(trail, { cwd: plan.scope.cwd, outputs: onlyWritten(fingerprint) });
+  const needs = await keysOfNeeds(trail, { cwd: plan.scope.cwd, outputs: () => onlyWritten(fingerprint) });
   return candidateOf({ subject, fingerprint, shared: await sharedFilesOf(plan), needs });
 }
 
@@ -52,5 +52,5 @@ export function targetOf({ subject: { plan }, fingerprint }: Parts): Target {
 }
 
 export function onlyWritten({ listing }: Fingerprint): string[] {
-  return listing.edited.size === 0 ? listing.outputs : listing.outputs.filter((file) => !listing.edited.has(file));
+  return listing.edited.size === 0 ? listing.outputs() : listing.outputs().filter((file) => !listing.edited.has(file));
 }

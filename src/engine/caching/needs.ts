@@ -21,7 +21,7 @@ export type Standing = { key: string; parts: Parts; isCached: boolean } | { doub
 /** The outputs of the task that asks, which are among the files of a need in the same package, and must not count. */
 export interface Asker {
   cwd: string;
-  outputs: string[];
+  outputs(): string[];
 }
 
 const standings = new WeakMap<Trail, Promise<Standing>>();
@@ -83,7 +83,7 @@ async function standingByFiles(trail: Trail): Promise<Standing> {
   // What it made may differ from run to run, by the network or the clock. Turborepo does not look.
   const outputs = task.ready || task.keySources
     ? undefined
-    : readStates(fingerprint.listing.outputs, scope.cwd, undefined);
+    : readStates(fingerprint.listing.outputs(), scope.cwd, undefined);
   const parts = { subject, fingerprint, shared: await sharedFilesOf(plan), needs: await keysOfNeeds(trail), outputs };
   const key = keyOf(parts);
   if (!imagined.has(trail)) remember(key, parts);
@@ -93,7 +93,7 @@ async function standingByFiles(trail: Trail): Promise<Standing> {
 async function keyFor(asker: Asker, need: Trail, standing: Exclude<Standing, { doubt: string }>): Promise<string> {
   const { key, parts, isCached } = standing;
   const { scope } = parts.subject.plan;
-  if (isCached || asker.outputs.length === 0 || !isInside(scope.project.root, asker.cwd)) return key;
+  if (isCached || !isInside(scope.project.root, asker.cwd)) return key;
   const inputs = without(parts.fingerprint.inputs, outputsFrom(scope.cwd, asker));
   const needs = await keysOfNeeds(need, asker);
   const isSame = inputs === parts.fingerprint.inputs &&
@@ -102,7 +102,7 @@ async function keyFor(asker: Asker, need: Trail, standing: Exclude<Standing, { d
 }
 
 function outputsFrom(folder: string, { cwd, outputs }: Asker): string[] {
-  return cwd === folder ? outputs : outputs.map((file) => relativePath(folder, path.resolve(cwd, file)));
+  return cwd === folder ? outputs() : outputs().map((file) => relativePath(folder, path.resolve(cwd, file)));
 }
 
 export function without(states: FileStates, files: string[]): FileStates {

@@ -72,7 +72,7 @@ async function finalCandidate({ parts }: Candidate, after: Fingerprint): Promise
 async function withoutCoveredOutputs(calls: Dependencies, after: Fingerprint, plan: Plan): Promise<Dependencies> {
   if (calls.tasks.every(({ outputs }) => outputs.length === 0)) return calls;
   const own = await listFiles(plan.dependencies, undefined, plan.scope);
-  const covered = new Set(own.outputs);
+  const covered = new Set(own.outputs());
   const isCovered = after.listing.edited.size === 0 && onlyWritten(after).every((file) => covered.has(file));
   return isCovered ? { ...calls, tasks: calls.tasks.map((files) => ({ ...files, outputs: [] })) } : calls;
 }

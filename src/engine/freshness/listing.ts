@@ -17,7 +17,8 @@ export interface Listing {
   inputs: string[];
   /** Those of the inputs that are known before the task runs. */
   ownInputs: string[];
-  outputs: string[];
+  /** Looked for when they are first asked for, since a hit in the cache seldom does. */
+  outputs(): string[];
   /** Files that a task both reads and writes, as a formatter does. */
   edited: Set<string>;
   /** Modules, manifests and the like, which say what runs. */
@@ -26,8 +27,10 @@ export interface Listing {
 
 interface Found {
   inputs: string[];
-  outputs: string[];
+  outputs(): string[];
   edited: string[];
+  /** No input is an output. */
+  areApart: boolean;
 }
 
 /** They decide which scripts there are, what those are given, and which file an import means. */
@@ -44,14 +47,15 @@ export async function listFiles(own: Dependencies, calls: Dependencies | undefin
   const ownFound = own.tasks.map(find);
   const found = [...ownFound, ...calls?.tasks.map(find) ?? []];
 
-  const outputs = union(found.map((each) => each.outputs));
+  const outputs = once(() => union(found.map((each) => each.outputs())));
   const edited = new Set(found.flatMap((each) => each.edited));
-  const onlyWritten = new Set(outputs.filter((file) => !edited.has(file)));
+  const definitions = all.flatMap((each) => definitionFiles(each, tree)).map((file) => relativePath(scope.cwd, file));
+  const areApart = found.length === 1 && found[0].areApart && definitions.length === 0;
+  const onlyWritten = new Set(areApart ? [] : outputs().filter((file) => !edited.has(file)));
   const withoutOutputs = (files: string[]) =>
     onlyWritten.size === 0 ? files : files.filter((file) => !onlyWritten.has(file));
   const ownInputs = withoutOutputs(union(ownFound.map((each) => each.inputs)));
   const inputs = found.length === ownFound.length ? ownInputs : withoutOutputs(union(found.map((each) => each.inputs)));
-  const definitions = all.flatMap((each) => definitionFiles(each, tree)).map((file) => relativePath(scope.cwd, file));
   return { inputs, ownInputs, outputs, edited, definitions: withoutOutputs([...new Set(definitions)].sort()) };
 }
 
@@ -63,14 +67,24 @@ function withoutCache(found: Found, scope: Scope): Found {
 }
 
 function findFiles(task: TaskFiles, cwd: string, tree: WorkTree | undefined): Found {
-  const outputs = task.outputs.length > 0 ? fileGlobs(task.outputs, task.cwd).find() : [];
+  const outputs = once(() => task.outputs.length > 0 ? fileGlobs(task.outputs, task.cwd).find() : []);
   const named = task.inputs.length > 0 ? fileGlobs(task.inputs, task.cwd).find() : [];
   const defaults = task.defaultsFrom === undefined ? [] : defaultInputs(task, task.defaultsFrom, tree!);
-  const edited = outputs.length === 0
+  const inputs = union([named, defaults]);
+  const areApart = !task.outputs.some((pattern) => mayMatchAny(pattern, inputs));
+  const edited = areApart
     ? []
-    : [...editedByDeclaration(task, named, outputs), ...editedByGit(task, defaults, outputs, tree)];
+    : [...editedByDeclaration(task, named, outputs()), ...editedByGit(task, defaults, outputs(), tree)];
   const fromCwd = (files: string[]) => rebase(files, task.cwd, cwd);
-  return { inputs: fromCwd(union([named, defaults])), outputs: fromCwd(outputs), edited: fromCwd(edited) };
+  return { inputs: fromCwd(inputs), outputs: () => fromCwd(outputs()), edited: fromCwd(edited), areApart };
+}
+
+/** Goes by the glob's first name alone, where that is plain. */
+function mayMatchAny(pattern: string, files: string[]): boolean {
+  if (isExclusion(pattern)) return false;
+  const first = pattern.split("/", 1)[0].toLowerCase();
+  if (!/^\.?\w[\w.-]*$/.test(first) || pattern.includes("..")) return true;
+  return files.some((file) => file.slice(0, first.length).toLowerCase() === first);
 }
 
 function defaultInputs({ cwd, inputs }: TaskFiles, folder: string, tree: WorkTree): string[] {
@@ -132,4 +146,9 @@ function rebase(files: string[], from: string, to: string): string[] {
 function union(lists: string[][]): string[] {
   const filled = lists.filter((list) => list.length > 0);
   return filled.length === 1 ? filled[0] : [...new Set(filled.flat())].sort();
+}
+
+function once<T>(make: () => T): () => T {
+  let made: T | undefined;
+  return () => made ??= make();
 }

@@ -1,5 +1,6 @@
 // A package manager that runs as a process does not say which scripts it ran, so all that it could have run count.
 import path from "node:path";
+import { mentionsManager } from "../../project/managers/names.ts";
 import { statOf } from "../../project/paths.ts";
 import { mentionsRunner } from "../../tasks/runners.ts";
 import type { Command, ProjectTasks } from "../../tasks/steps.ts";
@@ -18,7 +19,8 @@ export interface Reach {
 }
 
 export function mayRunScripts({ text }: Pick<Command, "text">): boolean {
-  return mentionsRunner(text, MANAGERS);
+  // npx and cross-env start programs, and not scripts.
+  return mentionsRunner(text, MANAGERS) || mentionsManager(text.replace(/\b(npx|cross-env)\b/g, "_"));
 }
 
 /** What the command, and the project's scripts that it names, may lead to. */

@@ -89,7 +89,7 @@ function record(file: string, earlier: RunRecord | undefined, before: State, aft
 }
 
 function withOutputs(fingerprint: Fingerprint, known: RunRecord | undefined, { cwd }: Scope): State {
-  return { ...fingerprint, outputs: readStates(fingerprint.listing.outputs, cwd, known?.outputs) };
+  return { ...fingerprint, outputs: readStates(fingerprint.listing.outputs(), cwd, known?.outputs) };
 }
 
 function skip(plan: Plan, glance: Glance): Outcome {

@@ -1,6 +1,6 @@
 // All that is known of a task's work before it runs, apart from the contents of its files.
 import { readText } from "../../project/text.ts";
-import type { ProjectTasks, Task } from "../../tasks/steps.ts";
+import type { ProjectTasks, Step, Task } from "../../tasks/steps.ts";
 import type { Environment } from "../environment.ts";
 import { outline } from "../outline.ts";
 import { nodesOf, type Outline } from "../outline-tree.ts";
@@ -10,7 +10,7 @@ import { type Dependencies, filesOf, merge, noDependencies, relativePath, variab
 import { hashText } from "./files.ts";
 import { mayRunScripts, reachOf } from "./opaque.ts";
 import { workspaceRootOf } from "./round.ts";
-import { assignedVariables, namedVariables, type Variable } from "./variables.ts";
+import { assignedVariables, managerVariablesIn, namedVariables, type Variable } from "./variables.ts";
 
 /** Each part is a hash, so that no secret is stored. None holds an absolute path or a time. */
 export interface Recipe {
@@ -38,7 +38,7 @@ export async function planOf(task: Task, scope: Scope): Promise<Plan> {
   const nodes = await stepsOf(task, scope);
   const { project, call: { input } } = scope;
   const named = nodes.flatMap((node) => {
-    const names = node.step.kind === "task" ? variablesOf(node.step.task) : [];
+    const names = variablesNamedBy(node.step);
     return names.length > 0 ? namedVariables(names, node.env.all()) : [];
   });
   const assigned = assignedByNode(task.cache ? nodes.filter(seesVariables) : nodes);
@@ -70,6 +70,11 @@ async function stepsOf(task: Task, scope: Scope): Promise<Outline[]> {
   return nodesOf(await outline({ kind: "task", task: skippable }, scope, true));
 }
 
+function variablesNamedBy(step: Step): string[] {
+  if (step.kind === "task") return variablesOf(step.task);
+  return step.kind === "command" ? managerVariablesIn(step.text) : [];
+}
+
 /** A key leaves out what a script sets again, such as the name of the package whose script called this one's. */
 function seesVariables({ step, children }: Outline): boolean {
   return step.kind === "function" || (step.kind === "command" && children.length === 0);
@@ -87,7 +92,14 @@ function describe(node: Outline): unknown[] {
   const shape = [step.kind, role, children.length, cwd];
   switch (step.kind) {
     case "command":
-      return [...shape, step.text, step.args, step.shell, step.cleanEnv];
+      return [
+        ...shape,
+        step.text,
+        step.args,
+        step.shell,
+        step.cleanEnv,
+        ...step.interpreter ? [step.interpreter.name] : [],
+      ];
     case "function":
       return [...shape, String(step.fn)];
     case "files":
@@ -95,8 +107,9 @@ function describe(node: Outline): unknown[] {
       return [...shape, step];
     case "series":
     case "parallel":
-      // These let the group succeed although a member has failed, or never ran to its end.
-      return step.endsOn || step.judge ? [...shape, step.endsOn, step.judge !== undefined] : shape;
+      // These let the group go on after a failure, or end before a member has.
+      if (!(step.goesOnAfter ?? step.endsOn ?? step.judge)) return shape;
+      return [...shape, step.goesOnAfter, step.endsOn, step.judge !== undefined];
     case "task": {
       const { name, inputs, outputs, ignoreError, timeout } = step.task;
       const envFiles = envFilesOf(step.task, cwd, node.project).map(readText);

@@ -25,7 +25,7 @@ export async function glanceAt(plan: Plan, calls: Dependencies | undefined, reco
   const all = [
     inputs,
     readStamps(listing.definitions, cwd),
-    readStamps(listing.outputs, cwd),
+    readStamps(listing.outputs(), cwd),
     readStamps([path.basename(record)], path.dirname(record)),
   ];
   if (!all.every(({ areSettled }) => areSettled)) return { calls, listing, inputs };

@@ -77,7 +77,7 @@ export function changedInput(
   after: Fingerprint,
   outputsOfOthers: string[] = [],
 ): string | undefined {
-  const written = new Set([...before.listing.edited, ...after.listing.outputs, ...outputsOfOthers]);
+  const written = new Set([...before.listing.edited, ...after.listing.outputs(), ...outputsOfOthers]);
   const [earlier, later] = [before, after].map(({ inputs, listing }) =>
     only(inputs, listing.ownInputs.filter((file) => !written.has(file)))
   );

@@ -9,10 +9,13 @@ import { inheritedNames } from "../trail.ts";
 
 export type Variable = [name: string, value: string | undefined];
 
+const START_PATH = startEnv[envKey(startEnv, "PATH")];
+const BIN_FOLDER = path.join("node_modules", ".bin");
+
 const NEVER_COUNTED = /^(init_cwd|xrun_(id|options|quiet|callers|tree|trace|set|watch_parent))$/i;
 const CACHE_SETTINGS = /^(turbo_(api|token|team|teamid|remote_cache_.*)|xrun_cache_max_size)$/i;
 const SET_BY_RUNNERS = /^(no|force)_color$/i;
-const SET_BY_MANAGERS = /^(node|node_path|project_cwd|_|(npm|pnpm|yarn|berry|bun|corepack)_.*)$/i;
+const SET_BY_MANAGERS = /^(node|node_path|project_cwd|_|(npm|pnpm|yarn|berry|bun|corepack|node_run)_.*)$/i;
 const FROM_THE_MANIFEST = /^npm_package_(name|version|config)/i;
 
 /** The beginnings of the settings that are about installing, publishing or talking, which no script's work rests on. */
@@ -31,6 +34,12 @@ export function namedVariables(names: string[], values: Record<string, string>):
   });
 }
 
+/** What a manager sets counts wherever a command spells it out, as it may `$INIT_CWD` or `$npm_config_registry`. */
+export function managerVariablesIn(text: string): string[] {
+  const names = text.match(/\b(npm_(package|config)_\w+|INIT_CWD)\b/g) ?? [];
+  return names.filter((name) => !FROM_THE_MANIFEST.test(name));
+}
+
 /** Sorted. */
 export function assignedVariables(env: Environment): Variable[] {
   const counted = new Map<string, string | undefined>();
@@ -44,7 +53,8 @@ export function assignedVariables(env: Environment): Variable[] {
       if (isPath(name)) {
         const own = ownPartOfPath(value ?? "", origin, machinePath);
         if (own !== undefined) counted.set("PATH", own);
-      } else if (counts(name, value, origin)) counted.set(name, value);
+      } else if (origin === "script" && value === undefined) counted.delete(name);
+      else if (counts(name, value, origin)) counted.set(name, value);
     }
   }
   return [...counted].sort();
@@ -59,15 +69,23 @@ function originOf(layer: EnvValues): Origin {
 }
 
 function counts(name: string, value: string | undefined, origin: Origin): boolean {
+  if (origin === "script") {
+    // A manager passes on the settings that it found among the variables, which count no more than any others there.
+    return countsFromScript(name) && !(startEnv[name] === value && /^npm_config_/i.test(name));
+  }
   if (NEVER_COUNTED.test(name) || CACHE_SETTINGS.test(name)) return false;
-  if (origin === "task") return true;
-  if (origin === "runner") return !SET_BY_RUNNERS.test(name);
-  // A manager passes on the settings that it found among the variables, which count no more than any others there.
-  const isPassedOn = /^npm_config_/i.test(name) && startEnv[name] === value;
-  return !isPassedOn && countsFromScript(name);
+  return origin === "task" || !SET_BY_RUNNERS.test(name);
 }
 
+/** Every script is given much the same names. */
+const answers = new Map<string, boolean>();
+
 function countsFromScript(name: string): boolean {
+  if (!answers.has(name)) answers.set(name, isAboutTheWork(name));
+  return answers.get(name)!;
+}
+
+function isAboutTheWork(name: string): boolean {
   if ([NEVER_COUNTED, CACHE_SETTINGS, SET_BY_RUNNERS].some((names) => names.test(name))) return false;
   if (!SET_BY_MANAGERS.test(name) || FROM_THE_MANIFEST.test(name)) return true;
   const lowerCase = name.toLowerCase();
@@ -81,10 +99,8 @@ function isPath(name: string): boolean {
 
 /** Without the PATH that xrun was started with, and the folders of programs that xrun adds, which go to `machine`. */
 function ownPartOfPath(value: string, origin: Origin, machine: Set<string>): string | undefined {
-  const inherited = startEnv[envKey(startEnv, "PATH")];
-  const folders = (inherited ? value.replace(inherited, "$PATH") : value).split(path.delimiter);
-  const isAdded = (folder: string) =>
-    origin === "script" || (origin === "runner" && folder.endsWith(path.join("node_modules", ".bin")));
+  const folders = (START_PATH ? value.replace(START_PATH, "$PATH") : value).split(path.delimiter);
+  const isAdded = (folder: string) => origin === "script" || (origin === "runner" && folder.endsWith(BIN_FOLDER));
   for (const folder of folders) if (folder !== "$PATH" && isAdded(folder)) machine.add(folder);
   const own = folders.filter((folder) => !machine.has(folder)).join(path.delimiter);
   return origin === "script" || own === "$PATH" || (own === "" && origin === "runner") ? undefined : own;
