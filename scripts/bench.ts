@@ -1,15 +1,16 @@
 // Compares xrun with its peers, and prints Markdown. Progress goes to standard error.
 import path from "node:path";
 import { parseArgs } from "node:util";
+import { measureCache } from "./bench/cache.ts";
 import { measureFloods } from "./bench/flood.ts";
 import { type Effort, measure } from "./bench/measure.ts";
-import { floodTable, machineLines, scaleTable, targetTable, workloadTable } from "./bench/report.ts";
+import { cacheTable, floodTable, machineLines, scaleTable, targetTable, workloadTable } from "./bench/report.ts";
 import { FORMS, PEERS, Rig } from "./bench/rig.ts";
 import { WORKLOADS } from "./bench/workloads.ts";
 import { ROOT } from "./bundle.ts";
 
 const CHOICES = {
-  parts: ["times", "scale", "flood"],
+  parts: ["times", "scale", "flood", "cache"],
   rows: WORKLOADS.map(({ id }) => id),
   contenders: [...FORMS, ...PEERS, "floor"],
 };
@@ -95,6 +96,8 @@ try {
     outcomes.push(...floods);
     print(floodTable(floods, floodSize));
   }
+  // Ten times the packages is part of "scale". Turborepo's first build alone takes about a minute.
+  if (parts.includes("cache")) print(cacheTable(measureCache(rig, effort.runs, parts.includes("scale"))));
 } finally {
   rig.dispose();
 }

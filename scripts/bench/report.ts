@@ -1,5 +1,6 @@
 // The figures as Markdown.
 import os from "node:os";
+import { type CacheResult, PACKAGES } from "./cache.ts";
 import { type Flood, MODES, READER } from "./flood.ts";
 import type { Result } from "./measure.ts";
 import { PEERS, type Rig } from "./rig.ts";
@@ -88,13 +89,28 @@ export function floodTable(floods: Flood[], size: number): string {
   return table(title, ["Output", ...labels, `Under ${MEMORY_LIMIT} MB`], rows);
 }
 
+export function cacheTable(results: CacheResult[]): string {
+  const rows = results.map(({ workload, xrun, turbo, large }) => {
+    const [ours, theirs, tenfold] = [xrun, turbo, large].map((times) => quantile({ times }, 0.5));
+    const share = ours / theirs;
+    const growth = tenfold / ours;
+    const scale = large.length > 0
+      ? [milliseconds(tenfold), `${figure(growth)}×`, verdict(growth <= 10)]
+      : ["", "", ""];
+    const goal = [`${figure(share)}×`, `${workload.share}×`, verdict(share <= workload.share)];
+    return [workload.title, milliseconds(ours), milliseconds(theirs), ...goal, ...scale];
+  });
+  const header = ["Work", "xrun", "turbo 2.11", "Share", "At most", "Met", "Ten times", "Growth", "At most 10×"];
+  return table(`${PACKAGES} cached packages of 25 files`, header, rows);
+}
+
 /** Among the first `limit` results of these tools. */
 function fastest(results: Result[], tools: string[], limit = Infinity): Result | undefined {
   const own = results.filter(({ tool }) => tools.includes(tool)).slice(0, limit);
   return own.filter(({ failure }) => !failure).sort((a, b) => median(a) - median(b))[0];
 }
 
-function quantile({ times }: Result, share: number): number {
+function quantile({ times }: Pick<Result, "times">, share: number): number {
   const sorted = times.toSorted((a, b) => a - b);
   const at = (sorted.length - 1) * share;
   return sorted[Math.floor(at)] + (sorted[Math.ceil(at)] - sorted[Math.floor(at)]) * (at % 1);

@@ -97,7 +97,7 @@ export function leavesOf(node: Node): Leaf[] {
 }
 
 /** Numbers from 0 up to 1, each a hash of the seed and its position. */
-function generator(seed: number): () => number {
+export function generator(seed: number): () => number {
   let position = 0;
   return () => createHash("sha256").update(`${seed} ${position++}`).digest().readUInt32BE() / 2 ** 32;
 }

@@ -83,7 +83,7 @@ function readLog(folder: string): string[] {
 }
 
 /** The processes that descend from one trial, known by the variable that they inherited. */
-function processesOf(folder: string): { pid: number; command: string }[] {
+export function processesOf(folder: string): { pid: number; command: string }[] {
   return fs.readdirSync("/proc").filter((name) => /^\d/.test(name)).flatMap((pid) => {
     const read = (name: string) => fs.readFileSync(`/proc/${pid}/${name}`, "latin1");
     try {
