@@ -40,6 +40,7 @@ EOF
     version=${XRUN_VERSION:-latest}
     folder=${XRUN_INSTALL_DIR:-}
     engine=bun
+    libc=
     links=no
     from_source=no
     download_option=
@@ -100,8 +101,18 @@ EOF
     esac
     # A shell under Rosetta reports the processor that it emulates.
     if [ $system = macos ] && [ "$(sysctl -n hw.optional.arm64 2>/dev/null)" = 1 ]; then processor=arm64; fi
-    if [ $system = linux ] && ldd --version 2>&1 | grep -q musl; then
-      fail "the Linux binaries need glibc, and this system has musl. Use --from-source or the npm package."
+    if [ $system = linux ] && has_musl; then
+      [ "$engine" = bun ] || fail "Deno needs glibc, and this system has musl. Leave --engine out."
+      libc=-musl
+    fi
+  }
+
+  # A glibc system may have musl's loader too, so that counts only where there is no ldd to ask.
+  has_musl() {
+    if has ldd; then
+      ldd --version 2>&1 | grep -q musl
+    else
+      [ -e "/lib/ld-musl-$(uname -m).so.1" ]
     fi
   }
 
@@ -140,7 +151,7 @@ EOF
   }
 
   download() {
-    archive=xrun-$engine-$system-$processor.tar.gz
+    archive=xrun-$engine-$system-$processor$libc.tar.gz
     fetch SHA256SUMS
     expected=$(awk -v name="$archive" '$2 == name { print $1 }' "$work/SHA256SUMS")
     [ -n "$expected" ] || fail "$release/SHA256SUMS does not list $archive. Nothing was installed."
@@ -185,7 +196,10 @@ EOF
 
   replace_binary() {
     chmod 755 "$work/xrun"
-    installed=$("$work/xrun" --version </dev/null) || fail "the new binary does not run here. Nothing was installed."
+    if ! installed=$("$work/xrun" --version </dev/null); then
+      [ -z "$libc" ] || say "the binary needs libstdc++. On Alpine, run: apk add libstdc++"
+      fail "the new binary does not run here. Nothing was installed."
+    fi
     mv -f "$work/xrun" "$folder/xrun"
     say "installed $folder/xrun ($installed)"
   }

@@ -3,11 +3,21 @@ import fs from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { parseArgs } from "node:util";
+import { messageOf } from "../src/tasks/errors.ts";
 import { ROOT } from "./bundle.ts";
 import { packArchive, writeChecksums } from "./release/archives.ts";
 import { checkItRuns, compile } from "./release/compile.ts";
 import { licenceNotices, NOTICES_FILE } from "./release/notices.ts";
-import { binaryName, type Engine, ENGINES, isThisMachine, type Target, TARGETS } from "./release/targets.ts";
+import {
+  archiveName,
+  binaryName,
+  type Engine,
+  ENGINES,
+  isThisMachine,
+  type Target,
+  TARGETS,
+  targetsOf,
+} from "./release/targets.ts";
 
 const TARGET_NAMES = TARGETS.map(({ name }) => name);
 const HELP = `Usage: deno task release [options]
@@ -50,22 +60,35 @@ function release(engine: Engine, target: Target, notices: string, out: string): 
 function main(): void {
   if (options.help) return console.log(HELP);
   const [engines, names] = [chosen("engines", ENGINES), chosen("targets", TARGET_NAMES)];
+  const wanted = (engine: Engine) => targetsOf(engine).filter(({ name }) => names.includes(name));
+  if (engines.flatMap(wanted).length === 0) throw new Error(`${engines} has no runtime for ${names.join(" or ")}.`);
+
   const out = path.resolve(options.out);
   fs.mkdirSync(out, { recursive: true });
   for (const engine of engines) {
     const notices = licenceNotices(engine);
-    for (const target of TARGETS.filter(({ name }) => names.includes(name))) {
-      const archive = release(engine, target, notices, out);
-      writeChecksums(out);
-      const size = Math.round(fs.statSync(archive).size / 1e6);
-      console.log(`${archive}  ${size} MB  ${isThisMachine(target) ? "runs here" : "not run"}`);
+    for (const target of wanted(engine)) {
+      // One archive that cannot be built does not hold back the others.
+      try {
+        const archive = release(engine, target, notices, out);
+        const size = Math.round(fs.statSync(archive).size / 1e6);
+        console.log(`${archive}  ${size} MB  ${isThisMachine(target) ? "runs here" : "not run"}`);
+      } catch (error) {
+        fs.rmSync(path.join(out, archiveName(engine, target)), { force: true });
+        reportFailure(`${engine} for ${target.name}: ${messageOf(error)}`);
+      }
     }
   }
+  writeChecksums(out);
+}
+
+function reportFailure(message: string): void {
+  console.error(`release: ${message}`);
+  process.exitCode = 1;
 }
 
 try {
   main();
 } catch (error) {
-  console.error(`release: ${error instanceof Error ? error.message : error}`);
-  process.exitCode = 1;
+  reportFailure(messageOf(error));
 }

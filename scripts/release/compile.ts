@@ -5,7 +5,8 @@ import fs from "node:fs";
 import path from "node:path";
 import manifest from "../../package.json" with { type: "json" };
 import { bundleForNode, compileWithBun, ROOT, runTool } from "../bundle.ts";
-import { type Engine, isForWindows, type Target } from "./targets.ts";
+import { withSoundSignature } from "./signature.ts";
+import { type Engine, isForMacOs, isForWindows, type Target } from "./targets.ts";
 
 export const DENO_FLAGS: string[] = ["-A", "--no-check", "--node-modules-dir=manual", "--unstable-detect-cjs"];
 
@@ -21,6 +22,7 @@ export function compile(engine: Engine, target: Target, binary: string, scratch:
       folder,
     );
   }
+  if (isForMacOs(target)) fs.writeFileSync(binary, withSoundSignature(fs.readFileSync(binary)));
 }
 
 /** `deno compile` embeds all of the node_modules beside its entry, so the entry gets one that holds only jiti. */

@@ -6,16 +6,27 @@ export interface Target {
   /** As in the archive's name, which install.sh works out from `uname`. */
   name: string;
   bun: string;
-  deno: string;
+  /** Deno has no runtime for musl. */
+  deno?: string;
 }
 
 export const TARGETS: Target[] = [
   { name: "linux-x64", bun: "bun-linux-x64", deno: "x86_64-unknown-linux-gnu" },
   { name: "linux-arm64", bun: "bun-linux-aarch64", deno: "aarch64-unknown-linux-gnu" },
+  { name: "linux-x64-musl", bun: "bun-linux-x64-musl" },
+  { name: "linux-arm64-musl", bun: "bun-linux-aarch64-musl" },
   { name: "macos-x64", bun: "bun-darwin-x64", deno: "x86_64-apple-darwin" },
   { name: "macos-arm64", bun: "bun-darwin-aarch64", deno: "aarch64-apple-darwin" },
   { name: "windows-x64", bun: "bun-windows-x64", deno: "x86_64-pc-windows-msvc" },
 ];
+
+export function targetsOf(engine: Engine): Target[] {
+  return TARGETS.filter((target) => target[engine] !== undefined);
+}
+
+export function isForMacOs(target: Target): boolean {
+  return target.name.startsWith("macos");
+}
 
 export function isForWindows(target: Target): boolean {
   return target.name.startsWith("windows");

@@ -49,7 +49,12 @@ function installer(name, test, options) {
 }
 
 installer("passes shellcheck", async ({ project }) => {
-  const { code, stdout } = await project.exec(["shellcheck", "--shell=sh", SCRIPT]);
+  const { code, stdout } = await project.exec([
+    "shellcheck",
+    "--shell=sh",
+    SCRIPT,
+    path.join(ROOT, "scripts/release/smoke.sh"),
+  ]);
   assert.deepEqual([code, stdout], [0, ""]);
 }, { ignore: !which("shellcheck") });
 
@@ -81,9 +86,13 @@ installer("takes a version and an engine", async ({ server, install, installed }
 });
 
 installer("picks the archive for the machine", async ({ server, install, installed }) => {
-  for (const target of ["linux-arm64", "macos-x64", "macos-arm64"]) server.publish("1.0.0", { target });
+  for (const target of ["linux-arm64", "linux-x64-musl", "linux-arm64-musl", "macos-x64", "macos-arm64"]) {
+    server.publish("1.0.0", { target });
+  }
   const machines = [
     [{ MACHINE: "Linux aarch64" }, "linux-arm64"],
+    [{ LIBC: "musl libc (x86_64)" }, "linux-x64-musl"],
+    [{ MACHINE: "Linux aarch64", LIBC: "musl libc (aarch64)" }, "linux-arm64-musl"],
     [{ MACHINE: "Darwin arm64" }, "macos-arm64"],
     [{ MACHINE: "Darwin x86_64" }, "macos-x64"],
     [{ MACHINE: "Darwin x86_64", APPLE_SILICON: "1" }, "macos-arm64"],
@@ -101,9 +110,9 @@ installer("refuses what it cannot do before it asks the server", async ({ server
     [[], { MACHINE: "Linux riscv64" }, `there is no binary for riscv64. ${instead}`],
     [[], { MACHINE: "MINGW64_NT x86_64" }, "on Windows, unpack xrun-bun-windows-x64.zip into a folder on PATH."],
     [
-      [],
+      ["--engine", "deno"],
       { LIBC: "musl libc" },
-      "the Linux binaries need glibc, and this system has musl. Use --from-source or the npm package.",
+      "Deno needs glibc, and this system has musl. Leave --engine out.",
     ],
     [
       [],
@@ -154,6 +163,11 @@ installer("keeps the old binary when the checksum is wrong or missing", async ({
 installer("keeps the old binary when the new one does not run", async ({ server, refuses }) => {
   server.publish("1.0.0", { binary: "#!/bin/sh\nexit 126\n" });
   await refuses([], {}, "the new binary does not run here. Nothing was installed.");
+});
+
+installer("names the library that a musl binary lacks", async ({ server, install }) => {
+  server.publish("1.0.0", { target: "linux-x64-musl", binary: "#!/bin/sh\nexit 127\n" });
+  assert.match((await install([], { LIBC: "musl libc" })).stderr, /apk add libstdc\+\+\n.*Nothing was installed/);
 });
 
 installer("leaves nothing behind when it is stopped", async ({ project, server, bin }) => {
