@@ -54,7 +54,7 @@ export function checkItRuns(binary: string, scratch: string): void {
 }
 
 /** npm installs only this machine's runtime, but the lock file pins them all. */
-function fetchBun(target: Target, scratch: string): string {
+export function fetchBun(target: Target, scratch: string): string {
   const name = `@oven/${target.bun}`;
   const lock = JSON.parse(fs.readFileSync(path.join(ROOT, "package-lock.json"), "utf8"));
   const { version, integrity }: Record<string, string> = lock.packages[`node_modules/${name}`];
