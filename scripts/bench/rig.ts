@@ -6,19 +6,21 @@ import manifest from "../../package.json" with { type: "json" };
 import { BUN, ROOT, runTool } from "../bundle.ts";
 
 export const FORMS: string[] = ["xrun", "xrun-deno", "xrun-node"];
-export const PEERS: string[] = ["npm", "xarc", "npm-run-all2", "concurrently", "wireit", "bun", "deno"];
+export const PEERS: string[] = ["npm", "xarc", "npm-run-all2", "concurrently", "wireit", "pnpm", "bun", "deno"];
+export const PNPM_VERSION = "12.30.1";
 
 const PACKAGES = {
   "@xarc/run": "2.3",
   "npm-run-all2": "8",
   "concurrently": "9",
   "wireit": "0.15",
+  "pnpm": PNPM_VERSION,
   "bun": manifest.devDependencies.bun,
   "deno": manifest.devDependencies.deno,
 };
 
 /** Whatever started the benchmark must not show through. */
-const INHERITED = /^(npm_|xrun_|wireit_|init_cwd$|node$|ci$|github_|force_color$|deno_jobs$)/i;
+const INHERITED = /^(p?npm_|xrun_|wireit_|init_cwd$|node$|ci$|github_|force_color$|deno_jobs$)/i;
 
 export type Files = Record<string, string | object>;
 
@@ -56,6 +58,10 @@ export class Rig {
     writeFiles(this.folder, { "bin/record": record, "checking/noop": record });
     fs.symlinkSync(this.which("true"), path.join(this.folder, "bin", "noop"));
     fs.symlinkSync(this.which("cat"), path.join(this.folder, "bin", "emit"));
+    // The package's own bin would start Node first.
+    const pnpm = path.join(this.peers, "node_modules", "@pnpm", `exe.${process.platform}-${process.arch}`, "pnpm");
+    fs.symlinkSync(pnpm, path.join(this.folder, "bin", "pnpm"));
+    fs.rmSync(this.peerBin("pnpm"), { force: true });
     if (this.tools.includes("floor")) this.#compileFloor();
   }
 
@@ -110,6 +116,8 @@ export class Rig {
       NO_COLOR: "1",
       DENO_NO_UPDATE_CHECK: "1",
       npm_config_update_notifier: "false",
+      pnpm_config_update_notifier: "false",
+      pnpm_config_pm_on_fail: "ignore",
     };
   }
 

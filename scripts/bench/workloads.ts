@@ -1,5 +1,5 @@
 // The rows of the benchmark: what each contender is asked to do, how that is proved, and what xrun aims for.
-import type { Contender, Files, Rig } from "./rig.ts";
+import { type Contender, type Files, PNPM_VERSION, type Rig } from "./rig.ts";
 
 /** `form` takes at most 1/`divisor` of the time of the fastest of `peers`. */
 export interface Target {
@@ -49,6 +49,7 @@ function peersOf(rig: Rig) {
     runAll: peer("npm-run-all2", "npm-run-all2", rig.peerBin("npm-run-all")),
     concurrently: peer("concurrently", "concurrently", rig.peerBin("concurrently")),
     wireit: peer("wireit", "wireit, which npm run starts", rig.which("npm"), "run"),
+    pnpm: peer("pnpm", "pnpm run", "pnpm", "run"),
     bun: peer("bun", "bun run", rig.peerBin("bun"), "run"),
     deno: peer("deno", "deno task", rig.peerBin("deno"), "task"),
   };
@@ -158,6 +159,26 @@ export const WORKLOADS: Workload[] = [
     },
     proof: (size) => ({ calls: size }),
     targets: [within(80, "npm")],
+  },
+  {
+    id: "pnpm",
+    title: "Nested pnpm calls, twelve leaves",
+    size: 12,
+    files(size) {
+      const groups = ["lint", "build", "test"];
+      const calls = (scripts: string[]) => scripts.map((name) => `pnpm ${name}`).join(" && ");
+      return project({
+        packageManager: `pnpm@${PNPM_VERSION}`,
+        scripts: {
+          all: calls(groups),
+          ...Object.fromEntries(groups.map((group) => [group, calls(names(group, size / 3))])),
+          ...allRun(groups.flatMap((group) => names(group, size / 3)), "noop"),
+        },
+      });
+    },
+    contenders: (rig) => [...rig.forms(["all"]), peersOf(rig).pnpm("all")],
+    proof: (size) => ({ calls: size }),
+    targets: [within(8, "pnpm")],
   },
   {
     id: "lines",
