@@ -160,3 +160,15 @@ Deno.test("changes that come close together are one burst", async () => {
   const burst = await edits.wait(new AbortController().signal);
   assert.deepEqual(burst.map(({ file }) => file), ["first", "second"]);
 });
+
+e2e("a file that git tracks is watched, whatever .gitignore says", {
+  ...scripts({ test: "true" }),
+  ".gitignore": "dist\n",
+  "dist/tracked": "",
+}, async (project) => {
+  for (const args of [["init"], ["add", "--force", "dist/tracked"]]) await project.exec(["git", ...args]);
+  const watch = new Watching(project, "--watch test");
+  await watch.next();
+  await watch.next({ "dist/made": "", "dist/tracked": "edited" });
+  assert.deepEqual(watch.causes, ["dist/tracked"]);
+}, ONE_RUNTIME);

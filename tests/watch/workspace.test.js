@@ -38,10 +38,15 @@ for (const [form, members] of Object.entries({ "with no needs": {}, "with needs"
   }, ONE_RUNTIME);
 }
 
-e2e("in one member's folder, a change to a member that it depends on counts", workspace(), async (project) => {
+e2e("in one member's folder, a change to a member that it depends on counts", {
+  ...workspace(),
+  ".gitignore": "everywhere\n",
+  "packages/ui/.gitignore": "local\n",
+}, async (project) => {
   const watch = new Watching(project, "--watch build", { cwd: "packages/web" });
   await watch.next();
-  assert.deepEqual(await watch.next({ ...edit("api", "2"), ...edit("ui", "2") }), ["web#build"]);
+  const ignored = { "packages/ui/everywhere": "", "packages/ui/local": "" };
+  assert.deepEqual(await watch.next({ ...ignored, ...edit("api", "2"), ...edit("ui", "2") }), ["web#build"]);
   assert.deepEqual(watch.causes, [project.path("packages/ui/source")]);
 }, ONE_RUNTIME);
 
@@ -180,4 +185,19 @@ e2e("a member's task file, and a module that its function imports, are read agai
   assert.deepEqual(await watch.next({ "packages/ui/lib.mjs": 'export default "two";' }), ["two"]);
   const replaced = { "packages/ui/xrun-tasks.mjs": `export default { say: "${say("three")}" };` };
   assert.deepEqual(await watch.next(replaced), ["three"]);
+}, ONE_RUNTIME);
+
+e2e("under turbo.json, a global dependency reaches every member", {
+  ...workspace(),
+  "turbo.json": {
+    globalDependencies: ["shared"],
+    globalPassThroughEnv: ["LOG"],
+    tasks: { build: { dependsOn: ["^build"] } },
+  },
+  shared: "1",
+}, async (project) => {
+  const watch = new Watching(project, "--watch --turbo build");
+  await watch.next();
+  assert.deepEqual(await watch.next(edit("web", "2")), ["web#build"]);
+  assert.deepEqual((await watch.next({ shared: "2" })).sort(), ["api#build", "ui#build", "web#build"]);
 }, ONE_RUNTIME);

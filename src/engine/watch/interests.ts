@@ -1,6 +1,7 @@
 // Which files the steps of a run read and write.
 import path from "node:path";
 import { ancestors } from "../../process/search-path.ts";
+import type { WorkTree } from "../../project/git/work-tree.ts";
 import type { Globs } from "../../project/glob.ts";
 import { isInside, statOf } from "../../project/paths.ts";
 import { filesOf, isShared, keyOfFiles, sourceFiles, type TaskFiles } from "../freshness/dependencies.ts";
@@ -9,7 +10,6 @@ import { nodesOf, type Outline, taskOf } from "../outline-tree.ts";
 import { envFilesOf } from "../policies/environment.ts";
 import type { Watched } from "./changes.ts";
 import { FolderIndex } from "./folder-index.ts";
-import { gitIgnoreTest } from "./git-ignore.ts";
 
 const NEVER_WATCHED = [".git", ".xrun", "node_modules"];
 const WORK = ["command", "function", "deferred", "files"];
@@ -36,17 +36,15 @@ export type FoldersOf = (root: string) => string[];
 
 export class Interests implements Watched {
   readonly folders: string[];
-  readonly #root: string;
   readonly #inputs: FolderIndex<Declared>;
   readonly #outputs: FolderIndex<Declared>;
   readonly #undeclared: FolderIndex<Undeclared>;
   readonly #known = new Map<string, Set<Outline>>();
-  #isIgnored: (file: string, isFolder: boolean) => boolean;
+  readonly #workTree: WorkTree;
 
   /** `globs`, where given, stand in for whatever the tasks say that they read. */
-  constructor(tree: Outline, root: string, foldersOf: FoldersOf, globs?: string[]) {
-    this.#root = root;
-    this.#isIgnored = gitIgnoreTest(root);
+  constructor(tree: Outline, root: string, workTree: WorkTree, foldersOf: FoldersOf, globs?: string[]) {
+    this.#workTree = workTree;
     this.#inputs = new FolderIndex(root);
     this.#outputs = new FolderIndex(root);
     this.#undeclared = new FolderIndex(root);
@@ -93,7 +91,7 @@ export class Interests implements Watched {
   }
 
   readIgnoreRulesAgain(): void {
-    this.#isIgnored = gitIgnoreTest(this.#root);
+    this.#workTree.readRulesAgain();
   }
 
   /** The tasks that name the file in `inputs` or `envFile`. */
@@ -115,7 +113,7 @@ export class Interests implements Watched {
   /** The tasks that both read and write a file that git does not ignore, as a formatter does with a person's sources. */
   rewriters(file: string): Outline[] {
     const written = matching(this.#outputs, file).map(({ files }) => files);
-    if (written.length === 0 || this.#isIgnored(file, false)) return [];
+    if (written.length === 0 || this.#workTree.isIgnored(file, false)) return [];
     return matching(this.#inputs, file).filter(({ files }) => written.includes(files)).map(({ node }) => node);
   }
 
@@ -132,7 +130,7 @@ export class Interests implements Watched {
 
   #isInProject(file: string, isFolder: boolean): boolean {
     const [nearest] = this.#undeclared.around(file);
-    return nearest !== undefined && isWatchedIn(nearest.folder, file) && !this.#isIgnored(file, isFolder);
+    return nearest !== undefined && isWatchedIn(nearest.folder, file) && !this.#workTree.isIgnored(file, isFolder);
   }
 }
 

@@ -1,10 +1,12 @@
 // Runs a runner again and again. Fresh tasks skip themselves, and services stay up unless a change concerns them.
 import path from "node:path";
+import { openWorkTree } from "../../project/git/work-tree.ts";
 import { type Outcome, STOPPED } from "../../tasks/events.ts";
 import type { Runner } from "../../tasks/steps.ts";
 import { sleep, withController } from "../abort.ts";
 import { emit, notify } from "../activity.ts";
 import type { Dependencies } from "../freshness/dependencies.ts";
+import { cacheFolderOf, workspaceRootOf } from "../freshness/round.ts";
 import { contain } from "../guard.ts";
 import { outline } from "../outline.ts";
 import { nodesOf, type Outline } from "../outline-tree.ts";
@@ -33,7 +35,8 @@ export async function runWatched(step: Runner, scope: Scope): Promise<Outcome> {
   const tree = await outline(step, scope);
   const projects = [...new Set(nodesOf(tree).map((node) => node.project))];
   definition?.follow(projects);
-  const interests = new Interests(tree, project.root, await readFoldersOf(projects), globs);
+  const workTree = await openWorkTree(workspaceRootOf(project), cacheFolderOf({ ...scope, project }));
+  const interests = new Interests(tree, project.root, workTree, await readFoldersOf(projects), globs);
   await new Rounds(step, scope, tree, interests).runUntilStopped();
   return STOPPED;
 }
@@ -181,8 +184,10 @@ class Rounds implements Watch {
     const isByPerson = edits.some(({ whileIdle }) => whileIdle);
     const pause = this.#ownWrites.loops.endRun(isByPerson ? [] : edits);
 
+    const wasBusy = this.#progress.isBusy;
     await this.#stopWhatIsReached(edits);
-    this.#progress.endRun();
+    // What a service wrote while it stopped is no edit of a person's.
+    if (wasBusy) this.#progress.endRun();
     if (pause > 0) await sleep(pause, this.#scope.signal);
     // More may change while something is stopping.
     while (!this.#scope.signal.aborted) {

@@ -14,6 +14,9 @@ export interface WorkTree {
   /** The files in the folder and below it, by their paths from it, with `/`. Links are followed. */
   list(folder: string): string[];
   isTracked(file: string): boolean;
+  /** The path need not exist. */
+  isIgnored(file: string, isFolder: boolean): boolean;
+  readRulesAgain(): void;
 }
 
 /** `root` is the folder of the project or the workspace. Nothing in `leftOut`, a folder, is ever listed. */
@@ -21,7 +24,8 @@ export async function openWorkTree(root: string, leftOut?: string): Promise<Work
   const top = ancestors(root).find((folder) => statOf(path.join(folder, ".git")));
   const [files, globalFile] = top ? await Promise.all([trackedFiles(top), globalIgnoreFile(top)]) : [[]];
   const excludeFiles = top ? [path.join(top, ".git", "info", "exclude"), globalFile!] : [];
-  const rules = new IgnoreRules(top ?? root, root, excludeFiles);
+  const readRules = () => new IgnoreRules(top ?? root, root, excludeFiles);
+  let rules = readRules();
   const tracked = namesByFolder(files, top ?? root);
 
   const walk = (folder: string, prefix: string, linkTargets: string[], found: string[]): void => {
@@ -50,13 +54,21 @@ export async function openWorkTree(root: string, leftOut?: string): Promise<Work
     if (!leadsBack) walk(link, `${shown}/`, [...linkTargets, target], found);
   };
 
+  const isTracked = (file: string) => tracked.get(path.dirname(file))?.has(path.basename(file)) ?? false;
   return {
     list(folder) {
       const found: string[] = [];
       walk(folder, "", [], found);
       return found;
     },
-    isTracked: (file) => tracked.get(path.dirname(file))?.has(path.basename(file)) ?? false,
+    isTracked,
+    isIgnored(file, isFolder) {
+      if (file === leftOut) return true;
+      return !isTracked(file) && rules.ignores(path.dirname(file), path.basename(file), isFolder);
+    },
+    readRulesAgain() {
+      rules = readRules();
+    },
   };
 }
 
