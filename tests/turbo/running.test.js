@@ -218,3 +218,55 @@ e2e("persistent tasks take no job, `with` starts its task beside, and a called s
   const { code, lines, stderr } = await project.run("--turbo run dev --filter web");
   assert.deepEqual([code, lines], [0, ["[web#dev] up", `[web#dev] ${project.path("p/web")}`]], stderr);
 }, BINARY_ONLY);
+
+e2e("a restore never removes the files of a task that runs beside it", {
+  "package.json": packageWith("root", "", ROOT_FIELDS),
+  ".gitignore": "dist\n",
+  "p/lib/package.json": {
+    name: "lib",
+    scripts: { js: "mkdir -p dist/esm; : > dist/esm/a.js", types: "mkdir -p dist/esm; : > dist/esm/a.d.ts" },
+  },
+}, async (project) => {
+  for (
+    const [js, types, isCached] of [
+      [{ outputs: ["dist/**"] }, { outputs: ["dist/**"] }, false],
+      [{ outputs: ["dist/esm"] }, { outputs: ["dist/**/*.d.ts"] }, false],
+      [{ outputs: ["dist/**", "!**/*.d.ts"] }, { outputs: ["dist/**/*.d.ts", "*.tsbuildinfo"] }, true],
+      [{ outputs: ["dist/**"] }, { outputs: ["dist/**"], dependsOn: ["js"] }, true],
+    ]
+  ) {
+    project.write({ "turbo.json": { tasks: { js, types } } });
+    fs.rmSync(project.path("p/lib/dist"), { recursive: true, force: true });
+    await project.run("--turbo --jobs=1 js types");
+    const { code, stderr } = await project.run("--turbo --jobs=1 types js");
+    assert.deepEqual([code, fs.readdirSync(project.path("p/lib/dist/esm")).sort()], [0, ["a.d.ts", "a.js"]]);
+    assert.match(stderr, isCached ? /2 hits/ : /lib#types and lib#js share outputs/);
+  }
+}, BINARY_ONLY);
+
+e2e("remoteCache can turn the remote cache off, and shards cover the tasks once", {
+  "package.json": packageWith("root", "", ROOT_FIELDS),
+  ...Object.fromEntries(
+    ["a", "b", "c"].map((name) => [`p/${name}/package.json`, packageWith(name, "test", {}, `echo ${name}`)]),
+  ),
+}, async (project) => {
+  let requests = 0;
+  const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
+    requests++;
+    await request.arrayBuffer();
+    return new Response("", { status: request.method === "PUT" ? 200 : 404 });
+  });
+  try {
+    const env = { TURBO_API: `http://127.0.0.1:${server.addr.port}`, TURBO_TOKEN: "demo", TURBO_TEAM: "demo" };
+    const printed = [];
+    for (const [index, remoteCache] of [{ enabled: false }, { signature: true }, {}].entries()) {
+      project.write({ "turbo.json": { remoteCache, tasks: { test: {} } } });
+      const { lines, stderr } = await project.run(`--turbo test --shard ${index + 1}/3`, { env });
+      printed.push(...lines);
+      assert.deepEqual([requests > 0, stderr.includes("asks for signatures")], [index === 2, index === 1], stderr);
+    }
+    assert.deepEqual(printed, ["a", "b", "c"]);
+  } finally {
+    await server.shutdown();
+  }
+}, BINARY_ONLY);

@@ -21,6 +21,8 @@ interface TurboRun {
   definitions: Definitions;
   line: XrunLine;
   invocation: Invocation;
+  /** The tasks that must not be restored, whatever turbo.json says. */
+  uncached: Set<TurboTask>;
 }
 
 /** Gives the one call by which each task is reached. */
@@ -65,7 +67,7 @@ async function openPackages(
 }
 
 function fieldsFinder(
-  { repository, definitions, line: { flags }, invocation }: TurboRun,
+  { repository, definitions, line: { flags }, invocation, uncached }: TurboRun,
 ): (task: TurboTask) => Partial<Task> {
   const root = repository.workspace.root.folder;
   const sharedFiles = globalInputs(repository);
@@ -80,8 +82,7 @@ function fieldsFinder(
     const { counted, withheld } = variablesOf(task);
     const keySources = { files: [...sharedFiles, ...inputsOf(task, definitions, root)], variables: counted };
     if (!task.runs) return { keySources };
-    // Under --parallel a key would lack those of the package's dependencies.
-    const isCached = cache && !persistent && !flags.isOn("parallel");
+    const isCached = cache && !persistent && !uncached.has(task);
     return {
       ...given,
       keySources,

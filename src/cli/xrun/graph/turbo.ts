@@ -1,15 +1,11 @@
 // `--turbo`: runs what `turbo run` would.
 import type { Request } from "../../../engine/run.ts";
-import { Globs } from "../../../project/glob.ts";
-import { isInside, showPath } from "../../../project/paths.ts";
+import { showPath } from "../../../project/paths.ts";
 import { Definitions } from "../../../project/turbo/definitions.ts";
-import { globalInputs, usedByRoot } from "../../../project/turbo/files.ts";
 import { FLAGS_BY_OPTION } from "../../../project/turbo/globals.ts";
-import { companionsOf, nearestThatRun, TurboGraph } from "../../../project/turbo/graph.ts";
+import { companionsOf, nearestThatRun, TurboGraph, type TurboTask } from "../../../project/turbo/graph.ts";
+import { findOverlaps } from "../../../project/turbo/overlaps.ts";
 import { readTurboRepository, type TurboRepository } from "../../../project/turbo/repository.ts";
-import type { SharedTest } from "../../../project/workspace/changes.ts";
-import type { Member, Workspace } from "../../../project/workspace/mod.ts";
-import { memberAround } from "../../../project/workspace/named.ts";
 import { UserError } from "../../../tasks/errors.ts";
 import { Registry } from "../../../tasks/registry.ts";
 import type { EnvValues, Step } from "../../../tasks/steps.ts";
@@ -17,10 +13,10 @@ import { Flags } from "../../flags.ts";
 import type { Invocation } from "../../invocation.ts";
 import type { XrunFlags, XrunLine } from "../flags.ts";
 import { asksForAffected } from "../member-flags.ts";
-import { chooseMembers, type MemberSelection } from "../member-selection.ts";
 import { givenVariables, toRequest, workingFolder } from "../request.ts";
 import { schedulingFor } from "./projects.ts";
 import { ownSteps } from "./shard.ts";
+import { selectPackages } from "./turbo-packages.ts";
 import { turboCalls } from "./turbo-tasks.ts";
 
 export async function turboRequest(line: XrunLine, invocation: Invocation): Promise<Request> {
@@ -36,7 +32,8 @@ export async function turboRequest(line: XrunLine, invocation: Invocation): Prom
   const graph = new TurboGraph(repository, definitions, !flags.isOn("parallel"));
   const requested = words.flatMap((word) => graph.request(word, members));
   const tasks = graph.complete();
-  const callOf = await turboCalls(tasks, { repository, definitions, line: { ...line, words }, invocation });
+  const uncached = findUncached(tasks, repository, flags, notices);
+  const callOf = await turboCalls(tasks, { repository, definitions, line: { ...line, words }, invocation, uncached });
 
   const hasCompanions = tasks.some(({ companions }) => companions.length > 0);
   const units = nearestThatRun(requested).map((task) => {
@@ -56,6 +53,25 @@ export async function turboRequest(line: XrunLine, invocation: Invocation): Prom
   const request = await toRequest({ kind: "parallel", steps }, new Registry(repository.workspace.root.folder), flags);
   const remote = remoteCacheOf(repository, { ...invocation.env, ...givenVariables(flags, invocation) });
   return { ...request, jobs, scheduling, env: remote.env, warnings: [...notices, ...remote.warnings] };
+}
+
+function findUncached(
+  tasks: TurboTask[],
+  { workspace }: TurboRepository,
+  flags: XrunFlags,
+  notices: string[],
+): Set<TurboTask> {
+  // A key would lack those of the package's dependencies.
+  if (flags.isOn("parallel")) return new Set(tasks);
+  const overlaps = [...findOverlaps(tasks, workspace.root.folder)].filter(([task]) => task.definition.cache);
+  if (overlaps.length > 0) {
+    const [task, other] = overlaps[0];
+    notices.push(
+      `${task.id} and ${other.id} share outputs, and neither depends on the other. ` +
+        `Such tasks are not cached (${overlaps.length} in this run).`,
+    );
+  }
+  return new Set(overlaps.map(([task]) => task));
 }
 
 /** The remote cache is set by variables, so leaving those out of the run's own turns it off. */
@@ -85,44 +101,6 @@ function refuseWhatDoesNotFit({ flags, words }: XrunLine, { globals, rootFile }:
       `${showPath(rootFile.file)}: xrun does not understand "${key}", which changes what --${name} selects.`,
     );
   }
-}
-
-async function selectPackages(
-  repository: TurboRepository,
-  words: string[],
-  flags: XrunFlags,
-  { cwd, env }: Invocation,
-): Promise<Pick<MemberSelection, "members" | "notices">> {
-  const { workspace } = repository;
-  const { members, notices } = await chooseMembers(workspace, flags, {
-    cwd,
-    env,
-    includeRoot: true,
-    byDefault: packagesAt(workspace, cwd),
-    base: env.TURBO_SCM_BASE || undefined,
-    isShared: globalTest(repository),
-  });
-  // Beside a filter, `web#lint` selects web for the other tasks too.
-  const isNamed = ({ name }: Member) => flags.has("filter") && words.some((word) => word.startsWith(`${name}#`));
-  return { members: [...new Set([...members, ...workspace.members.filter(isNamed)])], notices };
-}
-
-/** The package that holds the folder, or else those that the folder holds. */
-function packagesAt(workspace: Workspace, folder: string): Member[] {
-  const all = [workspace.root, ...workspace.members];
-  if (folder === workspace.root.folder) return all;
-  const around = memberAround(workspace, folder);
-  const inside = around ? [around] : workspace.members.filter((member) => isInside(folder, member.folder));
-  return inside.length > 0 ? inside : all;
-}
-
-/** A file that is in every task's key affects every package. */
-function globalTest(repository: TurboRepository): SharedTest {
-  const listed = globalInputs(repository).map(({ cwd, patterns }) =>
-    new Globs(patterns, cwd, { find: "files", dot: true })
-  );
-  const folders = usedByRoot(repository).map(({ folder }) => folder);
-  return (file) => listed.some((globs) => globs.matches(file)) || folders.some((folder) => isInside(folder, file));
 }
 
 function concurrencyOf({ globals }: TurboRepository): Promise<number | undefined> {
