@@ -217,3 +217,15 @@ e2e("a workspace file that cannot be read gives one message that names it", {
     assert.deepEqual(rest.filter((line) => !line.includes(" | ")), []);
   }
 }, { ...BINARY_ONLY, windows: true });
+
+e2e("a need that crosses a broken cycle warns once, and a task that does not cross it is silent", {
+  "package.json": { workspaces: ["p/*"], xrun: { members: { build: { needs: ["^build"] } } } },
+  "p/a/package.json": member("a", { scripts: { build: "exit 0" }, dependencies: { b: "*" } }),
+  "p/b/package.json": member("b", { scripts: { build: "exit 0", lint: "exit 0" }, devDependencies: { a: "*" } }),
+}, async (project) => {
+  const WARNING = "Workspaces depend on each other in a cycle, so b does not wait for a.";
+  for (const [line, cwd, count] of [["--workspaces build", ".", 1], ["build", "p/a", 1], ["-F * lint", ".", 0]]) {
+    const { code, stderr } = await project.run(line, { cwd });
+    assert.deepEqual([code, stderr.split(WARNING).length - 1], [0, count], line + stderr);
+  }
+}, { ...BINARY_ONLY, windows: true });

@@ -8,7 +8,7 @@ export function findCycles(edges: Map<Member, Edge[]>): Cycle[] {
   return stronglyConnected(edges).filter((members) => members.length > 1).map((members) => {
     const inside = new Set(members);
     const inner = members.flatMap((member) => edges.get(member)!).filter(({ to }) => inside.has(to));
-    return { members, dropped: edgesThatClose(inner.sort(firmestFirst)) };
+    return { members, dropped: edgesThatClose(members, inner) };
   });
 }
 
@@ -34,22 +34,34 @@ function firmestFirst(a: Edge, b: Edge): number {
   return DEPENDENCY_KINDS.indexOf(a.dependency.kind) - DEPENDENCY_KINDS.indexOf(b.dependency.kind);
 }
 
-/** Keeps the edges one by one, and returns those that could not be kept. */
-function edgesThatClose(edges: Edge[]): Edge[] {
-  const kept = new Map<Member, Member[]>(edges.map(({ from }) => [from, []]));
+/** Keeps the edges one by one, the firmest first, and returns those that could not be kept. */
+function edgesThatClose(members: Member[], edges: Edge[]): Edge[] {
+  const kept = new Map<Member, Edge[]>(members.map((member) => [member, []]));
   const closing: Edge[] = [];
-  for (const edge of edges) {
-    if (reaches(kept, edge.to, edge.from)) closing.push(edge);
-    else kept.get(edge.from)!.push(edge.to);
+  for (const kind of DEPENDENCY_KINDS) {
+    const added = edges.filter(({ dependency }) => dependency.kind === kind);
+    const mayClose = cyclicTest(kept, added);
+    for (const edge of added) {
+      if (mayClose(edge) && reaches(kept, edge.to, edge.from)) closing.push(edge);
+      else kept.get(edge.from)!.push(edge);
+    }
   }
   return closing;
 }
 
-function reaches(dependencies: Map<Member, Member[]>, start: Member, goal: Member): boolean {
+/** Whether an edge would lie in a cycle if all were added. One dev edge can tie up thousands that otherwise do not. */
+function cyclicTest(kept: Map<Member, Edge[]>, added: Edge[]): (edge: Edge) => boolean {
+  const all = new Map([...kept].map(([member, own]) => [member, [...own]]));
+  for (const edge of added) all.get(edge.from)!.push(edge);
+  const groupOf = new Map(stronglyConnected(all).flatMap((group) => group.map((member) => [member, group] as const)));
+  return ({ from, to }) => groupOf.get(from) === groupOf.get(to);
+}
+
+function reaches(edges: Map<Member, Edge[]>, start: Member, goal: Member): boolean {
   const reached = new Set([start]);
   for (const member of reached) {
     if (member === goal) return true;
-    for (const next of dependencies.get(member)!) reached.add(next);
+    for (const { to } of edges.get(member)!) reached.add(to);
   }
   return false;
 }
