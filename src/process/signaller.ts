@@ -50,6 +50,7 @@ export class Signaller {
   /** Signals those whose turn has come. Parents come before their children in `members`. */
   signalDue(members: ProcessRow[], roots: number[]): void {
     const tree: ProcessTable = new Map(members.map((row) => [row.pid, row]));
+    this.#terminateDeafShells(tree);
     if (this.#isFirstRound) this.#signalGroup(tree);
     for (const row of members) this.#note(row);
 
@@ -148,15 +149,28 @@ export class Signaller {
     return caught === undefined || hasBit(caught, signal);
   }
 
+  /** bash and BusyBox's shell ignore SIGQUIT, and would go on to their next command. */
+  #terminateDeafShells(tree: ProcessTable): void {
+    if (this.#plan.signal !== "SIGQUIT") return;
+    for (const { pid, name, ignored } of tree.values()) {
+      const isDeaf = ignored === undefined ? name === "bash" : SHELLS.has(name) && hasBit(ignored, "SIGQUIT");
+      if (isDeaf) this.#terminate(pid);
+    }
+  }
+
   /** `sh` starts background jobs deaf to SIGINT. Once their shell is gone, no one else will tell them. */
   #terminateDeafOrphans(tree: ProcessTable, roots: number[]): void {
     const { signal } = this.#plan;
     if (signal !== "SIGINT" && signal !== "SIGQUIT") return;
     for (const { pid, parent, ignored = 0 } of tree.values()) {
-      if (tree.has(parent) || roots.includes(pid) || !hasBit(ignored, signal) || this.#terminated.has(pid)) continue;
-      this.#terminated.add(pid);
-      sendSignal(pid, "SIGTERM");
+      if (tree.has(parent) || roots.includes(pid) || !hasBit(ignored, signal)) continue;
+      this.#terminate(pid);
     }
+  }
+
+  #terminate(pid: number): void {
+    if (!this.#terminated.has(pid)) sendSignal(pid, "SIGTERM");
+    this.#terminated.add(pid);
   }
 
   #markTold(pid: number): void {

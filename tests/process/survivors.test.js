@@ -89,6 +89,16 @@ for (const { cast, tasks, names, options } of CASTS) {
   }
 }
 
+const UNDER_BASH = { "package.json": { scripts: { waits: "bash -c 'sleeper waited & wait'" } } };
+
+staged("SIGQUIT stops a shell that ignores it, as bash and BusyBox's do", UNDER_BASH, async (project, stage) => {
+  const xrun = project.start(`${PATIENT} waits`);
+  await stage.started("waited");
+  xrun.kill("SIGQUIT");
+  assert.deepEqual(await xrun.exited, { code: null, signal: "SIGQUIT" });
+  stage.assertEmpty();
+}, BINARY_ONLY);
+
 staged("a sibling's failure stops everything else, and gives the exit code", FILES, async (project, stage) => {
   const xrun = project.start(`${PATIENT} ${ALL} failing`);
   await stage.started(...EVERYONE);
