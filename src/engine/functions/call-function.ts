@@ -45,7 +45,11 @@ function adoptReturnedChild(child: ChildProcess, boundary: Boundary): void {
   const isRunning = pid !== undefined && child.exitCode === null && child.signalCode === null;
   if (isRunning) outside(() => boundary.engine.noteProcess(pid, "returned"));
   for (const name of unreadPipes(child)) {
-    child[name]!.on("data", (chunk) => inside(boundary, () => process[name].write(chunk)));
+    const pipe = child[name]!;
+    pipe.on("data", (chunk) => {
+      const hasRoom = inside(boundary, () => process[name].write(chunk, () => pipe.resume()));
+      if (!hasRoom) pipe.pause();
+    });
   }
 }
 

@@ -14,7 +14,7 @@ import { addNamespaces, describeNamespaces } from "./descriptions.ts";
 import { launch } from "./launch.ts";
 import { endedEarly, MemberProcess } from "./member-process.ts";
 import type { Loaded, LoadRequest, Update } from "./protocol.ts";
-import { keepSpare, takeSpare } from "./spares.ts";
+import { keepSpare, keepSpareIfRoom, takeSpare } from "./spares.ts";
 import type { CodeDescription } from "./stand-ins.ts";
 import { tracerFor } from "./traces.ts";
 
@@ -170,7 +170,7 @@ export class MemberCode {
       call: (call, engine, screen) => this.#call(fn, call, engine, screen),
       release: () => {
         this.#hasState = false;
-        this.#rest();
+        if (this.#isReplaceable) keepSpareIfRoom(this.#process!);
       },
     });
     return fn;

@@ -15,6 +15,12 @@ export function keepSpare(process: OpenProcess): void {
   oldest.finish();
 }
 
+/** One that the plan is done with takes the place of no other, which may yet be needed. */
+export function keepSpareIfRoom(process: OpenProcess): void {
+  if (spares.size < MOST_SPARES || spares.has(process)) spares.add(process);
+  else process.finish();
+}
+
 export function takeSpare(process: OpenProcess): void {
   spares.delete(process);
 }
