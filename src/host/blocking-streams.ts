@@ -45,14 +45,13 @@ function isPipe(fd: number): boolean {
 
 function blockingStream(fd: number): Writable {
   const { Writable }: typeof import("node:stream") = createRequire(executable)("node:stream");
-  const stream = new Writable({
-    // As the runtime's own, it outlives an error and the end of a pipeline.
-    autoDestroy: false,
+  const stream: Writable = new Writable({
     write(chunk, _, done) {
       try {
         writeFully(fd, chunk);
       } catch (error) {
-        return done(error as Error);
+        // Given to `done`, it would silence the stream for good. The runtime's own tells of each write that fails.
+        process.nextTick(() => stream.emit("error", error));
       }
       done();
     },
