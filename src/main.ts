@@ -9,6 +9,7 @@ import { inheritedOptions } from "./cli/xrun/inherited.ts";
 import { xrunDoor } from "./cli/xrun/mod.ts";
 import { presentationOf } from "./cli/xrun/presentation.ts";
 import { calledAs, loadHost, startEnv } from "./host/mod.ts";
+import { WATCHDOG_ARGUMENT } from "./process/windows/watchdog.ts";
 import { isPortableShellOption } from "./project/managers/names.ts";
 import { messageOf } from "./tasks/errors.ts";
 import { Registry } from "./tasks/registry.ts";
@@ -36,9 +37,13 @@ async function enter(name: string, argv: string[], program: Program): Promise<nu
 async function main(): Promise<void> {
   if (isPortableShellOption(process.argv[2])) {
     const { bePortableShell } = await import("./project/managers/portable-shell.ts");
-    process.exitCode = await bePortableShell(process.argv.slice(2));
+    const code = await bePortableShell(process.argv.slice(2));
+    // Bun keeps 8 bits of `exitCode`, where Windows has 32.
+    if (code > 255) process.exit(code);
+    process.exitCode = code;
     return;
   }
+  if (process.argv[2] === WATCHDOG_ARGUMENT) return (await import("./process/windows/kill.ts")).beWatchdog();
   if (process.argv[2]?.startsWith(MEMBER_ARGUMENT)) {
     return (await import("./library/member/mod.ts")).serveMember(process.argv[2].slice(MEMBER_ARGUMENT.length));
   }

@@ -1,4 +1,6 @@
 import path from "node:path";
+import { loadHost } from "../host/mod.ts";
+import { PORTABLE } from "../process/launch.ts";
 import { showCommand } from "../process/quote.ts";
 import { constantExit } from "../process/words.ts";
 import { type Activity, OK, type Outcome, STOPPED } from "../tasks/events.ts";
@@ -16,8 +18,9 @@ import { noteProcess, noteStep } from "./trail.ts";
 /** Runs shell text: in place where it only calls runners, and otherwise as a process. */
 export async function runCommand(step: Command, outer: Scope): Promise<Outcome> {
   if (step.delay) await sleep(step.delay, outer.signal);
+  const written = step.takesArgs ? { ...step, args: [...step.args ?? [], ...outer.call.input.args] } : step;
+  const command = wantsPortableShell(written, outer) ? await inPortableShell(written) : written;
   if (outer.signal.aborted) return STOPPED;
-  const command = step.takesArgs ? { ...step, args: [...step.args ?? [], ...outer.call.input.args] } : step;
   const cwd = command.cwd ? path.resolve(outer.cwd, command.cwd) : outer.cwd;
   const fields = {
     kind: "command" as const,
@@ -40,6 +43,17 @@ export async function runCommand(step: Command, outer: Scope): Promise<Outcome> 
       return runProcess(command, env, scope, activity);
     },
   );
+}
+
+/** For a task's own command. A script has been given its shell by now. */
+function wantsPortableShell({ argv, shell, interpreter }: Command, scope: Scope): boolean {
+  return !argv && !shell && !interpreter && scope.env.get("XRUN_SCRIPT_SHELL") === PORTABLE;
+}
+
+async function inPortableShell(command: Command): Promise<Command> {
+  const { portableShell } = await import("../project/managers/shells.ts");
+  const interpreter = portableShell(await loadHost(), "appended");
+  return { ...command, interpreter, ...interpreter.start(command.text, command.args ?? []) };
 }
 
 /** How @xarc/run tells a command in `finally` what went wrong. */

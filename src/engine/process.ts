@@ -8,7 +8,7 @@ import { repairTerminal } from "../process/terminal-modes.ts";
 import { type Activity, OK, type Outcome, STOPPED } from "../tasks/events.ts";
 import type { Command } from "../tasks/steps.ts";
 import { onAbort, sleep, type StopReason, unlessAborted } from "./abort.ts";
-import { emit, openOutlet } from "./activity.ts";
+import { emit, notify, openOutlet } from "./activity.ts";
 import { fail } from "./guard.ts";
 import type { Scope } from "./scope.ts";
 import { spawnCommand } from "./spawn.ts";
@@ -24,8 +24,6 @@ export async function runProcess(command: Command, env: Env, scope: Scope, activ
   // What xrun has queued must appear before what the command writes by itself.
   const queued = !outlet && scope.run.options.screen.handOver();
   if (queued) await unlessAborted(scope.signal, queued);
-  const preparing = scope.run.supervisor.prepareTerminal();
-  if (preparing) await preparing;
 
   const pumps: Pump[] = [];
   try {
@@ -44,6 +42,8 @@ export async function runProcess(command: Command, env: Env, scope: Scope, activ
       if (!outlet && outcome.status === "failed" && outcome.failures[0].code === exitCodeOf("SIGPIPE")) {
         scope.run.brokePipe = true;
       }
+      const ranInCmd = launches[0].verbatim && !command.argv;
+      if (ranInCmd && outcome.status === "failed") await explainCmdFailure(command.text, env, scope);
       scope.run.live.delete(life);
       return outcome;
     });
@@ -144,8 +144,23 @@ function failureOf({ code, signal }: Exit, scope: Scope): Outcome {
     : fail(scope, `exited with code ${code}`, { code });
 }
 
-export function stopOptions({ runner, run }: Scope, reason: StopReason | undefined): StopOptions {
-  return { signal: reason?.signal ?? runner.killSignal, grace: runner.killTimeout, force: run.secondStop };
+export function stopOptions(scope: Scope, reason: StopReason | undefined): StopOptions {
+  const { runner, run, output } = scope;
+  const owner = output.activity?.label ?? "this run";
+  return {
+    signal: reason?.signal ?? runner.killSignal,
+    grace: runner.killTimeout,
+    force: run.secondStop,
+    onSurvivors: () =>
+      notify(scope, "warn", `Some processes of ${owner} could not be stopped, and may still be running.`),
+  };
+}
+
+/** A hint, for where a command that was written for sh has failed under cmd.exe. */
+async function explainCmdFailure(text: string, env: Env, scope: Scope): Promise<void> {
+  const { explainShSyntax } = await import("../process/windows/sh-syntax.ts");
+  const hint = explainShSyntax(text, env, scope.cwd);
+  if (hint) notify(scope, "warn", hint);
 }
 
 function colorLevel(env: Env): string {

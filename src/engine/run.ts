@@ -55,6 +55,7 @@ export class Run implements RunState {
     const scope = this.#rootScope(step);
     const reportFile = scope.env.get(TRACE_VARIABLE);
     const report = reportFile && (await import("./freshness/nested.ts")).reportTo(reportFile, scope);
+    await this.supervisor.prepareTerminal();
     process.on("beforeExit", this.#abandonFunctions);
     const ofSteps = await execute(step, scope);
     process.off("beforeExit", this.#abandonFunctions);
@@ -67,7 +68,7 @@ export class Run implements RunState {
     if (outcome.status !== "ok" || this.cutShort) {
       const options = stopOptions(scope, this.signal.reason);
       await memberProcesses?.stop(options);
-      await this.supervisor.stopStrays(options);
+      await this.supervisor.stopLeftovers(options);
     }
     for (const close of this.closers) close();
     await this.supervisor.close();

@@ -1,6 +1,8 @@
 import { readerOf, type Spawn } from "./types.ts";
+import { keepWholeExitCodes, watchExitCode } from "./windows-exit-codes.ts";
 
 export { terminalModes } from "./termios.ts";
+export { jobMaker } from "./windows-job.ts";
 
 interface Subprocess {
   pid: number;
@@ -29,6 +31,8 @@ export interface BunApi {
 }
 declare const Bun: BunApi;
 
+if (process.platform === "win32" && "Bun" in globalThis) keepWholeExitCodes();
+
 export const spawn: Spawn = ({ argv, cwd, env, stdin, output, detached, verbatim }) => {
   const child = Bun.spawn(argv, {
     cwd,
@@ -37,9 +41,12 @@ export const spawn: Spawn = ({ argv, cwd, env, stdin, output, detached, verbatim
     detached,
     windowsVerbatimArguments: verbatim,
   });
+  const wholeCode = process.platform === "win32" ? watchExitCode(child.pid) : undefined;
   return {
     pid: child.pid,
-    exited: child.exited.then((code) => child.signalCode ? { signal: child.signalCode } : { code }),
+    exited: child.exited.then((code) =>
+      child.signalCode ? { signal: child.signalCode } : { code: wholeCode?.() ?? code }
+    ),
     // Taken at once. Taking them after a short command has ended is cheaper, but loses the order between the two.
     stdout: output === "pipe" ? readerOf(child.stdout!) : undefined,
     stderr: output === "pipe" ? readerOf(child.stderr!) : undefined,

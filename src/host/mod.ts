@@ -1,11 +1,13 @@
 // All that differs between Bun, Deno and Node is reached through this folder.
 import path from "node:path";
+import { inAnyCase } from "./any-case.ts";
 import * as bun from "./bun.ts";
 import type { TerminalModes } from "./termios.ts";
 import type { Spawn } from "./types.ts";
+import type { Job } from "./windows-job.ts";
 
 export type { Child, Exit, Reader, SpawnRequest } from "./types.ts";
-export type { TerminalModes };
+export type { Job, TerminalModes };
 
 export interface Host {
   spawn: Spawn;
@@ -16,6 +18,8 @@ export interface Host {
   write?(fd: number, bytes: Uint8Array): Promise<number>;
   /** Where the runtime can reach the terminal's modes without starting `stty`. */
   terminalModes?(): TerminalModes | undefined;
+  /** Windows: where the runtime can put a process in a job object. */
+  jobMaker?(): ((pid: number) => Job | undefined) | undefined;
 }
 
 export const runtime: "bun" | "deno" | "node" = "Bun" in globalThis ? "bun" : "Deno" in globalThis ? "deno" : "node";
@@ -23,8 +27,13 @@ export const isWindows: boolean = process.platform === "win32";
 
 /** Taken before any task file can see it: `process.env` and `process.execPath` are later replaced for their sake. */
 export const processEnv: Record<string, string | undefined> = process.env;
-export const startEnv: Readonly<Record<string, string>> = { ...processEnv } as Record<string, string>;
+export const startEnv: Readonly<Record<string, string>> = asVariables({ ...processEnv } as Record<string, string>);
 export const executable: string = process.execPath.replace(/ \(deleted\)$/, "");
+
+/** Makes a plain copy of variables answer to names as the system does. */
+export function asVariables(values: Record<string, string>): Record<string, string> {
+  return isWindows ? inAnyCase(values) : values;
+}
 
 let host: Promise<Host> | undefined;
 

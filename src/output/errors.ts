@@ -116,11 +116,11 @@ function syntaxLocation(error: unknown): Location | undefined {
 
 function userFrames(error: unknown): Location[] {
   const frames = String(Object(error).stack ?? "").matchAll(
-    /^\s+at (?:.*? \()?(?:async )?((?:file:|\/|\w:\\).*?):(\d+)(?::(\d+))?\)?$/gm,
+    /^\s+at (?:.*? \()?(?:async )?((?:file:|\/|\w:[\\/]|\\\\).*?):(\d+)(?::(\d+))?\)?$/gm,
   );
   return [...frames]
     .map(([, file, line, column]) => ({
-      file: file.startsWith("file:") ? fileURLToPath(file) : file,
+      file: file.startsWith("file:") ? fileURLToPath(file) : path.normalize(file),
       line: Number(line),
       column: column ? Number(column) : undefined,
     }))

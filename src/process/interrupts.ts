@@ -12,6 +12,7 @@ const FORWARDING_PARENT = /^(\S*\/)?(node\S* +\S*\b)?(npm|npx|pnpm|yarn|bun|time
 async function isEcho(supervisor: Supervisor): Promise<boolean> {
   // No one can have lost patience with commands that have not been told yet.
   if (supervisor.isYetToSignal) return true;
+  if (isWindows) return false;
   return FORWARDING_PARENT.test((await import("./table.ts")).commandLineOf(process.ppid));
 }
 
@@ -19,6 +20,7 @@ async function isEcho(supervisor: Supervisor): Promise<boolean> {
 export function listenForSignals(supervisor: Supervisor, onStop: (signal: string) => void): () => void {
   let firstAt: number | undefined;
   const onSignal = async (signal: string) => {
+    supervisor.noteSignal();
     if (firstAt === undefined) {
       firstAt = performance.now();
       return onStop(signal);

@@ -1,17 +1,22 @@
 // Decides which program to start for a command.
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { isWindows, type SpawnRequest } from "../host/mod.ts";
 import type { Command } from "../tasks/steps.ts";
 import { quoteForCmd, quoteForPowerShell, quoteForSh } from "./quote.ts";
 import { envKey, findProgram } from "./search-path.ts";
+import { behindShim, endsInBatchFile, isBatchFile } from "./windows/batch-files.ts";
 import { needsNoShell, readPlain } from "./words.ts";
 
 export type Launch = Pick<SpawnRequest, "argv" | "env" | "verbatim">;
 type Env = Record<string, string>;
 
+/** The value of `--script-shell` that means Yarn's shell. No manager knows it, so it has a variable of its own. */
+export const PORTABLE = "portable";
+
 /** The ways to start a command, in the order to try them. The shell is last, since its messages are the contract. */
 export function launchesFor(command: Command, env: Env, cwd: string, windows: boolean = isWindows): Launch[] {
   const { text, args = [], argv, shell } = command;
+  if (argv && windows) return [windowsLaunch([...argv, ...args], env, cwd)];
   if (argv) return [{ argv: [...argv, ...args], env: { ...env, PWD: shellPwd(env, cwd) } }];
   const viaShell = shellLaunch(command, env, cwd, windows);
   const plain = windows || shell ? undefined : readPlain(text);
@@ -26,14 +31,20 @@ export function quoterFor(
   cwd: string,
   windows: boolean = isWindows,
 ): (value: string) => string {
+  if (!shell && env.XRUN_SCRIPT_SHELL === PORTABLE) return quoteForSh;
   const program = shellProgram(shell, env, windows);
   if (/(^|[\\/])(pwsh|powershell)(\.exe)?$/i.test(program)) return quoteForPowerShell;
   if (!isCmd(program)) return quoteForSh;
-  const lastCommand = text.match(/(?:"[^"]*"?|\^.|>&|[^&|])+/gs)?.at(-1) ?? "";
-  const first = /^\s*(?:"([^"]*)"|(\S*))/.exec(lastCommand)!;
-  const name = first[1] ?? first[2];
-  const batchFile = /\.(cmd|bat)$/i.test(findProgram(name, env, cwd, windows) ?? name);
+  const batchFile = endsInBatchFile(text, env, cwd);
   return (value) => quoteForCmd(value, batchFile);
+}
+
+/** Runtimes find no batch file on PATH, and refuse to start one. */
+function windowsLaunch([name, ...args]: string[], env: Env, cwd: string): Launch {
+  const program = findProgram(name, env, cwd, true) ?? name;
+  const direct = isBatchFile(program) && existsSync(program) ? behindShim(program, env, cwd) : [program];
+  if (direct) return { argv: [...direct, ...args], env };
+  return shellLaunch({ kind: "command", text: `"${program}"`, args, shell: "cmd.exe" }, env, cwd, true);
 }
 
 /** A shell keeps the PWD that it inherits where that is another name of the same folder. */

@@ -4,9 +4,9 @@ import { isWindows } from "../host/mod.ts";
 
 type Env = Record<string, string | undefined>;
 
-/** The spelling under which a variable is set. Windows ignores case, and usually spells it `Path`. */
+/** The spelling under which a variable is set. Windows ignores case, and usually spells it `Path`. The later of two wins. */
 export function envKey(env: Env, name: string, windows: boolean = isWindows): string {
-  return windows ? Object.keys(env).find((key) => key.toUpperCase() === name.toUpperCase()) ?? name : name;
+  return windows ? Object.keys(env).findLast((key) => key.toUpperCase() === name.toUpperCase()) ?? name : name;
 }
 
 /** Sets and removes variables in place, never leaving two spellings of one name on Windows. */

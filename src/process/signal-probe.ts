@@ -34,6 +34,11 @@ export class SignalProbe {
     return this.#number;
   }
 
+  /** On Windows a signal can only come from the console, which tells every process that is attached to it. */
+  noteSignalToXrun(): void {
+    if (isWindows) this.#latestSignalled = this.#number++;
+  }
+
   /** A hint that costs no process. Only Linux gives it. */
   get seemsSignalled(): boolean {
     return this.#shell !== undefined && isDying(this.#shell.pid);

@@ -1,4 +1,5 @@
 import { isWindows, systemSignals } from "../host/mod.ts";
+import { codeOf } from "../tasks/errors.ts";
 import { restoreTerminalModes } from "./terminal-modes.ts";
 
 /** Windows lacks these, but a project's options and xrun's exit codes are the same there. */
@@ -34,6 +35,15 @@ export function sendSignal(id: number, signal: string | 0): boolean {
     return process.kill(id, signal);
   } catch {
     return false;
+  }
+}
+
+export function belongsToAnotherUser(pid: number): boolean {
+  try {
+    process.kill(pid, 0);
+    return false;
+  } catch (error) {
+    return codeOf(error) === "EPERM";
   }
 }
 

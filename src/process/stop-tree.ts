@@ -1,9 +1,7 @@
 // Stops a process and all that it started, signalling each of them once.
-import { spawnSync } from "node:child_process";
 import { setTimeout as pause } from "node:timers/promises";
-import { isWindows } from "../host/mod.ts";
 import { Signaller } from "./signaller.ts";
-import { sendSignal } from "./signals.ts";
+import { belongsToAnotherUser, sendSignal } from "./signals.ts";
 import { readTable } from "./table.ts";
 import { type Tree, TreeMembers } from "./tree.ts";
 
@@ -15,6 +13,8 @@ export interface StopOptions {
   force: AbortSignal;
   /** Leaves alone what has moved to a group of its own, as a daemon does. */
   spareDaemons?: boolean;
+  /** Called where some of the tree may still be running in the end. */
+  onSurvivors?(): void;
 }
 
 export interface StopRequest extends StopOptions {
@@ -28,10 +28,6 @@ const KILL_PATIENCE = 2000;
 
 /** Resolves when the tree is gone, and says whether that took SIGKILL. */
 export async function stopTree(tree: Tree, request: StopRequest): Promise<boolean> {
-  if (isWindows) {
-    request.onSignalled();
-    return killOnWindows(tree);
-  }
   const { signal, force, delivered, spareDaemons } = request;
   const deadline = performance.now() + request.grace;
   const members = new TreeMembers(tree);
@@ -52,24 +48,19 @@ export async function stopTree(tree: Tree, request: StopRequest): Promise<boolea
     await pause(Math.min(2 + round * 3, 50));
     table = await readTable();
   }
-  await killTree(tree, members);
+  if (!await killTree(tree, members)) request.onSurvivors?.();
   return true;
 }
 
-async function killTree(tree: Tree, members: TreeMembers): Promise<void> {
+/** Says whether that has worked. */
+async function killTree(tree: Tree, members: TreeMembers): Promise<boolean> {
   const deadline = performance.now() + KILL_PATIENCE;
   while (performance.now() < deadline) {
     const alive = members.find(await readTable());
     if (tree.group) sendSignal(-tree.group, "SIGKILL");
     const killed = alive.filter((row) => sendSignal(row.pid, "SIGKILL"));
-    if (killed.length === 0) return;
+    if (killed.length === 0) return !alive.some((row) => belongsToAnotherUser(row.pid));
     await pause(5);
-  }
-}
-
-function killOnWindows(tree: Tree): false {
-  for (const pid of tree.roots(new Map())) {
-    spawnSync("taskkill", ["/T", "/F", "/PID", String(pid)], { stdio: "ignore" });
   }
   return false;
 }

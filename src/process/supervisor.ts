@@ -8,6 +8,7 @@ import type { StopOptions } from "./stop-tree.ts";
 import { hasTerminal, saveTerminalModes } from "./terminal-modes.ts";
 import type { Tree } from "./tree.ts";
 import { Watchdog } from "./watchdog.ts";
+import { WindowsTrees } from "./windows/trees.ts";
 
 export type { StopOptions };
 
@@ -15,11 +16,13 @@ export type { StopOptions };
 const TREE_VARIABLE = "XRUN_TREE";
 /** The serial of whatever function tasks start by themselves. */
 const FUNCTIONS = 0;
+/** How Windows reports an end by Ctrl-C. */
+const STATUS_CONTROL_C_EXIT = 0xC000013A;
 
 export interface Supervised {
   child: Child;
   /** Whether a signal to xrun's whole group, such as Ctrl-C, may be what ended it. */
-  endedWithGroup(exit: Exit): Promise<boolean> | false;
+  endedWithGroup(exit: Exit): Promise<boolean> | boolean;
   /**
    * Resolves when its whole tree is gone, and says whether that took SIGKILL.
    * With `decidesOnCtrlC`, one that has the terminal to itself is waited for after Ctrl-C, without limit.
@@ -31,6 +34,7 @@ export interface Supervised {
 
 /** Starts one run's processes so that each can be stopped with all of its descendants, whatever becomes of xrun. */
 export class Supervisor {
+  readonly windowsTrees: WindowsTrees | undefined;
   readonly #host: Host;
   readonly #probe: SignalProbe;
   readonly #prefix = `xrun-${process.pid}-${Math.random().toString(36).slice(2, 8)}-`;
@@ -49,6 +53,7 @@ export class Supervisor {
   constructor(host: Host) {
     this.#host = host;
     this.#probe = new SignalProbe(host);
+    if (isWindows) this.windowsTrees = new WindowsTrees(host);
   }
 
   /** For before anything starts, so that the terminal can be put back as it was. */
@@ -65,20 +70,33 @@ export class Supervisor {
     const serial = ++this.#serial;
     const marker = `${this.#prefix}${serial};`;
     request.env[TREE_VARIABLE] = this.#inherited + marker;
+    const spawnTime = Date.now();
     const spawned = this.#host.spawn({ ...request, detached: !sharesGroup });
     const child = spawned instanceof Promise ? await spawned : spawned;
+    const windowsTree = this.windowsTrees?.add(child.pid, spawnTime);
     this.#watchdog?.add(serial, child.pid);
     live.add(child.pid);
     const startedAt = sharesGroup ? this.#probe.now() : Infinity;
     if (sharesGroup) this.#probe.start();
 
     let running = true;
-    child.exited.then(() => running = false);
-    const tree = { roots: () => running ? [child.pid] : [], group: sharesGroup ? undefined : child.pid, marker };
+    child.exited.then(() => {
+      running = false;
+      if (windowsTree) this.windowsTrees!.noteEnd(windowsTree);
+    });
+    const tree: Tree = {
+      roots: () => running ? [child.pid] : [],
+      group: sharesGroup ? undefined : child.pid,
+      marker,
+      onWindows: windowsTree && [windowsTree],
+    };
     const wasSignalled = () => this.#probe.wasSignalledSince(startedAt);
     return {
       child,
-      endedWithGroup: ({ code }) => sharesGroup && (code !== 0 || this.#probe.seemsSignalled) && wasSignalled(),
+      endedWithGroup: ({ code }) => {
+        if (isWindows && code === STATUS_CONTROL_C_EXIT) return true;
+        return sharesGroup && (code !== 0 || this.#probe.seemsSignalled) && wasSignalled();
+      },
       stop: async (options, decidesOnCtrlC) => {
         if (!sharesGroup) return await this.#stopTree(tree, options, false);
         if (!options.spareDaemons) this.#firstStoppedInTerminal = Math.min(this.#firstStoppedInTerminal, child.pid);
@@ -92,6 +110,7 @@ export class Supervisor {
       },
       release: () => {
         live.delete(child.pid);
+        if (windowsTree) return this.windowsTrees!.release(windowsTree);
         this.#watchdog?.remove(serial);
         // What it left behind must be known to be free at once.
         if (sharesGroup || sendSignal(-child.pid, 0)) this.#watchdog?.flush();
@@ -123,22 +142,24 @@ export class Supervisor {
   }
 
   /** Marks every process that this one starts by itself, so that it too can be stopped. */
-  markStrays(): void {
+  ownAllChildren(): void {
     if (this.#hasFunctions) return;
     this.#hasFunctions = true;
-    this.prepareTerminal();
     processEnv[TREE_VARIABLE] = `${this.#inherited}${this.#prefix}${FUNCTIONS};`;
     this.#startWatchdog();
     // A run that has ended by then has left nothing to signal twice.
     setTimeout(() => this.#watchdog && this.#probe.start(), 1).unref();
     process.on("exit", (code) => {
-      if (code === 0) this.#watchdog?.remove(FUNCTIONS);
+      if (code === 0) {
+        this.#watchdog?.remove(FUNCTIONS);
+        this.windowsTrees?.releaseAll();
+      }
       this.#watchdog?.flush();
     });
   }
 
   /** For the end of a run that did not succeed: stops what belongs to no command or function that is still running. */
-  async stopStrays(options: StopOptions): Promise<void> {
+  async stopLeftovers(options: StopOptions): Promise<void> {
     if (!this.#hasFunctions && this.#firstStoppedInTerminal === Infinity) return;
     const { unmarkedOrphans } = await import("./tree.ts");
     const roots: Tree["roots"] = (table) => {
@@ -147,8 +168,13 @@ export class Supervisor {
       return this.#hasFunctions ? children.map((row) => row.pid) : [];
     };
     const orphans: Tree["orphans"] = (table) => unmarkedOrphans(table, this.#firstStoppedInTerminal, this.#prefix);
-    const tree = { roots, orphans, marker: this.#hasFunctions ? `${this.#prefix}${FUNCTIONS};` : undefined };
-    await this.stop(tree, options);
+    const marker = this.#hasFunctions ? `${this.#prefix}${FUNCTIONS};` : undefined;
+    const onWindows = this.#hasFunctions ? this.windowsTrees?.all : undefined;
+    await this.stop({ roots, orphans, marker, onWindows }, options);
+  }
+
+  noteSignal(): void {
+    this.#probe.noteSignalToXrun();
   }
 
   /** Says whether a further signal to xrun was dealt with by the wait for a command that had Ctrl-C. */
@@ -179,6 +205,8 @@ export class Supervisor {
     const dismissed = this.#watchdog?.dismiss();
     this.#watchdog = undefined;
     this.#probe.close();
+    this.windowsTrees?.close();
+    if (!this.#hasFunctions) this.windowsTrees?.releaseAll();
     return dismissed;
   }
 
@@ -191,12 +219,12 @@ export class Supervisor {
     if (options.spareDaemons && tree.group && !sendSignal(-tree.group, 0)) return false;
     if (!delivered) this.#unsignalled++;
     const onSignalled = () => void (delivered || this.#unsignalled--);
-    const { stopTree } = await import("./stop-tree.ts");
-    return await stopTree(tree, { ...options, delivered, onSignalled });
+    const request = { ...options, delivered, onSignalled };
+    if (isWindows) return await (await import("./windows/stop.ts")).stopOnWindows(tree.onWindows ?? [], request);
+    return await (await import("./stop-tree.ts")).stopTree(tree, request);
   }
 
   #startWatchdog(): void {
-    // On Windows the runtime puts children in a job that the system kills with xrun.
     if (!isWindows) this.#watchdog ??= Watchdog.start(this.#host, this.#prefix);
   }
 }

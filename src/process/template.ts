@@ -4,15 +4,33 @@ import { escapeInCmdQuotes, quoteForPowerShell, quoteForSh, singleQuote } from "
 
 type Quoter = (word: string) => string;
 
-/** Joins the parts of a template around its values. Each value is a list of words. */
-export function fillTemplate(parts: string[], values: string[][], quote: Quoter): string {
-  const append = quote === quoteForSh ? appendForSh : quote === quoteForPowerShell ? appendForPowerShell : appendForCmd;
-  return values.reduce((line, words, i) => append(line, words, parts[i + 1], quote) + parts[i + 1], parts[0]);
+/**
+ * Joins the parts of a template around its values. Each value is a list of words.
+ * Under cmd.exe the quoting depends on the program that gets the value, which `quoterAfter` tells from the text so far.
+ */
+export function fillTemplate(
+  parts: string[],
+  values: string[][],
+  quote: Quoter,
+  quoterAfter: (text: string) => Quoter = () => quote,
+): string {
+  let line = parts[0];
+  for (const [index, words] of values.entries()) {
+    const next = parts[index + 1];
+    if (quote === quoteForSh) line = appendForSh(line, words, next);
+    else if (quote === quoteForPowerShell) line = appendForPowerShell(line, words);
+    else line = appendForCmd(line, words, next, quoterAfter);
+    line += next;
+  }
+  return line;
 }
 
-function appendForCmd(line: string, words: string[], next: string, quote: Quoter): string {
+function appendForCmd(line: string, words: string[], next: string, quoterAfter: (text: string) => Quoter): string {
   const inQuotes = line.replace(/\^.|"[^"]*"/gs, "").includes('"');
-  return line + (inQuotes ? escapeInCmdQuotes(words.join(" "), next) : words.map(quote).join(" "));
+  if (inQuotes) return line + escapeInCmdQuotes(words.join(" "), next);
+  // The first word of a list may itself be the program.
+  const append = (text: string, word: string) => text + quoterAfter(text)(word);
+  return words.reduce((text, word, index) => append(index === 0 ? text : `${text} `, word), line);
 }
 
 function appendForPowerShell(line: string, words: string[]): string {

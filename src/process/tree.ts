@@ -1,5 +1,6 @@
 // Which processes belong to a command.
 import { environmentOf, type ProcessRow, type ProcessTable } from "./table.ts";
+import type { WindowsTree } from "./windows/trees.ts";
 
 export interface Tree {
   /** Its live first processes. */
@@ -8,6 +9,8 @@ export interface Tree {
   group?: number;
   /** Text in the environment of its processes, by which orphans are still found. */
   marker?: string;
+  /** What stands for all of that on Windows. */
+  onWindows?: WindowsTree[];
   /** Further members, which have no marker to be found by. */
   orphans?(table: ProcessTable): number[];
 }

@@ -1,5 +1,6 @@
 // package.json scripts, run as the project's package manager runs them.
 import path from "node:path";
+import { PORTABLE } from "../process/launch.ts";
 import { describeValue, UserError } from "../tasks/errors.ts";
 import { type Command, type Interpreter, NOTHING, type Place, type Step, type Task } from "../tasks/steps.ts";
 import { suggest } from "../tasks/suggest.ts";
@@ -9,9 +10,6 @@ import { loadManager } from "./managers/mod.ts";
 import { isOn } from "./npm-config.ts";
 import { readScripts } from "./package-scripts.ts";
 import { showPath } from "./paths.ts";
-
-/** The value of `--script-shell` that means Yarn's shell. No manager knows it, so it has a variable of its own. */
-const PORTABLE = "portable";
 
 export function scriptTask(name: string, call: ScriptCall): Task {
   return {

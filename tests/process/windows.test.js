@@ -6,6 +6,9 @@ import path from "node:path";
 import { launchesFor, quoterFor } from "../../src/process/launch.ts";
 import { quoteForCmd, quoteForPowerShell, quoteForSh } from "../../src/process/quote.ts";
 import { assignEnv, envKey, findProgram, prependPath } from "../../src/process/search-path.ts";
+import { fillTemplate } from "../../src/process/template.ts";
+import { familyOf } from "../../src/process/windows/kill.ts";
+import { explainShSyntax } from "../../src/process/windows/sh-syntax.ts";
 import { readPlain } from "../../src/process/words.ts";
 
 const CMD = String.raw`C:\Windows\system32\cmd.exe`;
@@ -121,4 +124,35 @@ Deno.test("only what cmd.exe reads the same way counts as plain", () => {
   for (const text of ["a 'b'", "a %B%", 'a "%B%"', "A=1 b", "a ^b", "a & b", "set A=1 && b", "@a", "a \\b"]) {
     assert.equal(readPlain(text, "cmd"), undefined, text);
   }
+});
+
+withFiles("each value of a template is quoted for the program that gets it", PROGRAMS, (root, env) => {
+  const quoterAfter = (text) => quoterFor({ text }, env, root, true);
+  const fill = (parts, ...values) => fillTemplate(parts, values, quoterAfter(parts[0]), quoterAfter);
+  assert.equal(fill(["cd ", " && tsc ", ""], ["&"], ["&"]), 'cd ^"^&^" && tsc ^^^"^^^&^^^"');
+  assert.equal(fill(["tsc ", " && git ", ""], ["&"], ["&"]), 'tsc ^^^"^^^&^^^" && git ^"^&^"');
+  assert.equal(fill(["tsc && ", ""], ["a b.bat", "&"]), 'tsc && ^"a^ b.bat^" ^^^"^^^&^^^"');
+});
+
+Deno.test("a process that is older than its parent is not taken for its child", () => {
+  const listed = [[11, 10, 1001], [12, 11, 1002], [13, 10, 500], [14, 13, 2000], [15, 12, 1001], [16, 1, 3000]]
+    .map(([pid, parent, createdAt]) => ({ pid, parent, createdAt }));
+  assert.deepEqual(familyOf([{ pid: 10, startedAt: 1000 }], listed), [10, 11, 12]);
+});
+
+withFiles("text for sh is told from text for cmd.exe", ["bin/cp.exe"], (root, env) => {
+  const forSh = [
+    "A=1 b",
+    "a && export B=1",
+    "a $(b)",
+    "a 'b c'",
+    "a >/dev/null",
+    "./a",
+    "a; b",
+    'a "$HOME"',
+    "rm -rf a",
+  ];
+  for (const text of forSh) assert.match(explainShSyntax(text, env, root), /^This ran in cmd\.exe/, text);
+  const forCmd = ["set A=1 && b", "a --b=c ./d", `node -e "a('b'); c=1"`, "a %B%", "echo it's", "cp a b", "a b$"];
+  for (const text of forCmd) assert.equal(explainShSyntax(text, env, root), undefined, text);
 });

@@ -1,9 +1,12 @@
 // Files and arguments in; status and both streams out.
+import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import path from "node:path";
 import { Running } from "./running.js";
-import { commandFor, ROOT, RUNTIMES, WINDOWS } from "./runtimes.js";
+import { commandFor, linkProgram, ROOT, RUNTIMES, WINDOWS, WINE } from "./runtimes.js";
+import { listedReason, Skipped } from "./windows/skipping.js";
+import { toolbox } from "./windows/toolbox.js";
 
 export { default as assert } from "node:assert/strict";
 export { until } from "./running.js";
@@ -31,7 +34,14 @@ export class Project {
       HOME: this.scratch,
       npm_config_update_notifier: "false",
     };
+    if (WINDOWS) this.env.USERPROFILE = this.scratch;
     this.write(files);
+  }
+
+  /** Lets fixtures that were written for sh run on Windows. */
+  usePortableShell() {
+    this.env.XRUN_SCRIPT_SHELL = "portable";
+    this.env.PATH = toolbox() + path.delimiter + this.env.PATH;
   }
 
   path(...parts) {
@@ -67,7 +77,7 @@ export class Project {
   link(...packages) {
     for (const name of packages) {
       fs.mkdirSync(path.dirname(this.path("node_modules", name)), { recursive: true });
-      fs.symlinkSync(path.join(ROOT, "node_modules", name), this.path("node_modules", name), "junction");
+      linkFolder(path.join(ROOT, "node_modules", name), this.path("node_modules", name));
     }
   }
 
@@ -79,6 +89,11 @@ export class Project {
   /** Puts xrun on PATH under these names, for shell text that calls it. */
   install(...names) {
     for (const name of names) {
+      if (WINDOWS && this.runtime === "binary") {
+        fs.mkdirSync(this.path("../bin"), { recursive: true });
+        if (!this.exists(`../bin/${name}.exe`)) linkProgram(this.command()[0], this.path(`../bin/${name}.exe`));
+        continue;
+      }
       const line = this.command(name).map((word) => `"${word}"`).join(" ");
       this.write(
         WINDOWS
@@ -90,16 +105,16 @@ export class Project {
   }
 
   /** Starts any program here. Options: `cwd` (inside the project), `env` (undefined removes), `read`. */
-  spawn(argv, { cwd = ".", env, read } = {}) {
+  spawn(argv, { cwd = ".", env, read, ownConsole = true } = {}) {
     const variables = Object.entries({ ...this.env, ...env }).filter(([, value]) => value !== undefined);
-    const running = new Running(argv, { cwd: this.path(cwd), env: Object.fromEntries(variables), read });
+    const running = new Running(argv, { cwd: this.path(cwd), env: Object.fromEntries(variables), read, ownConsole });
     this.#started.push(running);
     return running;
   }
 
   /** Runs any program to its end. Also takes `input`. */
   exec(argv, options = {}) {
-    const running = this.spawn(argv, options);
+    const running = this.spawn(argv, { ...options, ownConsole: false });
     running.child.stdin.end(options.input ?? "");
     return running.ended();
   }
@@ -120,8 +135,17 @@ export class Project {
     for (const { child } of this.#started) {
       [child.stdin, child.stdout, child.stderr].forEach((stream) => stream.destroy());
     }
-    fs.rmSync(this.scratch, { recursive: true, force: true, maxRetries: 5 });
+    fs.rmSync(this.scratch, { recursive: true, force: true, maxRetries: WINDOWS ? 15 : 5 });
   }
+}
+
+/** Wine makes no links, but follows those that Unix has made. It cannot wait for a Unix program. */
+export function linkFolder(target, link) {
+  if (!WINE) return fs.symlinkSync(target, link, "junction");
+  const onUnix = (file) => file.slice("Z:".length).replaceAll("\\", "/");
+  spawnSync("Z:\\bin\\ln", ["-s", onUnix(target), onUnix(link)], { stdio: "ignore" });
+  const pause = new Int32Array(new SharedArrayBuffer(4));
+  for (let tries = 0; tries < 1000 && !fs.existsSync(link); tries++) Atomics.wait(pause, 0, 0, 10);
 }
 
 function toList(args) {
@@ -130,26 +154,29 @@ function toList(args) {
 
 /**
  * One test, against each form of xrun at once. Options: `runtimes` narrows those, `ignore` skips the test, `folder` names
- * the project's folder, and `windows: true` says that the test needs no POSIX shell.
+ * the project's folder, and `windows: true` says that the test needs no POSIX shell. On Windows any other test gets the
+ * portable shell and a few tools, unless tests/windows/skipped.js names it.
  */
 export function e2e(name, files, test, { runtimes = RUNTIMES, ignore = false, folder, windows = false } = {}) {
   const wanted = runtimes.filter((runtime) => RUNTIMES.includes(runtime));
   const lax = { sanitizeOps: false, sanitizeResources: false, sanitizeExit: false };
-  Deno.test({ name, ignore: ignore || wanted.length === 0 || (WINDOWS && !windows), ...lax }, async (t) => {
-    await Promise.all(wanted.map((runtime) =>
-      t.step({
-        name: runtime,
-        ...lax,
-        async fn() {
-          const project = new Project(runtime, files, folder);
-          try {
-            await test(project);
-          } finally {
-            await project.dispose();
-          }
-        },
-      })
-    ));
+  const check = async (runtime) => {
+    const project = new Project(runtime, files, folder);
+    if (WINDOWS && !windows) project.usePortableShell();
+    try {
+      await test(project);
+    } catch (error) {
+      // Deno has no way to skip a test that has begun.
+      if (error instanceof Skipped && !WINE) return console.log(`Skipped. ${error.message}`);
+      throw error;
+    } finally {
+      await project.dispose();
+    }
+  };
+  Deno.test({ name, ignore: ignore || wanted.length === 0, ...lax }, async (t) => {
+    const step = (runtime) =>
+      t.step({ name: runtime, ignore: listedReason(name, runtime) !== undefined, ...lax, fn: () => check(runtime) });
+    await Promise.all(wanted.map(step));
   });
 }
 

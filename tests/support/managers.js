@@ -1,8 +1,9 @@
 // The real package managers, each ready to be put on a test project's PATH.
 import fs from "node:fs";
 import path from "node:path";
-import { BUN, DENO } from "./runtimes.js";
+import { BUN, DENO, linkProgram, WINDOWS } from "./runtimes.js";
 import { installedTools } from "./tools.js";
+import { beyondWine } from "./windows/skipping.js";
 
 const tool = (...parts) => path.join(installedTools("managers"), ...parts);
 
@@ -12,7 +13,7 @@ export const MANAGERS = {
   pnpm10: { program: "pnpm", find: () => tool("pnpm10/bin/pnpm.cjs"), manifest: { packageManager: "pnpm@10.34.10" } },
   pnpm12: {
     program: "pnpm",
-    find: () => tool(`@pnpm/exe.${process.platform}-${process.arch}/pnpm`),
+    find: () => tool(`@pnpm/exe.${process.platform}-${process.arch}/pnpm${WINDOWS ? ".exe" : ""}`),
     manifest: { packageManager: "pnpm@12.30.1" },
   },
   yarn1: { program: "yarn", find: () => tool("yarn1/bin/yarn.js"), files: { "yarn.lock": "# yarn lockfile v1\n" } },
@@ -45,6 +46,14 @@ export function useManager(project, name) {
   if (!find) return;
   const folder = path.join(project.scratch, "managers");
   fs.mkdirSync(folder, { recursive: true });
-  fs.symlinkSync(find(), path.join(folder, program));
+  if (WINDOWS) installOnWindows(name, find(), path.join(folder, program));
+  else fs.symlinkSync(find(), path.join(folder, program));
   project.env.PATH = folder + path.delimiter + project.env.PATH;
+}
+
+function installOnWindows(name, program, link) {
+  if (name === "deno") beyondWine("Deno");
+  if (name === "pnpm12") beyondWine("pnpm 12 is installed for Linux only");
+  if (program.endsWith(".exe")) return linkProgram(program, `${link}.exe`);
+  fs.writeFileSync(`${link}.cmd`, `@node "${program}" %*\r\n`);
 }

@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import path from "node:path";
 import { assert, e2e, Project } from "./e2e.js";
 import { PEER_BINS } from "./runtimes.js";
+import { needsPosix } from "./windows/skipping.js";
 
 export const BINARY_ONLY = { runtimes: ["binary"] };
 
@@ -11,6 +12,7 @@ export const SAY = '#!/bin/sh\nprintf %s "$npm_lifecycle_event"; for a; do print
 
 /** Named pipes: a command that reads one waits until another writes to it, and the other way round. */
 export function makeGates(project, ...names) {
+  needsPosix("named pipes");
   assert.equal(spawnSync("mkfifo", names, { cwd: project.root }).status, 0);
 }
 
@@ -56,6 +58,7 @@ export function samePeerTest(files, line, code, options = {}) {
   };
   const variables = Object.entries(env ?? {}).map(([key, value]) => `${key}=${value}`);
   e2e([...variables, name, ...args].join(" "), files, async (project) => {
+    needsPosix("the real tool would give sh text to cmd.exe");
     const twin = new Project(project.runtime, files);
     try {
       const [ours, real] = await Promise.all([

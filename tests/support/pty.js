@@ -1,6 +1,7 @@
 // A real terminal with a job-control shell in it, as a person has.
 import path from "node:path";
 import { BUN } from "./runtimes.js";
+import { needsPosix } from "./windows/skipping.js";
 
 export const CTRL_C = "\x03";
 export const CTRL_Z = "\x1a";
@@ -18,6 +19,7 @@ export class Pty {
 
   /** Starts `argv` as the foreground job. Takes the options of `project.spawn`. */
   constructor(project, argv, options = {}) {
+    needsPosix("terminals");
     const relay = [BUN, path.join(import.meta.dirname, "pty-relay.js")];
     const env = { TERM: "xterm-256color", ...options.env };
     this.#relay = project.spawn([...relay, "/bin/sh", "-c", SHELL, "sh", ...argv], { ...options, env });

@@ -1,9 +1,14 @@
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { Buffer } from "node:buffer";
-import { WINDOWS } from "./runtimes.js";
+import path from "node:path";
+import { WINDOWS, WINE } from "./runtimes.js";
+import { needsPosix } from "./windows/skipping.js";
+import { toolbox } from "./windows/toolbox.js";
 
 /** Only a hung test ever meets this. */
 const GIVE_UP = 60_000;
+/** Bun says this under Wine whenever it loads a module. */
+const WINE_NOISE = /^Internal error: directory mismatch .*\r?\n/gm;
 
 /** Resolves with the first truthy value. For events that announce themselves only as a state, like a process's end. */
 export async function until(check, what = String(check)) {
@@ -20,10 +25,12 @@ export class Running {
   #chunks = { stdout: [], stderr: [] };
   #waiters = new Set();
   #closed = false;
+  /** On Windows: the signal that the test has asked for, and the exit code that stands for an end by it. */
+  #standIn;
 
   /** With `read: false`, standard output is left for the test to read from `child.stdout`. */
-  constructor([program, ...args], { cwd, env, read = true }) {
-    this.child = spawn(program, args, { cwd, env, detached: !WINDOWS });
+  constructor([program, ...args], { cwd, env, read = true, ownConsole = false }) {
+    this.child = spawn(program, args, { cwd, env, detached: !WINDOWS, windowsHide: ownConsole });
     this.pid = this.child.pid;
     this.child.stdin.on("error", () => {});
     for (const name of read ? ["stdout", "stderr"] : ["stderr"]) {
@@ -35,7 +42,8 @@ export class Running {
     /** The process has ended, though something that it left behind may still hold its pipes. */
     this.exited = this.#orGiveUp(
       "its exit",
-      (resolve, reject) => this.child.on("error", reject).on("exit", (code, signal) => resolve({ code, signal })),
+      (resolve, reject) =>
+        this.child.on("error", reject).on("exit", (code, signal) => resolve(this.#exitOf(code, signal))),
     );
     this.child.on("close", () => {
       this.#closed = true;
@@ -52,7 +60,8 @@ export class Running {
   }
 
   get stderr() {
-    return Buffer.concat(this.#chunks.stderr).toString();
+    const text = Buffer.concat(this.#chunks.stderr).toString();
+    return WINE ? text.replace(WINE_NOISE, "") : text;
   }
 
   /** Resolves, once all output is in, with `{ code, signal, stdout, stderr, lines }`. */
@@ -73,6 +82,7 @@ export class Running {
   }
 
   kill(signal) {
+    if (WINDOWS) return this.#killOnWindows(signal);
     // Deno's own `kill` works only once.
     try {
       if (this.child.exitCode === null && this.child.signalCode === null) process.kill(this.pid, signal);
@@ -83,7 +93,22 @@ export class Running {
 
   /** Signals its whole group, as a terminal does. */
   killGroup(signal) {
+    if (signal === "SIGINT" && WINDOWS) return this.kill(signal);
+    needsPosix("process groups");
     process.kill(-this.pid, signal);
+  }
+
+  /** Ctrl-C is the one way to ask a program to stop there, so it stands for SIGINT and SIGTERM. */
+  #killOnWindows(signal) {
+    if (this.child.exitCode !== null || this.child.signalCode !== null) return;
+    if (signal === "SIGKILL") return void this.child.kill(signal);
+    if (signal !== "SIGINT" && signal !== "SIGTERM") needsPosix("signals");
+    this.#standIn ??= { signal, code: 130 };
+    execFileSync(path.join(toolbox(), "ctrl-c.exe"), [String(this.pid)]);
+  }
+
+  #exitOf(code, signal) {
+    return code === this.#standIn?.code ? { code: null, signal: this.#standIn.signal } : { code, signal };
   }
 
   #when(what, test) {

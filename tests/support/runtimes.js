@@ -1,13 +1,14 @@
-import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, linkSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
 export const ROOT = path.resolve(import.meta.dirname, "../..");
 export const WINDOWS = process.platform === "win32";
+export const WINE = WINDOWS && process.env.WINELOADER !== undefined;
 export const BINARY = path.resolve(
   process.env.XRUN_TEST_BINARY ?? path.join(ROOT, "dist", WINDOWS ? "xrun.exe" : "xrun"),
 );
-export const BUN = path.join(ROOT, "node_modules", "bun", "bin", "bun.exe");
-export const DENO = Deno.execPath();
+export const BUN = process.env.XRUN_TEST_BUN ?? path.join(ROOT, "node_modules", "bun", "bin", "bun.exe");
+export const DENO = globalThis.Deno?.execPath() ?? "deno";
 /** The real tools, for the tests that compare with them. */
 export const PEER_BINS = path.join(ROOT, "node_modules", ".bin");
 
@@ -28,12 +29,18 @@ export function commandFor(runtime, name, scratch) {
     return denoRun(entry);
   }
   const link = path.join(folder, WINDOWS ? `${name}.exe` : name);
-  try {
-    symlinkSync(BINARY, link);
-  } catch (error) {
-    if (error.code !== "EEXIST") throw error;
-  }
+  if (!existsSync(link)) linkProgram(BINARY, link);
   return [link];
+}
+
+/** Windows lets few users make a symbolic link, and no one a hard link to another drive. */
+export function linkProgram(program, link) {
+  if (!WINDOWS) return symlinkSync(program, link);
+  try {
+    linkSync(program, link);
+  } catch {
+    copyFileSync(program, link);
+  }
 }
 
 function denoRun(entry) {

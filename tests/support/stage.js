@@ -3,7 +3,9 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { assert, e2e, isAlive, until } from "./e2e.js";
-import { BUN } from "./runtimes.js";
+import { BUN, WINDOWS } from "./runtimes.js";
+import { needsPosix } from "./windows/skipping.js";
+import { toolbox } from "./windows/toolbox.js";
 
 export const LINUX = process.platform === "linux";
 export const BINARY_ONLY = { runtimes: ["binary"] };
@@ -37,9 +39,11 @@ export class Stage {
 
   constructor(project) {
     this.#project = project;
-    project.write(Object.fromEntries(Object.entries(COMMANDS).map(([name, text]) => [`../bin/${name}`, text])));
+    if (!WINDOWS) {
+      project.write(Object.fromEntries(Object.entries(COMMANDS).map(([name, text]) => [`../bin/${name}`, text])));
+    }
     project.env.STAGE = project.scratch;
-    project.env.PATH = path.join(project.scratch, "bin") + path.delimiter + project.env.PATH;
+    project.env.PATH = (WINDOWS ? toolbox() : path.join(project.scratch, "bin")) + path.delimiter + project.env.PATH;
   }
 
   /** What one command has noted since it started. */
@@ -61,18 +65,22 @@ export class Stage {
 
   async open(name, code = 0) {
     await this.started(name);
-    fs.writeFileSync(this.#project.path(`../${name}.gate`), `${code}\n`, { flag: "r+" });
+    fs.writeFileSync(this.#project.path(`../${name}.gate`), `${code}\n`, { flag: WINDOWS ? "w" : "r+" });
   }
 
   /** Writes to a named pipe until it takes no more. */
   fill(name) {
+    needsPosix("named pipes");
     const fd = fs.openSync(this.#project.path(name), fs.constants.O_WRONLY | fs.constants.O_NONBLOCK);
     while (attempt(() => fs.writeSync(fd, "\n".repeat(512))) || attempt(() => fs.writeSync(fd, "\n")));
     fs.closeSync(fd);
   }
 
   dismiss(...names) {
-    for (const name of names) process.kill(this.pid(name), "SIGUSR2");
+    for (const name of names) {
+      if (WINDOWS) this.#project.write({ [`../${name}.dismissed`]: "\n" });
+      else process.kill(this.pid(name), "SIGUSR2");
+    }
   }
 
   /** The names of the commands that still run. */
@@ -121,6 +129,7 @@ export function staged(name, files, test, options) {
 }
 
 export function isSuspended(pid) {
+  needsPosix("signals");
   return LINUX
     ? /\) T /.test(fs.readFileSync(`/proc/${pid}/stat`, "latin1"))
     : execFileSync("ps", ["-o", "stat=", "-p", String(pid)], { encoding: "utf8" }).trim().startsWith("T");

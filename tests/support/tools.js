@@ -7,7 +7,7 @@ import path from "node:path";
 import { ROOT, WINDOWS } from "./runtimes.js";
 
 const PINNING_FILES = ["package.json", "package-lock.json"];
-const STORE = process.env.XRUN_TEST_TOOLS ?? path.join(homedir(), ".cache", "xrun-test-tools");
+export const STORE = process.env.XRUN_TEST_TOOLS ?? path.join(homedir(), ".cache", "xrun-test-tools");
 
 /** The node_modules folder that holds the set. */
 export function installedTools(name) {

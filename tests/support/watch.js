@@ -1,4 +1,5 @@
 import { until } from "./e2e.js";
+import { WINDOWS } from "./runtimes.js";
 
 const IDLE = "waiting for changes";
 
@@ -49,10 +50,10 @@ export class Watching {
 
   /** xrun is held still meanwhile, so that no pause of this process can split one burst in two. */
   #apply(change) {
-    this.process.kill("SIGSTOP");
+    if (!WINDOWS) this.process.kill("SIGSTOP");
     if (typeof change === "function") change();
     else this.#project.write(change);
-    this.process.kill("SIGCONT");
+    if (!WINDOWS) this.process.kill("SIGCONT");
   }
 
   #take() {

@@ -1,6 +1,7 @@
 // From xrun's command line to a run. The top of the program, a nested xrun and each workspace all come through here.
 import path from "node:path";
 import type { Request } from "../../engine/run.ts";
+import { PORTABLE } from "../../process/launch.ts";
 import { binFolders, prependPath } from "../../process/search-path.ts";
 import { discover } from "../../project/discover.ts";
 import { readEnvFile } from "../../project/env-file.ts";
@@ -64,6 +65,7 @@ export function ownVariables(flags: XrunFlags, root: string, env: EnvValues): En
     XRUN_ID: String((Number(env.XRUN_ID) || 0) + 1),
     ...optionsVariable(flags, env),
     ...(flags.isOn("nmbin", true) && { PATH: prependPath(env, binFolders(root)) }),
+    ...(flags.text("script-shell") === PORTABLE && { XRUN_SCRIPT_SHELL: PORTABLE }),
     ...(flags.isOn("quiet") && { XRUN_QUIET: "1" }),
     ...(flags.has("color") && flags.isOn("color") && { FORCE_COLOR: env.FORCE_COLOR ?? "1", NO_COLOR: undefined }),
     ...(!flags.isOn("color", true) && { NO_COLOR: "1", FORCE_COLOR: undefined }),

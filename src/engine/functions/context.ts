@@ -1,5 +1,6 @@
 // What a function task gets as `this` and as its argument.
 import type { Context, Log } from "../../api.d.ts";
+import { asVariables } from "../../host/mod.ts";
 import { toStep } from "../../tasks/normalize.ts";
 import { type Boundary, inside, outside } from "./boundary/current.ts";
 import { type Jobs, throwUnlessOk, workOrMistake } from "./jobs.ts";
@@ -15,7 +16,7 @@ export function createContext(call: FunctionCall, boundary: Boundary, jobs: Jobs
     options: input.options,
     argOpts: input.argOpts,
     rootOptions: call.rootOptions,
-    env: engine.variables.all(),
+    env: asVariables(engine.variables.all()),
     cwd: call.cwd,
     err: call.err,
     failed: call.failed,

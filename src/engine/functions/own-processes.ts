@@ -1,6 +1,7 @@
 // The processes that one call of a function starts by itself, and all that descends from them.
 import { processEnv } from "../../host/mod.ts";
 import { environmentOf, type ProcessRow, type ProcessTable } from "../../process/table.ts";
+import type { WindowsTree } from "../../process/windows/trees.ts";
 import { emit } from "../activity.ts";
 import { stopOptions } from "../process.ts";
 import type { Scope } from "../scope.ts";
@@ -15,6 +16,8 @@ export class OwnProcesses {
   readonly #marker = `${MARKER_PREFIX}${++calls};`;
   readonly #scope: Scope;
   readonly #live = new Map<number, ProcessState>();
+  /** Windows finds no orphans by their variables, so a tree is kept for as long as it has any. */
+  readonly #windowsTrees = new Map<number, WindowsTree>();
   #isStopped = false;
 
   constructor(scope: Scope) {
@@ -23,19 +26,32 @@ export class OwnProcesses {
   }
 
   note(pid: number, state: ProcessState): void {
+    this.#noteOnWindows(pid, state);
     if (state === "ended") this.#live.delete(pid);
     else this.#live.set(pid, state);
     // A function cannot be killed, so one that was given up may go on starting processes.
-    if (state === "started" && this.#isStopped) this.#stop(() => this.#live.get(pid) === "started" ? [pid] : []);
+    if (state === "started" && this.#isStopped) this.#stop([pid]);
   }
 
   async stopReturned(): Promise<void> {
-    if (this.#inState("returned").length > 0) await this.#stop(() => this.#inState("returned"));
+    if (this.#inState("returned").length > 0) await this.#stop(this.#inState("returned"));
   }
 
   async stopAll(): Promise<void> {
-    await this.#stop((table) => [...this.#inState("returned"), ...this.#inState("started"), ...this.#marked(table)]);
+    await this.#stop();
     this.#isStopped = true;
+  }
+
+  #noteOnWindows(pid: number, state: ProcessState): void {
+    const trees = this.#scope.run.supervisor.windowsTrees;
+    if (!trees) return;
+    if (state !== "ended" && !this.#live.has(pid)) this.#windowsTrees.set(pid, trees.add(pid));
+    const tree = this.#windowsTrees.get(pid);
+    if (!tree || state !== "ended") return;
+    trees.noteEnd(tree);
+    if (tree.job?.isEmpty === false) return;
+    trees.release(tree);
+    this.#windowsTrees.delete(pid);
   }
 
   #inState(wanted: ProcessState): number[] {
@@ -54,9 +70,15 @@ export class OwnProcesses {
     return environmentOf(pid).includes(this.#marker);
   }
 
-  async #stop(roots: (table: ProcessTable) => number[]): Promise<void> {
+  /** Stops the trees of these processes, or else all but the workers. */
+  async #stop(pids?: number[]): Promise<void> {
     const scope = this.#scope;
-    const tookSigkill = await scope.run.supervisor.stop({ roots }, stopOptions(scope, scope.signal.reason));
+    const isWanted = (pid: number) => this.#live.get(pid) !== "worker" && (!pids || pids.includes(pid));
+    const roots = (
+      table: ProcessTable,
+    ) => [...[...this.#live.keys()].filter(isWanted), ...pids ? [] : this.#marked(table)];
+    const onWindows = [...this.#windowsTrees.values()].filter(({ pid }) => isWanted(pid));
+    const tookSigkill = await scope.run.supervisor.stop({ roots, onWindows }, stopOptions(scope, scope.signal.reason));
     if (tookSigkill) emit(scope, { type: "killed", activity: scope.output.activity! });
   }
 }

@@ -23,7 +23,7 @@ export async function runFunction(step: FunctionStep, scope: Scope): Promise<Out
   run.ranFunctions = true;
   run.comesOfStop = comesOfStop;
   if (run.options.ownsProcess) {
-    run.supervisor.markStrays();
+    run.supervisor.ownAllChildren();
     hearOfClosedPipes();
   }
   const giveSlot = await takeSlot(scope);

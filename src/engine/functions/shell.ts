@@ -29,7 +29,8 @@ export function createShell(owner: Owner, options: ContextExecOptions): Shell {
     if (!("raw" in text)) return createShell(owner, { ...options, ...text });
     const env = outside(() => owner.engine.variables.all());
     const parts = text.map((part, index) => part ?? text.raw[index]);
-    const line = fillTemplate(parts, values.map(toWords), quoterFor({ text: parts[0] }, env, owner.call.cwd));
+    const quoterAfter = (text: string) => quoterFor({ text }, env, owner.call.cwd);
+    const line = fillTemplate(parts, values.map(toWords), quoterAfter(parts[0]), quoterAfter);
     return runTexts(owner, [line], { ...options, capture: true });
   }) as Shell;
 }

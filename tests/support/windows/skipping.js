@@ -1,0 +1,27 @@
+// Which tests do not run on Windows, and why.
+import { POSIX_ONLY, WINE_CANNOT_SHOW } from "../../windows/skipped.js";
+import { WINDOWS, WINE } from "../runtimes.js";
+
+/** Ends a test as skipped. */
+export class Skipped extends Error {}
+
+/** For a helper that gives a test something that Windows does not have. */
+export function needsPosix(what) {
+  if (WINDOWS) throw new Skipped(`POSIX: ${what}`);
+}
+
+export function beyondWine(what) {
+  if (WINE) throw new Skipped(`Wine: ${what}`);
+}
+
+/** The reason that tests/windows/skipped.js gives for a test, if it names that. */
+export function listedReason(name, runtime) {
+  const find = (table) =>
+    Object.keys(table).find((reason) =>
+      table[reason].some((start) => `${runtime}: ${name}`.startsWith(start) || name.startsWith(start))
+    );
+  const posix = WINDOWS && find(POSIX_ONLY);
+  if (posix) return `POSIX: ${posix}`;
+  const wine = WINE && find(WINE_CANNOT_SHOW);
+  return wine ? `Wine: ${wine}` : undefined;
+}

@@ -1,0 +1,43 @@
+// The folder of tools that stands on PATH for the fixtures on Windows.
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import fs from "node:fs";
+import path from "node:path";
+import { BUN } from "../runtimes.js";
+import { STORE } from "../tools.js";
+import { FILE_TOOLS } from "./tools/files.js";
+import { STAGE_TOOLS } from "./tools/stage.js";
+import { TEXT_TOOLS } from "./tools/text.js";
+
+const SOURCES = path.join(import.meta.dirname, "tools");
+let folder;
+
+/** Built at the first call. `compileOptions` are for building it on another system. */
+export function toolbox(compileOptions = []) {
+  if (folder) return folder;
+  const hash = createHash("sha256");
+  for (const name of fs.readdirSync(SOURCES).sort()) hash.update(fs.readFileSync(path.join(SOURCES, name)));
+  folder = path.join(STORE, `windows-${hash.digest("hex").slice(0, 12)}`);
+  if (!fs.existsSync(folder)) build(compileOptions);
+  return folder;
+}
+
+/** Built aside and then moved, since test files run side by side. */
+function build(compileOptions) {
+  fs.mkdirSync(STORE, { recursive: true });
+  const staging = fs.mkdtempSync(path.join(STORE, ".building-"));
+  try {
+    const program = path.join(staging, "tools.exe");
+    const options = ["--compile", "--bytecode", "--format=esm", "--splitting", `--outfile=${program}`];
+    const noSettings = ["--no-compile-autoload-dotenv", "--no-compile-autoload-bunfig"];
+    execFileSync(BUN, ["build", path.join(SOURCES, "main.js"), ...options, ...noSettings, ...compileOptions]);
+    for (const name of Object.keys({ ...FILE_TOOLS, ...TEXT_TOOLS, ...STAGE_TOOLS })) {
+      fs.linkSync(program, path.join(staging, `${name}.exe`));
+    }
+    fs.renameSync(staging, folder);
+  } catch (error) {
+    if (!fs.existsSync(folder)) throw error;
+  } finally {
+    fs.rmSync(staging, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,69 @@
+// What the shell scripts of stage.js and trace.js do elsewhere, and the keyboard.
+import { spawn } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+
+const { STAGE, TRACE } = process.env;
+const LIFETIME = 300_000;
+
+const note = (...words) => fs.appendFileSync(TRACE ?? path.join(STAGE, "events"), `${words.join(" ")}\n`);
+
+/** Waits for a file with something in it, and takes it away. */
+async function take(file) {
+  while (!fs.statSync(file, { throwIfNoEntry: false })?.size) await sleep(20);
+  const text = fs.readFileSync(file, "utf8");
+  fs.unlinkSync(file);
+  return text;
+}
+
+export const STAGE_TOOLS = {
+  note,
+  "note-args": (...args) => note(args.map((arg) => `<${arg}>`).join("")),
+  async meet(own, other) {
+    fs.writeFileSync(`${TRACE}.${own}`, "");
+    while (!fs.existsSync(`${TRACE}.${other}`)) {
+      if (!fs.existsSync(`${TRACE}.${own}`)) return 1;
+      await sleep(30);
+    }
+    note(own);
+  },
+  sleeper(name) {
+    note(name, "started", process.pid);
+    return sleep(LIFETIME);
+  },
+  async gate(name) {
+    note(name, "started", process.pid);
+    return Number(await take(path.join(STAGE, `${name}.gate`)));
+  },
+  async listener(name) {
+    process.on("SIGINT", () => note(name, "SIGINT"));
+    note(name, "started", process.pid);
+    await take(path.join(STAGE, `${name}.dismissed`));
+    note(name, "finished");
+  },
+  /** Leaves an orphan that has no console. */
+  apart(program, ...args) {
+    spawn(program, args, { detached: true, stdio: "ignore" }).unref();
+  },
+  /** `read _ < GATE`, where gates.js has made the gate a file that names another to wait for. */
+  async read() {
+    const input = (await Array.fromAsync(process.stdin)).join("");
+    if (!input.startsWith("gate ")) throw new Error("it only waits at gates");
+    await take(input.slice("gate ".length));
+  },
+  /** Presses Ctrl-C in the console of that process. */
+  "ctrl-c"(pid) {
+    const signature = (...args) => ({ args, returns: "i32" });
+    const { symbols: kernel } = Bun.FFI.dlopen("kernel32.dll", {
+      FreeConsole: signature(),
+      AttachConsole: signature("u32"),
+      SetConsoleCtrlHandler: signature("ptr", "i32"),
+      GenerateConsoleCtrlEvent: signature("u32", "u32"),
+    });
+    kernel.FreeConsole();
+    if (!kernel.AttachConsole(Number(pid))) throw new Error(`process ${pid} has no console`);
+    kernel.SetConsoleCtrlHandler(null, 1);
+    if (!kernel.GenerateConsoleCtrlEvent(0, 0)) throw new Error("Windows refused");
+  },
+};

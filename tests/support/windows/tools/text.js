@@ -1,0 +1,43 @@
+// As much of the POSIX tools for text as the fixtures use, and `sh`.
+import { Buffer } from "node:buffer";
+import fs from "node:fs";
+import path from "node:path";
+
+const ESCAPES = { n: "\n", r: "\r", t: "\t", "\\": "\\" };
+
+const print = (data) => new Promise((resolve) => process.stdout.write(data, () => resolve()));
+const readInput = async () => Buffer.concat(await Array.fromAsync(process.stdin));
+
+function unescape(text) {
+  return text.replace(/\\([0-7]{1,3}|[nrt\\])/g, (_, code) => ESCAPES[code] ?? String.fromCharCode(parseInt(code, 8)));
+}
+
+export const TEXT_TOOLS = {
+  async cat(...files) {
+    if (files.length === 0) { for await (const chunk of process.stdin) await print(chunk); }
+    for (const file of files) await print(fs.readFileSync(file));
+  },
+  async printf(format, ...values) {
+    do await print(unescape(format).replace(/%[sd%]/g, (spec) => spec === "%%" ? "%" : values.shift() ?? "")); while (
+      values.length > 0 && /%[sd]/.test(format)
+    );
+  },
+  seq(...bounds) {
+    const [first, last] = (bounds.length === 1 ? [1, ...bounds] : bounds).map(Number);
+    return print(Array.from({ length: last - first + 1 }, (_, index) => `${first + index}\n`).join(""));
+  },
+  async head(option, count, file) {
+    const bytes = file ? fs.readFileSync(file) : await readInput();
+    await print(option === "-c" ? bytes.subarray(0, count) : String(bytes).split(/(?<=\n)/).slice(0, count).join(""));
+  },
+  basename: (file) => print(`${path.basename(file)}\n`),
+  printenv: (name) => name in process.env ? print(`${process.env[name]}\n`) : 1,
+  sleep: (seconds) => new Promise((resolve) => setTimeout(resolve, seconds * 1000)),
+  async sh(first, ...rest) {
+    const { execute } = await import("@yarnpkg/shell");
+    if (first === "-c") return execute(rest[0], rest.slice(2));
+    const lines = fs.readFileSync(first, "utf8").split("\n").filter((line) => !/^\s*(#|$)/.test(line));
+    // The shell would otherwise add the arguments to the last command of a text that does not mention them.
+    return execute([': "$@"', ...lines.map((line) => line.replace(/^exec /, ""))].join("; "), rest);
+  },
+};

@@ -1,0 +1,59 @@
+// Runs one test file under Node, for Wine, where Deno crashes: `node under-node.js FILE RESULTS [FILTER]`.
+// Each result is a line of JSON in the file RESULTS, since Wine garbles what a program writes to a Unix pipe.
+import fs from "node:fs";
+import { syncBuiltinESMExports } from "node:module";
+import path from "node:path";
+import { pathToFileURL } from "node:url";
+import { beyondWine, listedReason, Skipped } from "./skipping.js";
+
+const [file, results, filter = ""] = process.argv.slice(2);
+const tests = [];
+
+globalThis.Deno = {
+  test: (...args) => tests.push(definitionOf(args)),
+  symlinkSync: () => beyondWine("symbolic links"),
+  get serve() {
+    return beyondWine("Deno");
+  },
+};
+
+/** From any of the forms that `Deno.test` and `t.step` take. */
+function definitionOf(args) {
+  const parts = args.map((arg) => ({ string: { name: arg }, function: { fn: arg } })[typeof arg] ?? arg);
+  return Object.assign({}, ...parts);
+}
+
+/** Of a test with steps, only the steps are reported. */
+async function run({ name, fn, ignore }, parent) {
+  const started = Date.now();
+  const report = (status, detail) => {
+    const result = { name: parent ?? name, step: parent && name, status, detail, ms: Date.now() - started };
+    fs.appendFileSync(results, `${JSON.stringify(result)}\n`);
+  };
+  const reason = listedReason(parent ?? name, parent && name);
+  if (ignore || reason) return report("skipped", reason ?? "by its own options");
+  let hasSteps = false;
+  const step = (...args) => {
+    hasSteps = true;
+    return run(definitionOf(args), name);
+  };
+  try {
+    await fn({ step });
+    if (!hasSteps) report("passed");
+  } catch (error) {
+    report(error instanceof Skipped ? "skipped" : "failed", error instanceof Skipped ? error.message : error.stack);
+  }
+}
+
+// Wine says that it has made a symbolic link, and makes none.
+fs.symlinkSync = Deno.symlinkSync;
+fs.promises.symlink = Deno.symlinkSync;
+syncBuiltinESMExports();
+// Wine sets these for itself, and they must name a folder that Unix programs can reach too.
+process.env.TEMP = process.env.TMP = path.dirname(results);
+
+const fail = (error) => run({ name: "the file as a whole", fn: () => Promise.reject(error) });
+process.on("uncaughtException", fail).on("unhandledRejection", fail);
+await import(pathToFileURL(file).href).catch(fail);
+for (const test of tests) if (new RegExp(filter).test(test.name)) await run(test);
+process.exit(0);
