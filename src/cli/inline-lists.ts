@@ -1,5 +1,5 @@
 // `&&`, `||` and `;` as groups of steps.
-import type { Operator, PlainCommand } from "../process/words.ts";
+import type { Operator } from "../process/words.ts";
 import type { Group, Step } from "../tasks/steps.ts";
 
 export interface Part {
@@ -27,10 +27,4 @@ export function joinParts(parts: Part[]): Step {
     ...GROUPS[operator],
     steps: [joinParts(parts.slice(0, start)), ...parts.slice(start).map(({ step }) => step)],
   };
-}
-
-/** Whether all that follows a `cd` runs only once the `cd` has run, so that its folder is known beforehand. */
-export function isStaticCd(parts: PlainCommand[], index: number): boolean {
-  const { after = ";" } = parts[index];
-  return after === ";" || (after === "&&" && parts.slice(index).every((part) => part.after === "&&"));
 }

@@ -1,18 +1,16 @@
 // Runs nested runners in place. A wrong result is worse than a slow one, so any doubt leaves a command as it is.
-import { realpathSync } from "node:fs";
-import path from "node:path";
 import type { Site } from "../engine/scope.ts";
 import { type Host, isWindows } from "../host/mod.ts";
 import { constantExit, type PlainCommand, readScript } from "../process/words.ts";
 import { isCalledProgram, readerOf } from "../project/managers/calls/mod.ts";
 import { mentionsManager } from "../project/managers/names.ts";
-import { statOf } from "../project/paths.ts";
 import { isOwnName } from "../tasks/runners.ts";
 import { type Command, type Step, within } from "../tasks/steps.ts";
 import { callSiteOf } from "./doors/managers.ts";
 import { doorNamed } from "./doors/mod.ts";
+import { folderAfterCd, isStaticCd } from "./inline-cd.ts";
 import { mayMatchFiles } from "./inline-globs.ts";
-import { isStaticCd, joinParts } from "./inline-lists.ts";
+import { joinParts } from "./inline-lists.ts";
 import { nestedXrun } from "./xrun/nested.ts";
 
 /** A command that is being taken apart, and the folder that its `cd`s have led to so far. */
@@ -45,7 +43,7 @@ function partsStep(parts: PlainCommand[], script: Script): Step {
 
 function afterCd([cd, ...parts]: PlainCommand[], script: Script): Step {
   const { command, site } = script;
-  const cwd = plainFolder(cd.words[1], site);
+  const cwd = folderAfterCd(cd.words[1], site);
   if (!cwd || parts.length === 0) {
     return realCommand(command.text.slice(cd.start).trimStart(), command.args ?? [], script);
   }
@@ -53,19 +51,6 @@ function afterCd([cd, ...parts]: PlainCommand[], script: Script): Step {
   // After `cd a || b`, b does not run.
   const first = parts[0].after === "||" ? [{ ...cd, after: undefined, text: "exit 0", words: ["exit", "0"] }] : [];
   return within({ cwd }, partsStep([...first, ...parts], inside));
-}
-
-/** The folder that `cd` leads to, unless the shell would fail, search for it, or remember a link on the way. */
-function plainFolder(given: string, { cwd, env }: Site): string | undefined {
-  const folder = path.resolve(cwd, given);
-  if (env.CDPATH || (isWindows && path.parse(given).root) || !statOf(`${folder}${path.sep}.`)?.isDirectory()) {
-    return undefined;
-  }
-  const cameByLink = env.PWD !== undefined && env.PWD !== cwd && statOf(env.PWD) && realpathSync(env.PWD) === cwd;
-  if ((cameByLink && given.includes("..")) || !statOf(`${cwd}${path.sep}${given}`) && !path.isAbsolute(given)) {
-    return undefined;
-  }
-  return realpathSync(folder) === folder ? folder : undefined;
 }
 
 function partStep(part: PlainCommand, script: Script, mayFail: boolean): Step {

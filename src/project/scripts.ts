@@ -2,10 +2,10 @@
 import path from "node:path";
 import { PORTABLE } from "../process/launch.ts";
 import { describeValue, UserError } from "../tasks/errors.ts";
-import { type Command, type Interpreter, NOTHING, type Place, type Step, type Task } from "../tasks/steps.ts";
+import { type Command, NOTHING, type Place, type Step, type Task } from "../tasks/steps.ts";
 import { suggest } from "../tasks/suggest.ts";
 import type { Json } from "./json.ts";
-import type { Script, ScriptCall, ScriptRules, Stage } from "./managers/manager.ts";
+import type { PackageManager, Script, ScriptCall, ScriptRules, Stage } from "./managers/manager.ts";
 import { loadManager } from "./managers/mod.ts";
 import { isOn } from "./npm-config.ts";
 import { readScripts } from "./package-scripts.ts";
@@ -23,14 +23,11 @@ export function scriptTask(name: string, call: ScriptCall): Task {
 async function scriptSteps(name: string, call: ScriptCall, { env, args }: Place): Promise<Step> {
   const manager = await loadManager(call.manager.name);
   const { manifest, scripts } = await readScripts(call.folder);
-  const texts = textsOf(
-    name,
-    Object.hasOwn(scripts, name) ? scripts : { ...manager.builtInScripts(call.folder), ...scripts },
-  );
+  const builtIns = Object.hasOwn(scripts, name) ? undefined : manager.builtInScripts(call.folder);
+  const texts = textsOf(name, builtIns ? { ...builtIns, ...scripts } : scripts);
   const script: Script = { ...call, name, manifest, texts, env };
-  const isPortable = (call.flags.script_shell ?? env.XRUN_SCRIPT_SHELL) === PORTABLE;
-  const { script_shell: _, ...otherFlags } = call.flags;
-  const rules = await manager.rulesFor(isPortable ? { ...script, flags: otherFlags } : script);
+  const chosenShell = call.flags.script_shell ?? env.XRUN_SCRIPT_SHELL;
+  const rules = await rulesWith(chosenShell, manager, script);
   if (!texts.has(name)) {
     if (rules.ifPresent) return NOTHING;
     const file = showPath(path.join(call.folder, "package.json"));
@@ -39,14 +36,33 @@ async function scriptSteps(name: string, call: ScriptCall, { env, args }: Place)
 
   const handed = rules.handOver && (await import("./managers/hand-over.ts")).handOver(manager, script, rules, args);
   if (typeof handed === "object") return handed;
-  const shell = isPortable ? await portableShell(script) : call.flags.script_shell || rules.shell;
-  const variables = isPortable ? { ...rules.variables, XRUN_SCRIPT_SHELL: PORTABLE } : rules.variables;
   const commands = stagesOf(script, rules, args)
-    .map((stage) => toCommand(stage, { ...rules, shell, variables }, call.folder))
+    .map((stage) => toCommand(stage, rules, call.folder))
     .filter(({ text }) => text !== "");
   if (handed && commands.length > 0) commands[0].warning = handed;
   const steps = rules.preparation ? [rules.preparation, ...commands] : commands;
   return steps.length === 1 ? steps[0] : { kind: "series", endsAtFailure: true, steps };
+}
+
+/** The manager's rules, with the shell that the user has chosen in place of its own. */
+async function rulesWith(shell: string | undefined, manager: PackageManager, script: Script): Promise<ScriptRules> {
+  if (!shell) return manager.rulesFor(script);
+  const { script_shell: _, ...otherFlags } = script.flags;
+  const rules = await manager.rulesFor(shell === PORTABLE ? { ...script, flags: otherFlags } : script);
+  const handOver = rules.handOver?.isForShell ? undefined : rules.handOver;
+  const hasThatShell = shell === PORTABLE && typeof rules.shell === "object" && rules.shell.name === PORTABLE;
+  if (handOver && !hasThatShell && script.flags.script_shell) {
+    const reason = `${manager.title} runs "${script.name}", because ${handOver.because}`;
+    throw new UserError(`The option --script-shell cannot be used: ${reason}.`);
+  }
+  if (shell !== PORTABLE) return { ...rules, handOver, shell };
+  const { portableShell } = await import("./managers/shells.ts");
+  return {
+    ...rules,
+    handOver,
+    shell: hasThatShell ? rules.shell : portableShell(script.host, "appended"),
+    variables: { ...rules.variables, XRUN_SCRIPT_SHELL: PORTABLE },
+  };
 }
 
 function textsOf(name: string, scripts: Json): Map<string, string> {
@@ -59,10 +75,6 @@ function textsOf(name: string, scripts: Json): Map<string, string> {
     texts.set(event, text);
   }
   return texts;
-}
-
-async function portableShell({ host }: Script): Promise<Interpreter> {
-  return (await import("./managers/shells.ts")).portableShell(host, "appended");
 }
 
 function stagesOf({ name, texts, flags }: Script, rules: ScriptRules, args: string[]): Stage[] {

@@ -55,6 +55,7 @@ export const CALLS = {
     "bun run --cwd p/a build",
     "cd sub && bun run say",
     "npm run say x",
+    "npx tool --bun x",
     "! bun --cwd=p/b fail",
   ],
   deno: [

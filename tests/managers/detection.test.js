@@ -80,6 +80,9 @@ e2e("what only the manager can do is handed to it, and refused where it is missi
   await checkRows(project, [
     ...rows,
     ["--script-shell bash who", [], { cwd: "0", env: installed, code: 1, stderr: /--script-shell cannot be used/ }],
+    ["--script-shell portable who", ["real yarn run who"], { cwd: "0", env: installed }],
+    ["--script-shell portable who", ["hook", "bun"], { cwd: "4", env: installed }],
+    ["--ignore-scripts who", [], { cwd: "3", env: installed, code: 1, stderr: /--ignore-scripts cannot be used/ }],
     ["who", ["real pnpm run who"], { cwd: "future", env: installed }],
     ["who", ["hook", "pnpm"], { cwd: "future", env: missing, stderr: /may differ from a run by pnpm.* version 99/ }],
     ["who", ["real pnpm run --if-present xrun:verify-deps", "hook", "pnpm"], { cwd: "checked", env: installed }],

@@ -25,3 +25,33 @@ for (const [manager, rows] of Object.entries(CALLS)) {
     if (moving.length > 0) assert.equal((await sameScript(project, manager, ["moving"], { ownEnv })).ran.length, 3);
   }, BINARY_ONLY);
 }
+
+/** `c` can end only once `d` has begun, and `b` waits for `d`. */
+const MEETING = {
+  "p/b/package.json": { name: "b", dependencies: { d: "workspace:*" }, scripts: { go: "echo $(grep -x d $TRACE)" } },
+  "p/c/package.json": { name: "c", scripts: { go: "meet c d && echo c" } },
+  "p/d/package.json": { name: "d", scripts: { go: "meet d c && echo d" } },
+};
+
+for (
+  const [manager, call, labels] of [
+    ["pnpm12", "pnpm -r --workspace-concurrency=2 go", ["p/b go: d", "p/c go: c", "p/d go: d"]],
+    ["yarn4", "yarn workspaces foreach -Aptv -j 2 run go", ["[b]: d", "[c]: c", "[d]: d"]],
+  ]
+) {
+  e2e(
+    `${call} runs members side by side, under their labels`,
+    workspaceOf(manager, { call }, MEETING),
+    async (project) => {
+      await prepare(project, manager);
+      const ownEnv = { PATH: decoyPath(project, ["pnpm", "yarn"]) };
+      const { stdout, realStdout } = await sameScript(project, manager, ["call"], {
+        ownEnv,
+        tidy: (lines) => lines.sort(),
+      });
+      assert.deepEqual(stdout.trim().split("\n").sort(), labels);
+      assert.deepEqual(realStdout.match(/^.*: [cd]$/gm).sort(), labels);
+    },
+    BINARY_ONLY,
+  );
+}

@@ -1,4 +1,6 @@
 // The same scripts under each real manager and under xrun.
+import fs from "node:fs";
+import path from "node:path";
 import { assert, e2e } from "../support/e2e.js";
 import { MANAGERS } from "../support/managers.js";
 import { BINARY_ONLY } from "../support/trace.js";
@@ -99,3 +101,15 @@ for (const [manager, files, main, expected] of SHELLS_AND_SETTINGS) {
     assert.deepEqual({ ran, code }, { ran: expected, code: 0 });
   }, BINARY_ONLY);
 }
+
+e2e(
+  "where there is no Node, Bun stands in for it",
+  workspaceOf("bun", { main: "node -p 'typeof Bun'" }),
+  async (project) => {
+    await prepare(project, "bun");
+    const PATH = project.path("../managers");
+    fs.symlinkSync("/bin/sh", path.join(PATH, "sh"));
+    assert.deepEqual((await project.run("main", { env: { PATH } })).lines, ["object"]);
+  },
+  BINARY_ONLY,
+);

@@ -61,14 +61,13 @@ function findLimit(
   installed: Installed | undefined,
 ): HandOver | undefined {
   if (settings.bun) return { because: "bunfig.toml sets run.bun" };
-  if (settings.shell === "bun") return { because: "bunfig.toml asks for Bun's own shell" };
-  if (isWindows) return { because: "it has its own shell on Windows", hasFallback: true };
-  if (!installed) return undefined;
-  if (!findProgram("node", env, folder)) return { because: "it stands in for Node.js" };
-  if (env.BUN_OPTIONS) return { because: "BUN_OPTIONS is set" };
-  if ([...texts.values()].some((text) => YARN_WITHOUT_RUN.test(text))) {
+  if (installed && !findProgram("node", env, folder)) return { because: "it stands in for Node.js" };
+  if (installed && env.BUN_OPTIONS) return { because: "BUN_OPTIONS is set" };
+  if (installed && [...texts.values()].some((text) => YARN_WITHOUT_RUN.test(text))) {
     return { because: "it replaces some calls of Yarn" };
   }
+  if (settings.shell === "bun") return { because: "bunfig.toml asks for Bun's own shell", isForShell: true };
+  if (isWindows) return { because: "it has its own shell on Windows", isForShell: true, hasFallback: true };
 }
 
 function systemShell(env: Env, folder: string): Interpreter {

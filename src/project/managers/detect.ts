@@ -1,6 +1,5 @@
 // Finds out which package manager a project uses, without starting any.
 import path from "node:path";
-import { ancestors } from "../../process/search-path.ts";
 import { isRecord, UserError } from "../../tasks/errors.ts";
 import { readDenoConfig } from "../deno-config.ts";
 import { type Json, readJson } from "../json.ts";
@@ -46,23 +45,41 @@ export async function detectManager(folder: string, env: Env, options: DetectOpt
   return (await import("./which-yarn.ts")).whichYarn(folder, version);
 }
 
-async function findClue(start: string, names: string[], starter: Clue | undefined): Promise<Clue | undefined> {
-  for (const folder of ancestors(start)) {
-    if (path.basename(folder) === "node_modules") return undefined;
-    const manifest = await readJson(path.join(folder, "package.json")).catch(() => undefined);
-    const declared = manifest && declaredIn(manifest);
-    if (declared) return declared;
-    // A lock file that happens to lie above a project says nothing about it.
-    if (folder !== start && !await isWorkspaceRoot(folder, manifest)) continue;
-    const present = folder === start ? names : list(folder);
-    const programs = FILES.filter(([file]) => present.includes(file)).map(([, program]) => program);
-    if (starter && programs.includes(starter.program)) return starter;
-    if (programs.length > 0) return { program: programs[0] };
-  }
+async function findClue(folder: string, names: string[], starter: Clue | undefined): Promise<Clue | undefined> {
+  const own = declaredIn(await manifestIn(folder)) ?? clueAmong(names, starter);
+  return own ?? await clueAbove(folder, starter);
 }
 
-async function isWorkspaceRoot(folder: string, manifest: Json | undefined): Promise<boolean> {
-  if (manifest?.workspaces || statOf(path.join(folder, "pnpm-workspace.yaml"))) return true;
+/** The members of a workspace all ask about the same folders. */
+const cluesAbove = new Map<string, Promise<Clue | undefined>>();
+
+function clueAbove(inner: string, starter: Clue | undefined): Promise<Clue | undefined> | undefined {
+  const folder = path.dirname(inner);
+  if (folder === inner || path.basename(folder) === "node_modules") return undefined;
+  const find = async () => {
+    const manifest = await manifestIn(folder);
+    // A lock file that happens to lie above a project says nothing about it.
+    const names = await isWorkspaceRoot(folder, manifest) ? list(folder) : [];
+    return declaredIn(manifest) ?? clueAmong(names, starter) ?? await clueAbove(folder, starter);
+  };
+  const key = `${starter?.program}@${starter?.version} ${folder}`;
+  if (!cluesAbove.has(key)) cluesAbove.set(key, find());
+  return cluesAbove.get(key);
+}
+
+/** A package.json that cannot be read is reported where its scripts are. */
+async function manifestIn(folder: string): Promise<Json> {
+  return await readJson(path.join(folder, "package.json")).catch(() => undefined) ?? {};
+}
+
+function clueAmong(names: string[], starter: Clue | undefined): Clue | undefined {
+  const programs = FILES.filter(([file]) => names.includes(file)).map(([, program]) => program);
+  if (starter && programs.includes(starter.program)) return starter;
+  return programs.length > 0 ? { program: programs[0] } : undefined;
+}
+
+async function isWorkspaceRoot(folder: string, manifest: Json): Promise<boolean> {
+  if (manifest.workspaces || statOf(path.join(folder, "pnpm-workspace.yaml"))) return true;
   if (!statOf(path.join(folder, "deno.lock"))) return false;
   const config = await readDenoConfig(folder).catch(() => undefined);
   return Boolean(config?.json.workspace);

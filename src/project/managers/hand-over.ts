@@ -20,9 +20,10 @@ export function handOver(
     throw new UserError(`${need}, but there is no ${program} on PATH.`);
   }
   const hasHooks = [...script.texts.keys()].some((event) => event !== script.name && rules.runsHook(event));
-  const lost = script.flags.script_shell ? "script-shell" : script.flags.ignore_scripts && hasHooks && "ignore-scripts";
-  if (lost) {
-    throw new UserError(`The option --${lost} cannot be used: ${title} runs "${script.name}", because ${why.because}.`);
+  if (script.flags.ignore_scripts && hasHooks) {
+    throw new UserError(
+      `The option --ignore-scripts cannot be used: ${title} runs "${script.name}", because ${why.because}.`,
+    );
   }
   const guard = args.includes("--") && manager.dropsFirstDashes ? ["--"] : [];
   const words = [runVerb, script.name, ...guard, ...args];

@@ -78,6 +78,8 @@ export interface HandOver {
   because: string;
   /** Where the manager is not installed, xrun's rules are close enough to be used, with a warning. */
   hasFallback?: boolean;
+  /** It is only about the shell, so it does not hold under `--script-shell`. */
+  isForShell?: boolean;
   /** Starts the manager, where it is not to be looked for on PATH. */
   argv?: string[];
 }

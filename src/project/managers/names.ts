@@ -16,13 +16,13 @@ export interface ManagerChoice {
 }
 
 /** The first words of the commands that xrun may run in place of a manager, or of one of their helpers. */
-export const CALLED_PROGRAMS = [...MANAGER_PROGRAMS, "npx", "node", "cross-env"] as const;
+export const CALLED_PROGRAMS = [...MANAGER_PROGRAMS, "npx", "bunx", "node", "cross-env"] as const;
 
 export type CalledProgram = typeof CALLED_PROGRAMS[number];
 
 /** `run` is Yarn's short form. Node and Deno mostly do other things than run scripts. */
 const CALL =
-  /(?<![\w-])(?:npm|npx|pnpm|yarn|bun|cross-env|node\s+--run|deno\s+task)(?![\w-])|(?:^|[&|;])\s*(?:\w+=\S*\s+)*run\s/;
+  /(?<![\w-])(?:npm|npx|pnpm|yarn|bunx?|cross-env|node\s+--run|deno\s+task)(?![\w-])|(?:^|[&|;])\s*(?:\w+=\S*\s+)*run\s/;
 
 /** Whether shell text may call one of those. */
 export function mentionsManager(text: string): boolean {

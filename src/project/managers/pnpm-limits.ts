@@ -31,7 +31,10 @@ export function findPnpmLimit(script: Script, setup: PnpmSetup): HandOver | unde
   const needed = whyNeeded(script, setup);
   if (needed) return { because: needed };
   const doubt = whyInDoubt(script, setup);
-  return doubt ? { because: doubt, hasFallback: true } : undefined;
+  if (doubt) return { because: doubt, hasFallback: true };
+  if (needsOwnEmulator(script, setup)) {
+    return { because: "it has its own shell emulator from version 12 on", isForShell: true, hasFallback: true };
+  }
 }
 
 function whyNeeded(
@@ -46,17 +49,18 @@ function whyNeeded(
   if ([root, folder].some((each) => statOf(path.join(each, ".pnp.cjs")))) return "the project uses Plug'n'Play";
 }
 
-function whyInDoubt({ folder, texts }: Script, setup: PnpmSetup): string | undefined {
+function whyInDoubt({ folder }: Script, setup: PnpmSetup): string | undefined {
   const { root = folder, settings, major, npmrc } = setup;
   if (major < KNOWN_MAJORS.first || major > KNOWN_MAJORS.last) return `xrun does not know version ${major}`;
   if (setup.isVersionUnknown && MOVED_SETTINGS.some((key) => key in npmrc)) return "only some versions read .npmrc";
   if (MOVED_SETTINGS.some((key) => settings[key]?.includes("${"))) return "a setting for scripts names a variable";
   if (mayUpdateConfig(root, setup)) return "a pnpmfile or a plugin may change its settings";
-  const hasOwnEmulator = major >= 12 || setup.isVersionUnknown;
+}
+
+function needsOwnEmulator({ texts }: Script, { settings, major, isVersionUnknown }: PnpmSetup): boolean {
+  const hasOwnEmulator = major >= 12 || isVersionUnknown;
   const isEmulated = isOn(settings.shell_emulator) && !settings.script_shell;
-  if (hasOwnEmulator && isEmulated && [...texts.values()].some((text) => !partsForSh(text, []))) {
-    return "it has its own shell emulator from version 12 on";
-  }
+  return hasOwnEmulator && isEmulated && [...texts.values()].some((text) => !partsForSh(text, []));
 }
 
 function mayUpdateConfig(root: string, { settings }: PnpmSetup): boolean {

@@ -70,9 +70,7 @@ export function commonVariables({ settings, version, major, root }: PnpmSetup, f
   if (major === 10) values.npm_config_verify_deps_before_run = "false";
   if (major >= 10) values.pnpm_config_verify_deps_before_run = "false";
   if (settings.node_options) values.NODE_OPTIONS = settings.node_options;
-  const linksPrograms = settings.prefer_symlinked_executables ??
-    String(major >= 12 && settings.node_linker === "hoisted");
-  if (isOn(linksPrograms) && !isWindows) {
+  if (isOn(settings.prefer_symlinked_executables) && !isWindows) {
     values.NODE_PATH = path.resolve(root ?? folder, settings.virtual_store_dir || "node_modules/.pnpm", "node_modules");
   }
   return values;

@@ -37,10 +37,10 @@ export const yarnBerry: PackageManager = {
   async rulesFor(script) {
     const setup = await readYarnSetup(script, script.env);
     const runsHook = () => false;
-    if (setup.limit) return { variables: {}, runsHook, handOver: { because: setup.limit, argv: setup.pinned } };
-    const shell = portableShell(script.host, "positional");
     const expandAlias = (words: string[]) => words[0] === "run" ? ["yarn", ...words] : words;
-    return { variables: await scriptVariables(script, setup), shell: { ...shell, expandAlias }, runsHook };
+    const shell = { ...portableShell(script.host, "positional"), expandAlias };
+    if (!setup.limit) return { variables: await scriptVariables(script, setup), shell, runsHook };
+    return { variables: {}, shell, runsHook, handOver: { because: setup.limit, argv: setup.pinned } };
   },
 
   async findShared(name, folder) {

@@ -50,7 +50,7 @@ function findLimit({ texts }: Script, settings: NpmConfig, root: string): HandOv
   if (setting) return { because: `of its setting ${setting}` };
   const startsPath = (text: string) => /(^|[&|])\s*[^\s&|]*\//.test(text);
   if (isWindows && [...texts.values()].some(startsPath)) {
-    return { because: "it turns the slashes in a program's path for cmd.exe", hasFallback: true };
+    return { because: "it turns the slashes in a program's path for cmd.exe", isForShell: true, hasFallback: true };
   }
 }
 

@@ -1,8 +1,11 @@
-// `bun run`, and `bun` with a script's name.
+// `bun run`, `bun` with a script's name, and `bunx` of an installed program.
+import path from "node:path";
+import { binFolders, findProgram } from "../../../process/search-path.ts";
 import type { Step } from "../../../tasks/steps.ts";
 import { findPackageFolder, hasScript, readScripts } from "../../package-scripts.ts";
+import { bun } from "../bun.ts";
 import { Options, type OptionTable } from "./options.ts";
-import { type CallSite, packageAt, scriptStep } from "./site.ts";
+import { type CallSite, packageAt, programStep, scriptStep } from "./site.ts";
 
 const OPTIONS: OptionTable = { "--silent": "silent", "--if-present": "if-present", "--cwd": "cwd=" };
 
@@ -14,6 +17,7 @@ const OWN_COMMANDS = (
 ).split(" ");
 
 export async function readBunCall(argv: string[], site: CallSite): Promise<Step | undefined> {
+  if (argv[0] === "x") return await readBunxCall(argv.slice(1), site);
   const options = new Options();
   const words = options.read(argv, OPTIONS);
   // Bun looks for its command before it knows which options take a value.
@@ -34,4 +38,18 @@ export async function readBunCall(argv: string[], site: CallSite): Promise<Step 
     command: "run",
     flags: options.has("silent") ? { loglevel: "silent" } : {},
   });
+}
+
+export async function readBunxCall(words: string[], site: CallSite): Promise<Step | undefined> {
+  const { cwd, env, host } = site;
+  const [name = ""] = words;
+  const folder = findPackageFolder(cwd);
+  const installed = { ...env, PATH: binFolders(cwd).join(path.delimiter) };
+  if (!folder || !/^\w[\w.-]*$/.test(name) || !findProgram(name, installed, cwd)) return undefined;
+  const { manifest } = await readScripts(folder);
+  const call = { manager: { name: "bun" as const }, host, folder, initCwd: cwd, command: "exec", flags: {} };
+  const rules = await bun.rulesFor({ ...call, name, manifest, texts: new Map(), env });
+  if (rules.handOver) return undefined;
+  const own = { npm_command: "exec", npm_lifecycle_event: "bunx", npm_lifecycle_script: name };
+  return programStep(words, cwd, { ...rules.variables, ...own }, site);
 }

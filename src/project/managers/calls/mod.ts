@@ -7,6 +7,7 @@ const READERS: Record<CalledProgram, () => Promise<CallReader>> = {
   "pnpm": async () => (await import("./pnpm.ts")).readPnpmCall,
   "yarn": async () => (await import("./yarn.ts")).readYarnCall,
   "bun": async () => (await import("./bun.ts")).readBunCall,
+  "bunx": async () => (await import("./bun.ts")).readBunxCall,
   "deno": async () => (await import("./deno.ts")).readDenoCall,
   "node": async () => (await import("./node.ts")).readNodeCall,
   "cross-env": async () => (await import("./cross-env.ts")).readCrossEnvCall,

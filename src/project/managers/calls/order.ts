@@ -16,6 +16,18 @@ export function inBatches<Node>(nodes: Node[], dependenciesOf: DependenciesOf<No
   return batches;
 }
 
+/** The order in which nodes come to wait for no other, as each before them ends. Undefined where there is a cycle. */
+export function asTheyBecomeReady<Node>(nodes: Node[], dependenciesOf: DependenciesOf<Node>): Node[] | undefined {
+  const ended = new Set<Node>();
+  const isReady = (node: Node) => dependenciesOf(node).every((other) => ended.has(other));
+  const queue = new Set(nodes.filter(isReady));
+  for (const node of queue) {
+    ended.add(node);
+    for (const other of nodes) if (!queue.has(other) && isReady(other)) queue.add(other);
+  }
+  return queue.size === nodes.length ? [...queue] : undefined;
+}
+
 /** The chosen nodes that one depends on, directly or through others that were not chosen. */
 export function throughOthers<Node>(chosen: Set<Node>, dependenciesOf: DependenciesOf<Node>): DependenciesOf<Node> {
   const known = new Map<Node, Node[]>();

@@ -5,7 +5,7 @@ import { isOn } from "../../npm-config.ts";
 import { filterMembers } from "../../workspace/filter.ts";
 import { findWorkspace, type Member, type Workspace } from "../../workspace/mod.ts";
 import { isAtLeast } from "../installed.ts";
-import { type DependenciesOf, inBatches, throughOthers } from "./order.ts";
+import { asTheyBecomeReady, type DependenciesOf, inBatches, throughOthers } from "./order.ts";
 import { YIELDING_COMMANDS } from "./pnpm-line.ts";
 import { concurrencyOf, matchingScripts, type PnpmCall } from "./pnpm-scripts.ts";
 import { canRunSeveral, runOf } from "./pnpm-several.ts";
@@ -121,7 +121,7 @@ function planGraph(
   order: DependenciesOf<Member> | undefined,
   pace: Pace,
 ): Plan | undefined {
-  const sorted = order && inBatches(members, order)?.flat();
+  const sorted = order && asTheyBecomeReady(members, order);
   if (!sorted) return undefined;
   const jobs = sorted.flatMap(jobsOf);
   const earlier = throughOthers(new Set(jobs.map(({ member }) => member)), order);
