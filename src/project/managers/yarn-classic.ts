@@ -3,7 +3,6 @@ import path from "node:path";
 import { isWindows } from "../../host/mod.ts";
 import { prependPath } from "../../process/search-path.ts";
 import type { EnvValues } from "../../tasks/steps.ts";
-import type { Json } from "../json.ts";
 import { isOn, type NpmConfig } from "../npm-config.ts";
 import { statOf } from "../paths.ts";
 import { findWorkspaceRoot } from "../workspace/root.ts";
@@ -11,11 +10,10 @@ import { envAndStartScripts } from "./built-in-scripts.ts";
 import { findInstalled, isAtLeast } from "./installed.ts";
 import type { HandOver, PackageManager, Script } from "./manager.ts";
 import { findTools } from "./npm-tools.ts";
-import { binsOf, configVariables, onOneLine, packageVariables, userAgent, wordOnly } from "./variables.ts";
+import { configVariables, userAgent } from "./variables.ts";
+import { manifestVariables } from "./yarn-manifest.ts";
 import { readYarnSettings } from "./yarnrc.ts";
 
-/** Every other field of package.json becomes a variable. */
-const NOT_EXPORTED = /^(_.*|readme|notice|licenseText|activationEvents|contributes)$/;
 /** Settings, and default options for `yarn run`, that change what scripts get. */
 const OWN_SETTING = /^(env|env\..*|production|--(run\.|\*\.)?(cwd|modules-folder|prod|production|into|use-yarnrc))$/;
 
@@ -72,10 +70,4 @@ async function scriptVariables(script: Script, settings: NpmConfig, root: string
     npm_config_user_agent: userAgent("yarn", version ?? "1", env),
     npm_config_argv: JSON.stringify({ remain: [], cooked: ["run", name], original: ["run", name] }),
   };
-}
-
-function manifestVariables(manifest: Json): EnvValues {
-  const fields = Object.fromEntries(Object.entries(manifest).filter(([key]) => !NOT_EXPORTED.test(key)));
-  const value = (item: unknown) => item === null ? undefined : onOneLine(String(item));
-  return packageVariables({ ...fields, bin: binsOf(manifest) }, { key: wordOnly, value });
 }
