@@ -32,6 +32,7 @@ export class Run implements RunState {
   spawned = 0;
   killed = 0;
   ranFunctions = false;
+  comesOfStop: RunState["comesOfStop"];
   brokePipe = false;
   cutShort = false;
   readonly #controller = new AbortController();

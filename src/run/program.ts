@@ -167,7 +167,7 @@ export class Program {
   #catchStrayErrors(run: Run): () => void {
     const onError = (error: unknown) => {
       if (Object(error).code === "EPIPE") this.terminal.onClosed("EPIPE");
-      else run.fail(error);
+      else if (!run.comesOfStop?.(error)) run.fail(error);
     };
     process.on("uncaughtException", onError).on("unhandledRejection", onError);
     return () => void process.off("uncaughtException", onError).off("unhandledRejection", onError);

@@ -1,6 +1,7 @@
 // A function's processes stop with it, in xrun's own process and in a member's.
 import { assert, until } from "../support/e2e.js";
 import { inBothPlaces, PLACES, workspaceWith } from "../support/functions.js";
+import { CTRL_C, startInPty } from "../support/pty.js";
 import { BINARY_ONLY, LINUX, staged } from "../support/stage.js";
 import { succeeds } from "../support/tasks.js";
 
@@ -21,7 +22,8 @@ const FILES = workspaceWith((_, fs) => {
       async task() {
         const names = ["spawned", "shell", "bare", "native", "orphan"].map((name) => `${PLACE}-${name}`);
         spawn("sleeper", [names[0]], { detached: true, stdio: "ignore" }).unref();
-        promisify(exec)(`sleeper ${names[1]}; true`).catch(() => {});
+        // No one waits for this promise, which the stop rejects.
+        promisify(exec)(`sleeper ${names[1]}; true`);
         spawn("sleeper", [names[2]], { env: { PATH: process.env.PATH, STAGE } });
         if (Bun) Bun.spawn(["sleeper", names[3]]);
         else if (Deno) new Deno.Command("sleeper", { args: [names[3]] }).spawn();
@@ -122,6 +124,21 @@ staged("a function that takes its signal stops its process in its own way", FILE
     assert.deepEqual(stage.events(name), ["SIGHUP", "finished"]);
   });
 }, BINARY_ONLY);
+
+staged(
+  "Ctrl-C reaches the child of a member's function once, and the function may clean up",
+  FILES,
+  async (project, stage) => {
+    const pty = startInPty(project, [...PLACES.member, "--kill-timeout", "60s", "own"], { env: { PLACE: "member" } });
+    await stage.started("member-own");
+    pty.type(CTRL_C);
+    await stage.noted("member-own", "SIGHUP");
+    stage.dismiss("member-own");
+    assert.equal(await pty.status(), 130);
+    assert.deepEqual(stage.events("member-own").sort(), ["SIGHUP", "SIGINT", "finished"]);
+  },
+  BINARY_ONLY,
+);
 
 for (const signal of ["SIGKILL", ...LINUX ? ["SIGTERM"] : []]) {
   staged(

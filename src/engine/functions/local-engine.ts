@@ -1,5 +1,6 @@
 // The engine as one call of a function sees it. It keeps track of all that the function starts.
 import { OK, type Outcome, type Outlet } from "../../tasks/events.ts";
+import { unlessAborted } from "../abort.ts";
 import { notify } from "../activity.ts";
 import { errorOf, worst } from "../guard.ts";
 import type { Scope } from "../scope.ts";
@@ -43,7 +44,7 @@ export class LocalEngine implements EnginePort {
   start(job: Job): void {
     // Tasks take slots of their own, and would wait for ever for this one.
     if (job.work.kind !== "exec") this.#giveSlot?.();
-    const running = runJob(job, this.#scope);
+    const running = runJob(this.write ? job : this.#afterQueuedOutput(job), this.#scope);
     if (this.#taskHasEnded) return void running.then(throwIfFailed);
     this.#jobs.add(running);
     running.then(({ status }) => {
@@ -51,6 +52,19 @@ export class LocalEngine implements EnginePort {
       // The job's promise has been rejected, which the function may catch to clean up.
       if (status === "stopped" && job.work.kind !== "watch") this.isListening = true;
     });
+  }
+
+  /** The function writes to the streams by itself, and must not overtake what xrun has queued of the job's output. */
+  #afterQueuedOutput({ work, onEnd }: Job): Job {
+    const { screen } = this.#scope.run.options;
+    return {
+      work,
+      onEnd: async (result) => {
+        const queued = screen.handOver();
+        if (queued) await unlessAborted(this.signal, queued);
+        return onEnd(result);
+      },
+    };
   }
 
   /** What the function started and did not wait for still belongs to its task. */
