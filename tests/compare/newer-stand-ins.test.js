@@ -59,3 +59,45 @@ e2e("labelled output gets a newline only where more follows", SCRIPTS, async (pr
   assert.equal(aggregated.stdout, "[open] abc\n[open] abc");
   assert.equal((await project.run("-l broken", { as: "run-s" })).stdout, "[broken] abc");
 }, BINARY_ONLY);
+
+const HOOKED = {
+  prea: "echo hook",
+  a: 'echo "${NODE_RUN_SCRIPT_NAME:-npm}"',
+  all: "run-s a",
+  alone: "mkdir lock && sleep 0.05 && rmdir lock",
+};
+
+e2e("-x and nodeRun skip hooks, on a Node with no --run too", scripts(HOOKED), async (project) => {
+  const env = { XRUN_OPTIONS: '{"inline":"false"}' };
+  assert.deepEqual((await project.run(["-sx", "a one", "a lost -- --two"], { as: "run-s", env })).lines, [
+    "a one",
+    "a --two",
+  ]);
+  project.write(scripts(HOOKED, { "npm-run-all2": { nodeRun: true } }));
+  assert.deepEqual((await project.run("-q all")).lines, ["a"]);
+  project.write(installed("npm-run-all2", "8.0.4"));
+  assert.deepEqual((await project.run("-q all")).lines, ["hook", "npm"]);
+}, BINARY_ONLY);
+
+e2e("RUN_P_MAX_PARALLEL limits a group", scripts(HOOKED), async (project) => {
+  const { code, stderr } = await project.run("alone alone alone", { as: "run-p", env: { RUN_P_MAX_PARALLEL: "1" } });
+  assert.equal(code, 0, stderr);
+}, BINARY_ONLY);
+
+e2e("labels take more colours beside npm-run-all2 9, and more again by --color-mode", NEWER, async (project) => {
+  const many = Array.from({ length: 16 }, (_, index) => `a ${index}`);
+  const colorsOf = async (...flags) => {
+    const { lines } = await project.run(["-sl", ...flags, ...many], { as: "run-s", env: { FORCE_COLOR: "1" } });
+    return new Set(lines.map((line) => line.split("[a")[0])).size;
+  };
+  assert.deepEqual([await colorsOf(), await colorsOf("--color-mode", "256")], [14, 16]);
+}, BINARY_ONLY);
+
+e2e("concurrently 10 in a script takes the script-shell of .npmrc", {
+  ...NEWER,
+  ...scripts({ dev: "concurrently -r 'echo ${BASH_VERSION:+bash}'" }),
+  ".npmrc": "script-shell=/bin/bash\n",
+}, async (project) => {
+  project.install("concurrently");
+  assert.deepEqual((await project.run("-q dev")).lines, ["bash"]);
+}, BINARY_ONLY);

@@ -17,8 +17,8 @@ export interface ConcurrentlySettings extends Pick<Group, "jobs" | "endsOn" | "j
   killSignal: string;
   killTimeout?: number;
   input?: InputRouting;
-  /** Each command is one process, even where it calls a runner. */
-  asProcesses?: boolean;
+  /** Whether a command must be one process, even where it calls a runner. */
+  needsProcess(command: string): boolean;
   timestampFormat?: string;
   format: Omit<ConcurrentFormat, "members" | "teardown" | "group" | "restarts" | "formatTime">;
 }
@@ -69,7 +69,7 @@ export async function concurrentlyRunner(members: ConcurrentMember[], settings: 
 function memberStep(member: ConcurrentMember, settings: ConcurrentlySettings): Step {
   const { retry, format } = settings;
   // A command whose id is shown, or that takes input, must be one process.
-  const opaque = settings.asProcesses || settings.input !== undefined || showsPid(format.prefix);
+  const opaque = settings.needsProcess(member.command) || settings.input !== undefined || showsPid(format.prefix);
   const command = { ...inShell(member.command, settings.shell), env: member.env, cwd: member.cwd, opaque };
   const display = { tag: member, label: member.name || String(member.index), ...(member.hidden && { hidden: true }) };
   if (member.raw === format.raw) return within({ retry, display }, command);

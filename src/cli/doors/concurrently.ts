@@ -31,6 +31,7 @@ const USAGE = `Usage: concurrently [options] command ...
 Runs commands side by side. npm:name is short for "npm run name", and takes a wildcard: "npm:lint:*(!fix)".
 Each option can also be set by a variable, such as CONCURRENTLY_KILL_OTHERS=true.
 `;
+const RUNTIME_CALL = /^(bun run|deno task|node --run) /;
 const VARIABLE_PREFIX = "CONCURRENTLY_";
 /** The commas of `rgb(1,2,3)` separate no colours. */
 const COMMA_OUTSIDE_BRACKETS = /,(?![^(]*\))/;
@@ -65,6 +66,8 @@ export async function concurrentlyDoor(argv: string[], invocation: Invocation): 
     killSignal: flags.signal("kill-signal") ?? "SIGTERM",
     killTimeout: flags.duration("kill-timeout") || undefined,
     input: flags.isOn("handle-input") && !raw ? input : undefined,
+    // Outside a script, nothing says that a runtime on PATH is the one that the project's scripts are for.
+    needsProcess: (command) => invocation.env.npm_lifecycle_event === undefined && RUNTIME_CALL.test(command),
     timestampFormat: flags.text("timestamp-format"),
     format: {
       raw,

@@ -2,10 +2,12 @@
 import { isWindows } from "../../host/mod.ts";
 import { showCommand } from "../../process/quote.ts";
 import { configKey, isOn } from "../../project/npm-config.ts";
+import { readerOf } from "../../project/managers/calls/mod.ts";
 import { managerAbove } from "../../project/managers/running.ts";
+import { UserError } from "../../tasks/errors.ts";
 import type { Command, Step } from "../../tasks/steps.ts";
 import type { Invocation } from "../invocation.ts";
-import { scriptInPlace } from "./managers.ts";
+import { callSiteOf, scriptInPlace } from "./managers.ts";
 
 export interface ScriptSettings {
   silent: boolean;
@@ -20,9 +22,7 @@ export interface ScriptSettings {
 
 /** By the manager that runs the script above: in place where xrun knows what that would do. */
 export async function scriptStep(words: string[], settings: ScriptSettings, invocation: Invocation): Promise<Step> {
-  if (settings.nodeRun) {
-    return { kind: "command", text: "node --run", args: nodeRunWords(words), opaque: settings.asProcess };
-  }
+  if (settings.nodeRun) return nodeRunStep(words, invocation);
   const above = managerAbove(invocation.env);
   const manager = settings.npmPath || above?.file;
   const config = Object.fromEntries(
@@ -52,7 +52,12 @@ export async function scriptStep(words: string[], settings: ScriptSettings, invo
   return manager && isWindows ? { ...command, text: `"${manager}"` } : command;
 }
 
-/** The script gets the words after "--", or all of them where there is none. */
-function nodeRunWords([name, ...words]: string[]): string[] {
-  return [name, "--", ...words.slice(words.indexOf("--") + 1)];
+/** Never by the real `node --run`, which Node 20 lacks. */
+async function nodeRunStep([name, ...words]: string[], invocation: Invocation): Promise<Step> {
+  // The script gets the words after "--", or all of them where there is none.
+  const args = words.slice(words.indexOf("--") + 1);
+  const read = await readerOf("node");
+  const step = await read(["--run", name, "--", ...args], callSiteOf(invocation));
+  if (!step) throw new UserError(`Task not found: "${name}"`);
+  return step;
 }

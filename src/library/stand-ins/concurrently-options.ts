@@ -97,7 +97,7 @@ export function readSettings(options: Options, rules: ConcurrentlyRules): Concur
       read: streamInput(stream, options.pauseInputStreamOnFinish !== false),
       fallback: String(options.defaultInputTarget ?? 0),
     },
-    asProcesses: true,
+    needsProcess: () => true,
     timestampFormat: options.timestampFormat,
     format: {
       raw: Boolean(options.raw),
