@@ -96,6 +96,15 @@ e2e("a need that a function computes counts", {
   await misses(project, "build", { build: "its need gen changed", gen: "schema changed" });
 }, ONE_RUNTIME);
 
+e2e("only a portable key is the same on another system", {
+  "xrun-tasks.js": `Object.defineProperty(process, "arch", { value: process.env.CPU });
+    exports.bound = { cache: true, task: "true" };
+    exports.portable = { cache: { portable: true }, task: "true" };`,
+}, async (project) => {
+  await succeeds(project, "bound portable", { env: { CPU: "one" } });
+  await misses(project, "bound portable", { bound: "the system" }, { env: { CPU: "other" } });
+}, { runtimes: ["node"] });
+
 /** The other checkout is the binary's, at another depth, and has git. */
 async function withOtherCheckout(files, work) {
   const other = new Project("binary", files, "else where");

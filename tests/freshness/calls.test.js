@@ -61,6 +61,11 @@ for (
   }, ONE_RUNTIME);
 }
 
+e2e("a call that was fresh itself hands on what it had called", FILES, async (project) => {
+  await succeeds(project, "byRun");
+  await isStaleAfter(project, "twoDeep", { src: "1" }, "the input src changed");
+}, ONE_RUNTIME);
+
 e2e("a need that had run already counts with all that it called", FILES, async (project) => {
   await succeeds(project, "-s calling sharesNeed");
   await isFresh(project, "sharesNeed");

@@ -38,6 +38,7 @@ const FILES = {
     exports.late = { inputs: ["cfg"], task: () => { require("./one.cjs"); exports.rewrite(); } };
     exports.reads = { inputs: ["cfg"], task: ({ run }) => run(["withFile", "~$echo WORD=new > vars"]) };
     exports.withFile = { envFile: "vars", task: "echo $WORD" };
+    exports.bumps = { inputs: ["cfg"], task: () => fs.appendFileSync("package.json", " ") };
     exports.installs = { inputs: ["cfg"], task: () => fs.writeFileSync("package.json", fs.readFileSync("package.json")) };`,
   "one.cjs": 'module.exports = "one";',
   "two.cjs": 'module.exports = "two";',
@@ -69,4 +70,6 @@ e2e("a definition may be written again as it was, but must not change under the 
   await isFresh(project, "installs");
   await prints(project, "reads", ["old"]);
   await prints(project, "reads", ["new"]);
+  await succeeds(project, "bumps");
+  await isStale(project, "bumps", "no record");
 }, ONE_RUNTIME);
