@@ -55,6 +55,7 @@ Deno.test("a project in an ignored folder of another repository still has files"
   inFolder({ ".gitignore": "*", "p/.gitignore": "out", "p/src/f": "", "p/out/f": "" }, async (root, git) => {
     git("init");
     assert.deepEqual(await listed(path.join(root, "p")), [".gitignore", "src/f"]);
+    assert.deepEqual((await openWorkTree(root)).list(path.join(root, "p")).sort(), [".gitignore", "src/f"]);
   }));
 
 Deno.test(

@@ -90,6 +90,6 @@ function storedCalls(calls: Dependencies | undefined, { cwd }: Scope): Dependenc
 
 function textOf(states: FileStates): string {
   let text = "";
-  for (const [file, { hash }] of states) text += `${file}\0${hash}\n`;
+  states.forEach(({ hash }, file) => text += `${file}\0${hash}\n`);
   return text;
 }

@@ -38,6 +38,7 @@ export function readStates(files: string[], cwd: string, known: FileStates | und
   for (const file of files) {
     const absolute = locate(file, cwd);
     const stats = statOf(absolute);
+    if (!stats && file.includes("\uFFFD")) throw new Error(`the name of ${file} is not UTF-8, so it cannot be read`);
     if (!stats?.isFile()) continue;
     const stamp = stampOf(stats);
     const earlier = known?.get(file);
@@ -94,7 +95,7 @@ export function wasWritten(before: FileState, after: FileState): boolean {
 }
 
 export function hasNewStamps(stored: FileStates, now: FileStates): boolean {
-  for (const [file, state] of now) if (stored.get(file) !== state) return true;
+  for (const file of now.keys()) if (stored.get(file) !== now.get(file)) return true;
   return false;
 }
 

@@ -83,7 +83,7 @@ function lendJobsOfWaiters(file: string, slots: Slots): () => void {
   const loans = new Map<string, () => void>();
   const timer = setInterval(() => {
     for (const waiter of list(waitersOf(file))) if (!loans.has(waiter)) loans.set(waiter, slots.lend());
-  }, LOOK_FOR_WAITERS);
+  }, LOOK_FOR_WAITERS).unref();
   return () => {
     clearInterval(timer);
     for (const takeBack of loans.values()) takeBack();

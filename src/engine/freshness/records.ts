@@ -87,5 +87,7 @@ export function toRows(states: FileStates): string[][] {
 }
 
 export function toStates(rows: string[][]): FileStates {
-  return new Map(rows.map(([name, hash, stamp]) => [name, { hash, stamp }]));
+  const states: FileStates = new Map();
+  for (const row of rows) states.set(row[0], { hash: row[1], stamp: row[2] });
+  return states;
 }

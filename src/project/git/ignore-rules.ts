@@ -31,6 +31,11 @@ export class IgnoreRules {
     return rules === "ignored" || isIgnoredBy(rules, folder + path.sep + name, isFolder);
   }
 
+  /** A package that git ignores as a whole still has files, so inside it only its own rules hold. */
+  startAt(folder: string): void {
+    if (this.#rulesIn(folder) === "ignored") this.#byFolder.set(folder, ownRules(folder));
+  }
+
   #rulesIn(folder: string): Rules {
     let rules = this.#byFolder.get(folder);
     if (!rules) {
@@ -41,14 +46,17 @@ export class IgnoreRules {
   }
 
   #enter(folder: string): Rules {
-    const own = () => readRuleFile(path.join(folder, ".gitignore"), folder);
-    if (!isInside(this.#top, folder)) return own();
+    if (!isInside(this.#top, folder)) return ownRules(folder);
     const outer = this.#rulesIn(path.dirname(folder));
     if (outer === "ignored") return outer;
-    if (!isIgnoredBy(outer, folder, true)) return [...own(), ...outer.map((file) => overruledAt(folder, file))];
-    // A project inside an ignored folder is no part of that repository, and still has files.
-    return isInside(folder, this.#root) ? own() : "ignored";
+    if (!isIgnoredBy(outer, folder, true)) return [...ownRules(folder), ...outer.map((file) => overruledAt(folder, file))];
+    // A project inside an ignored folder is no part of that repository.
+    return isInside(folder, this.#root) ? ownRules(folder) : "ignored";
   }
+}
+
+function ownRules(folder: string): RuleFile[] {
+  return readRuleFile(path.join(folder, ".gitignore"), folder);
 }
 
 function readRuleFile(file: string, base: string): RuleFile[] {

@@ -58,6 +58,7 @@ export async function openWorkTree(root: string, leftOut?: string): Promise<Work
   return {
     list(folder) {
       const found: string[] = [];
+      if (!tracked.has(folder)) rules.startAt(folder);
       walk(folder, "", [], found);
       return found;
     },
