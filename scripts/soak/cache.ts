@@ -26,7 +26,7 @@ interface Checkout {
 
 const EDITS = ["edit", "edit", "add", "remove", "chmod", "lock", "mode", "switch", "switch"] as const;
 const DAMAGE = ["spoil", "stray", "delete", "forget", "damage", "nothing"] as const;
-const MEETINGS = ["alone", "alone", "twice", "both", "killed", "edited"] as const;
+const MEETINGS = ["alone", "alone", "twice", "both", "killed", "killed restoring", "edited"] as const;
 const PATIENCE_MS = 60_000;
 
 export async function runCacheTrial(seed: number, xrun: string[], rounds = 10): Promise<CacheTrial> {
@@ -55,6 +55,10 @@ export async function runCacheTrial(seed: number, xrun: string[], rounds = 10): 
       await untilGone(checkout, trial);
       // An entry that was made from the edit, but saved under the key from before it, would now be restored.
       undo?.();
+    }
+    if (meeting === "killed restoring") {
+      await check(checkout);
+      await killInRestore(checkout, start, trial);
     }
     const startedAt = performance.now();
     if (meeting === "twice") {
@@ -130,6 +134,18 @@ function startBuild([program, ...args]: string[], { folder, mode }: Checkout, tr
     stderr: "piped",
     signal: AbortSignal.timeout(PATIENCE_MS),
   }).spawn();
+}
+
+/** Removes the outputs, and kills xrun as the first of them comes back. */
+async function killInRestore(checkout: Checkout, start: (checkout: Checkout) => Deno.ChildProcess, trial: CacheTrial) {
+  const folders = BUILT.map((name) => path.join(checkout.folder, "packages", name));
+  for (const folder of folders) fs.rmSync(path.join(folder, "dist"), { recursive: true, force: true });
+  const watcher = fs.watch(folders[0]);
+  const build = start(checkout);
+  watcher.once("change", () => sendSignal(build.pid, "SIGKILL"));
+  await build.output();
+  watcher.close();
+  await untilGone(checkout, trial);
 }
 
 /** A killed xrun's commands are stopped a moment after it. */

@@ -164,6 +164,27 @@ e2e("outputs that git tracks are a person's files, and a restore never undoes an
   assert.match((await project.run("fix")).stderr, /not cached, because src\/a changed while it ran/);
 }, ONE_RUNTIME);
 
+e2e("of two tasks that write to one folder, the second runs, unless it needs the first", {
+  ...scripts({}, {
+    xrun: {
+      tasks: {
+        js: { ...cached, task: "mkdir -p dist; echo > dist/js" },
+        css: { ...cached, task: "mkdir -p dist; echo > dist/css" },
+        types: { ...cached, needs: ["js"], task: "echo > dist/types" },
+      },
+    },
+  }),
+  ".gitignore": "dist",
+}, async (project) => {
+  for (const name of ["js", "css", "types"]) {
+    await succeeds(project, name);
+    removeOutputs(project);
+  }
+  assert.match((await project.run("js css")).stderr, /css is not cached, because its outputs overlap those of js/);
+  assert.deepEqual(fs.readdirSync(project.path("dist")).sort(), ["css", "js"]);
+  assert.deepEqual((await hits(project, "types")).hit, ["js", "types"]);
+}, ONE_RUNTIME);
+
 e2e("a task with inputs sees the files of a cached task that it calls", FILES, async (project) => {
   await isStaleAfter(project, "outer", { "src/a": "two\n" }, "the input src/a changed");
   await prints(project, "outer", []);

@@ -91,12 +91,13 @@ e2e("the scripts of another package count, in place or under the real npm", {
     xrun: {
       tasks: {
         plain: { inputs: ["web/*.js"], task: "cd web && npm run build" },
-        hidden: { inputs: ["web/*.js"], task: "for d in w*; do (cd $d && npm run build); done" },
+        hidden: { inputs: ["web/*.js"], task: "for d in o*; do (cd $d && npm run build); done" },
         byScript: { inputs: ["web/*.js"], task: "npm run web | cat" },
       },
     },
   }),
   "web/package.json": { scripts: { build: "echo 1" } },
+  "other/package.json": { scripts: { build: "echo 1" } },
   "web/a.js": "",
   // It stands for the real one, which takes a hundred times as long.
   "../bin/npm": "#!/bin/sh\n",
@@ -108,6 +109,8 @@ e2e("the scripts of another package count, in place or under the real npm", {
     await isStale(project, name);
     await isFresh(project, name);
   }
+  edit(project, "other/package.json", "echo 1", "echo 2");
+  await isStale(project, "hidden", "other/package.json changed");
 }, ONE_RUNTIME);
 
 e2e("the tasks of another project count, where an xrun there runs them", {

@@ -12,6 +12,7 @@ import { mayStart } from "../guard.ts";
 import { inSlot } from "../policies/jobs.ts";
 import type { Scope, Work } from "../scope.ts";
 import { type Candidate, firstCandidate } from "./candidates.ts";
+import { type Claim, claimOutputs, findRival } from "./claims.ts";
 import { whyMissed } from "./explain.ts";
 import { subjectOf } from "./key.ts";
 import { keyFilesOf } from "./key-records.ts";
@@ -33,10 +34,26 @@ export async function withCache(task: Task, scope: Scope, next: Work): Promise<O
   const inJob = (work: Work) => isOneJob(task) ? inSlot(scope, work) : work(scope);
   if (!canRead && !canWrite) return inJob(next);
 
+  const rival = findRival(task, scope);
+  if (rival) {
+    claimOutputs(task, scope, rival.lookedUp);
+    return inJob((inner) => runBeside(rival, inner, next));
+  }
+
   publish(scope.call.trail!, { doubt: "it has not succeeded" });
-  const missed = await lookUp(task, scope, false);
+  const lookingUp = lookUp(task, scope, false);
+  claimOutputs(task, scope, lookingUp.catch(() => {}));
+  const missed = await lookingUp;
   if (!missed) return OK;
   return mayStart(scope) ? inJob((inner) => runLocked(task, missed, scope, inner, next)) : STOPPED;
+}
+
+async function runBeside(rival: Claim, scope: Scope, next: Work): Promise<Outcome> {
+  const other = rival.scope.output.activity?.label ?? "another task";
+  notify(scope, "warn", `is not cached, because its outputs overlap those of ${other}. Give each its own`);
+  sessionOf(scope).countMiss();
+  await rival.lookedUp;
+  return next(scope);
 }
 
 /** Gives nothing on a hit. */

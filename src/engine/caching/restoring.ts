@@ -1,6 +1,8 @@
 // Looks a task up, and on a hit puts its outputs and its log in the place of a run.
-import type { Hit, Miss } from "../../cache/mod.ts";
+import type { Hit, Miss, Target } from "../../cache/mod.ts";
+import { statOf } from "../../project/paths.ts";
 import type { Outlet } from "../../tasks/events.ts";
+import { isExclusion } from "../../tasks/patterns.ts";
 import { openOutlet } from "../activity.ts";
 import { leaveVerdict } from "../freshness/fingerprint.ts";
 import { type Lock, lockTask } from "../freshness/lock.ts";
@@ -29,14 +31,25 @@ async function restore({ key, parts }: Candidate, isLocked: boolean): Promise<Hi
     return lock !== undefined;
   };
   try {
+    const target = targetOf(parts);
+    // That spares the store from finding out by comparing, and from comparing again under the lock.
+    const hasLock = isLocked || (lacksOutputFolder(target) && await beforeChange());
     return await sessionOf(scope).cache.restore(key, {
-      ...targetOf(parts),
+      ...target,
       isTracked: async (file) => (await workTreeOf(scope)).isTracked(file),
-      beforeChange: isLocked ? undefined : beforeChange,
+      beforeChange: hasLock ? undefined : beforeChange,
     });
   } finally {
     lock?.release();
   }
+}
+
+/** A task may have globs that it never writes to, so all of them must lead nowhere. */
+function lacksOutputFolder({ outputs }: Target): boolean {
+  const folders = outputs.flatMap(({ cwd, patterns }) =>
+    patterns.filter((glob) => !isExclusion(glob)).map((glob) => `${cwd}/${glob.split("/", 1)[0]}`)
+  );
+  return folders.length > 0 && !folders.some((folder) => /[*?[{(]/.test(folder) || statOf(folder));
 }
 
 async function accept({ key, parts }: Candidate, hit: Hit): Promise<{ hit: true }> {

@@ -38,9 +38,7 @@ export async function runTraced(plan: Plan, before: Fingerprint, scope: Scope, n
   const outcome = await next(scope);
   try {
     const gathered = gatherCalls(trail);
-    // A function can also fail by `process.exitCode`, which says nothing of whose failure it is.
-    const isWhole = outcome.status === "ok" && !scope.signal.aborted && scope.run.killed === killed &&
-      !process.exitCode;
+    const isWhole = outcome.status === "ok" && !scope.signal.aborted && scope.run.killed === killed;
     if (!isWhole) return { outcome };
 
     const after = await takeFingerprint(plan, beyondPlan(gathered.dependencies, plan), before.inputs, variables);

@@ -49,7 +49,12 @@ export class IgnoreRules {
     if (!isInside(this.#top, folder)) return ownRules(folder);
     const outer = this.#rulesIn(path.dirname(folder));
     if (outer === "ignored") return outer;
-    if (!isIgnoredBy(outer, folder, true)) return [...ownRules(folder), ...outer.map((file) => overruledAt(folder, file))];
+    if (!isIgnoredBy(outer, folder, true)) {
+      return [
+        ...ownRules(folder),
+        ...outer.map((file) => overruledAt(folder, file)),
+      ];
+    }
     // A project inside an ignored folder is no part of that repository.
     return isInside(folder, this.#root) ? ownRules(folder) : "ignored";
   }
