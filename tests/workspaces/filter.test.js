@@ -140,6 +140,8 @@ e2e("--affected runs what a branch has changed, and all that depends on it", fil
     assert.equal(await selected(project, "--affected=HEAD"), expected, JSON.stringify(change));
     await git(project, "clean -qfd");
   }
+  await git(project, "reset -q --hard main");
+  assert.equal((await project.run("--affected HEAD~1 where")).stderr, 'xrun: No workspace has a task "HEAD~1".\n');
   const { code, stderr } = await project.run("--affected=mian where");
   assert.deepEqual([code, stderr], [
     1,

@@ -31,7 +31,7 @@ export async function workspaceRequest(line: XrunLine, invocation: Invocation, l
   const all = await inOrder(
     members.map(async (member) => partOf(member, await projects.open(member), line, passesOverMissing)),
   );
-  if (passesOverMissing && !flags.isOn("if-present")) await refuseUnknownTasks(all, projects);
+  if (passesOverMissing && !flags.isOn("if-present")) await refuseUnknownTasks(all, line, projects);
   const parts = flags.has("shard") ? shardOfMembers(all, flags) : all;
   const isGraph = parts.some(({ declaresOrder }) => declaresOrder);
   projects.labelsTasks = isGraph;
@@ -64,9 +64,10 @@ async function inOrder<T>(promises: Promise<T>[]): Promise<T[]> {
 }
 
 /** Members without the task are passed over, but a name that no member has at all is a slip. */
-async function refuseUnknownTasks(parts: MemberPart[], projects: WorkspaceProjects): Promise<void> {
-  const missingEverywhere = parts[0]?.missing.filter((name) => parts.every(({ missing }) => missing.includes(name)));
-  for (const name of missingEverywhere ?? []) {
+async function refuseUnknownTasks(parts: MemberPart[], line: XrunLine, projects: WorkspaceProjects): Promise<void> {
+  // With no member selected, `--affected HEAD~3 test` must not pass for a run in which nothing has changed.
+  const asked = parts[0]?.missing ?? line.words.slice(0, 1).filter((word) => /^\w[^\s#]*$/.test(word));
+  for (const name of asked.filter((each) => parts.every(({ missing }) => missing.includes(each)))) {
     if (isPattern(name) || await projects.anyHasTask(name)) continue;
     throw new UserError(`No workspace has a task "${name}".`, "TASK_NOT_FOUND");
   }
