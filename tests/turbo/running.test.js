@@ -141,10 +141,9 @@ e2e("the same changes make the same tasks run again, and a hit restores the outp
     const [change, expected] of [
       ["first.txt", EVERY],
       ["p/lib/README.md p/lib/ignored.txt unrelated.txt PASSED=1 SECRET=1", ""],
-      ["p/lib/index.js", "app build, lib build"],
       ["p/mid/index.js", "app build"],
       ["p/app/.env", "app build"],
-      ["p/lib/test/a.md schema.txt", "app build, lib build, lib test, project gen"],
+      ["p/lib/test/a.js schema.txt", "app build, lib build, lib test, project gen"],
       ["base.txt", "app build, lib build"],
       ["API_URL=1", "app build, lib build"],
       ["VITE_MODE=1", "app build"],

@@ -35,8 +35,10 @@ async function branchOff(project) {
   await commitAll(project);
 }
 
-const SHARED = ["util", "ui...", "...^ui^...", "./libs/ui...", "!ui app", "* !./libs/**", "...[main]", "u?"];
+/** The two versions differ in these. */
+const SHARED = ["!ui app u?", "...[main]"];
 const MORE = [
+  ...["util", "ui...", "...^ui^...", "./libs/ui...", "* !./libs/**", "u?"],
   ...[
     "nope",
     "@s/*",

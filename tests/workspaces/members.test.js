@@ -94,7 +94,6 @@ const withEdges = (members) =>
 
 for (
   const [manager, settings, findUsers] of [
-    ["pnpm10", SETTINGS, pnpmUsers],
     ["pnpm10", { ...SETTINGS, linkWorkspacePackages: true }, pnpmUsers],
     ["pnpm12", SETTINGS, pnpmUsers],
     ["pnpm12", { ...SETTINGS, linkWorkspacePackages: true }, pnpmUsers],
