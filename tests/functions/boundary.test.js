@@ -99,3 +99,14 @@ e2e("what a function returns or queues runs as if it were written there", RETURN
     await prints(project, args("queue"), ["listening", "used", "returned"]);
   });
 }, ONE_RUNTIME);
+
+e2e(
+  "structuredClone copies the task's variables",
+  taskFile(() => ({
+    copies: {
+      env: { OWN: "mine" },
+      task: () => console.log(structuredClone(process.env).OWN, structuredClone([1])[0]),
+    },
+  })),
+  (project) => prints(project, "copies", ["mine 1"]),
+);

@@ -48,6 +48,13 @@ export function routeVariables(): void {
       return value === undefined ? undefined : { value, writable: true, enumerable: true, configurable: true };
     },
   }) as unknown as typeof process.env;
+  allowCloning(process.env);
+}
+
+/** `structuredClone` refuses any proxy, and `structuredClone(process.env)` is a common way to copy the variables. */
+function allowCloning(proxy: object): void {
+  const clone: <T>(value: T, options?: object) => T = structuredClone;
+  globalThis.structuredClone = (value, options) => clone(value === proxy ? { ...value } : value, options);
 }
 
 function withVariables<T>(use: (variables: Variables) => T): T {
