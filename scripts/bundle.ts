@@ -20,6 +20,7 @@ import { NODE_FORM_ASSET } from "../src/host/node-form.ts";
 
 export const ROOT: string = path.resolve(import.meta.dirname!, "..");
 export const BUN: string = path.join(ROOT, "node_modules", "bun", "bin", "bun.exe");
+const MAIN = "src/main.ts";
 
 export function runTool(
   program: string,
@@ -41,18 +42,22 @@ const TYPICAL_PROJECT = {
 };
 
 /** `more` may name another platform's runtime. */
-export function compileWithBun(outfile: string, more: string[] = []): void {
+export function compileWithBun(outfile: string, more: string[] = [], entry: string = MAIN): void {
   const scratch = mkdtempSync(path.join(tmpdir(), "xrun-build-"));
   try {
-    compile(outfile, [`--bytecode-order=${recordProfiles(scratch)}`, `--asset=${packNodeForm(scratch)}`, ...more]);
+    compile(
+      outfile,
+      [`--bytecode-order=${recordProfiles(scratch)}`, `--asset=${packNodeForm(scratch)}`, ...more],
+      entry,
+    );
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }
 }
 
-function compile(outfile: string, more: string[]): void {
+function compile(outfile: string, more: string[], entry: string = MAIN): void {
   runTool(BUN, [
-    ...["build", "src/main.ts", "--compile", "--bytecode", "--minify", "--external=jiti", `--outfile=${outfile}`],
+    ...["build", entry, "--compile", "--bytecode", "--minify", "--external=jiti", `--outfile=${outfile}`],
     // A start touches only the chunks that it needs, and compiles nothing to machine code: see src/host/bun.ts.
     ...["--format=esm", "--splitting", "--compile-jit-policy=300"],
     // The binary must not read the project's .env or bunfig.toml, but a task file must find the project's packages.

@@ -28,7 +28,6 @@ const HELP = `Usage: deno task test:windows [options] [FILE or FOLDER...]
   --jobs NUMBER    How many files run at once (2)
   --no-build       Use the builds of the last run`;
 const BINARY = path.join(ROOT, "dist", "wine", "xrun.exe");
-const PLAIN_RM = `Z:${path.join(ROOT, "tests", "support", "windows", "plain-rm.cjs")}`;
 const WINDOWS_BUN = path.join(PREFIX, "bun", "bun.exe");
 
 const { values: options, positionals } = parseArgs({
@@ -48,7 +47,7 @@ function build(scratch: string): void {
   if (!options["no-build"]) {
     fs.cpSync(fetchBun(target, scratch), WINDOWS_BUN);
     runTool(Deno.execPath(), ["run", "-A", "scripts/build.ts"]);
-    compileWithBun(BINARY, [...forWindows, `--compile-exec-argv=--preload=${PLAIN_RM}`]);
+    compileWithBun(BINARY, forWindows, "scripts/windows/entry.js");
   }
   const tools = path.join(toolbox(forWindows), "tools.exe");
   for (const program of [BINARY, tools, path.join(TOOLS, "node.exe")]) pageAlign(program);

@@ -11,7 +11,7 @@ const FORWARDING_PARENT = /^(\S*\/)?(node\S* +\S*\b)?(npm|npx|pnpm|yarn|bun|time
 /** `npm run`, `deno task` and `timeout` pass on a signal that xrun has had already. */
 async function isEcho(supervisor: Supervisor): Promise<boolean> {
   // No one can have lost patience with commands that have not been told yet.
-  if (supervisor.isYetToSignal) return true;
+  if (supervisor.stopper.isYetToSignal) return true;
   if (isWindows) return false;
   return FORWARDING_PARENT.test((await import("./table.ts")).commandLineOf(process.ppid));
 }
@@ -20,12 +20,12 @@ async function isEcho(supervisor: Supervisor): Promise<boolean> {
 export function listenForSignals(supervisor: Supervisor, onStop: (signal: string) => void): () => void {
   let firstAt: number | undefined;
   const onSignal = async (signal: string) => {
-    supervisor.noteSignal();
+    supervisor.stopper.probe.noteSignalToXrun();
     if (firstAt === undefined) {
       firstAt = performance.now();
       return onStop(signal);
     }
-    if (await supervisor.leaveToForeground(signal)) return;
+    if (await supervisor.stopper.leaveToForeground(signal)) return;
     // A closing terminal and its shell both send a hang-up, and neither is a person losing patience.
     if (signal === "SIGHUP") return;
     if (performance.now() - firstAt < ECHO_TIME && await isEcho(supervisor)) return;

@@ -16,7 +16,7 @@ export const PORTABLE = "portable";
 /** The ways to start a command, in the order to try them. The shell is last, since its messages are the contract. */
 export function launchesFor(command: Command, env: Env, cwd: string, windows: boolean = isWindows): Launch[] {
   const { text, args = [], argv, shell } = command;
-  if (argv && windows) return [windowsLaunch([...argv, ...args], env, cwd)];
+  if (argv && windows) return [windowsLaunch([...argv, ...args], { ...env, PWD: cwd }, cwd)];
   if (argv) return [{ argv: [...argv, ...args], env: { ...env, PWD: shellPwd(env, cwd) } }];
   const viaShell = shellLaunch(command, env, cwd, windows);
   const plain = windows || shell ? undefined : readPlain(text);

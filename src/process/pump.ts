@@ -47,7 +47,9 @@ export class Pump {
   }
 
   async #run(deliver: (bytes: Uint8Array) => Pressure): Promise<void> {
-    for (let bytes; (bytes = await this.#reader.read());) {
+    for (;;) {
+      const bytes = await this.#reader.read();
+      if (!bytes) break;
       this.#bytes += bytes.length;
       noteGarbage(bytes.length);
       this.#pressure = deliver(bytes);

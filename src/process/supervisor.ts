@@ -1,10 +1,9 @@
 import { type Child, type Exit, type Host, isWindows, processEnv, type SpawnRequest } from "../host/mod.ts";
 import { requireSpareFiles } from "./file-limit.ts";
-import { ForegroundWait } from "./foreground.ts";
 import { diedBeforeExec } from "./proc-stat.ts";
-import { SignalProbe } from "./signal-probe.ts";
 import { sendSignal, STOP_SIGNALS } from "./signals.ts";
 import type { StopOptions } from "./stop-tree.ts";
+import { Stopper } from "./stopper.ts";
 import { hasTerminal, saveTerminalModes } from "./terminal-modes.ts";
 import type { Tree } from "./tree.ts";
 import { Watchdog } from "./watchdog.ts";
@@ -34,9 +33,9 @@ export interface Supervised {
 
 /** Starts one run's processes so that each can be stopped with all of its descendants, whatever becomes of xrun. */
 export class Supervisor {
+  readonly stopper: Stopper;
   readonly windowsTrees: WindowsTrees | undefined;
   readonly #host: Host;
-  readonly #probe: SignalProbe;
   readonly #prefix = `xrun-${process.pid}-${Math.random().toString(36).slice(2, 8)}-`;
   readonly #inherited = processEnv[TREE_VARIABLE] ?? "";
   /** The ids of the live commands that have a session of their own, and of those in xrun's group. */
@@ -44,15 +43,13 @@ export class Supervisor {
   readonly #inTerminal = new Set<number>();
   #serial = FUNCTIONS;
   #watchdog: Watchdog | undefined;
-  #foreground: ForegroundWait | undefined;
   #hasTerminal: boolean | undefined;
   #firstStoppedInTerminal = Infinity;
   #hasFunctions = false;
-  #unsignalled = 0;
 
   constructor(host: Host) {
     this.#host = host;
-    this.#probe = new SignalProbe(host);
+    this.stopper = new Stopper(host);
     if (isWindows) this.windowsTrees = new WindowsTrees(host);
   }
 
@@ -76,8 +73,9 @@ export class Supervisor {
     const windowsTree = this.windowsTrees?.add(child.pid, spawnTime);
     this.#watchdog?.add(serial, child.pid);
     live.add(child.pid);
-    const startedAt = sharesGroup ? this.#probe.now() : Infinity;
-    if (sharesGroup) this.#probe.start();
+    const { probe } = this.stopper;
+    const startedAt = sharesGroup ? probe.now() : Infinity;
+    if (sharesGroup) probe.start();
 
     let running = true;
     child.exited.then(() => {
@@ -90,23 +88,18 @@ export class Supervisor {
       marker,
       onWindows: windowsTree && [windowsTree],
     };
-    const wasSignalled = () => this.#probe.wasSignalledSince(startedAt);
     return {
       child,
       endedWithGroup: ({ code }) => {
         if (isWindows && code === STATUS_CONTROL_C_EXIT) return true;
-        return sharesGroup && (code !== 0 || this.#probe.seemsSignalled) && wasSignalled();
+        return sharesGroup && (code !== 0 || probe.seemsSignalled) && probe.wasSignalledSince(startedAt);
       },
-      stop: async (options, decidesOnCtrlC) => {
-        if (!sharesGroup) return await this.#stopTree(tree, options, false);
+      stop: (options, decidesOnCtrlC) => {
+        if (!sharesGroup) return this.stopper.stopApart(tree, options);
         if (!options.spareDaemons) this.#firstStoppedInTerminal = Math.min(this.#firstStoppedInTerminal, child.pid);
-        const delivered = wasSignalled();
-        if (decidesOnCtrlC && options.signal === "SIGINT" && this.#inTerminal.size === 1) {
-          this.#foreground = new ForegroundWait(delivered, child.exited);
-          const signal = await this.#foreground.outcome();
-          if (signal) return await this.#stopTree(tree, { ...options, signal }, false);
-        }
-        return await this.#stopTree(tree, options, await delivered);
+        const isForeground = decidesOnCtrlC && options.signal === "SIGINT" && this.#inTerminal.size === 1;
+        if (isForeground) return this.stopper.stopForeground(tree, options, startedAt, child.exited);
+        return this.stopper.stopInGroup(tree, options, startedAt);
       },
       release: () => {
         live.delete(child.pid);
@@ -137,8 +130,8 @@ export class Supervisor {
   }
 
   /** Stops processes that a function has started, and says whether that took SIGKILL. */
-  async stop(tree: Tree, options: StopOptions): Promise<boolean> {
-    return await this.#stopTree(tree, options, await this.#probe.wasSignalledSince(0));
+  stop(tree: Tree, options: StopOptions): Promise<boolean> {
+    return this.stopper.stopInGroup(tree, options, 0);
   }
 
   /** Marks every process that this one starts by itself, so that it too can be stopped. */
@@ -148,7 +141,7 @@ export class Supervisor {
     processEnv[TREE_VARIABLE] = `${this.#inherited}${this.#prefix}${FUNCTIONS};`;
     this.#startWatchdog();
     // A run that has ended by then has left nothing to signal twice.
-    setTimeout(() => this.#watchdog && this.#probe.start(), 1).unref();
+    setTimeout(() => this.#watchdog && this.stopper.probe.start(), 1).unref();
     process.on("exit", (code) => {
       if (code === 0) {
         this.#watchdog?.remove(FUNCTIONS);
@@ -163,7 +156,7 @@ export class Supervisor {
     if (!this.#hasFunctions && this.#firstStoppedInTerminal === Infinity) return;
     const { unmarkedOrphans } = await import("./tree.ts");
     const roots: Tree["roots"] = (table) => {
-      const helpers = [this.#watchdog?.pid, this.#probe.pid];
+      const helpers = [this.#watchdog?.pid, this.stopper.probe.pid];
       const children = [...table.values()].filter((row) => row.parent === process.pid && !helpers.includes(row.pid));
       return this.#hasFunctions ? children.map((row) => row.pid) : [];
     };
@@ -171,20 +164,6 @@ export class Supervisor {
     const marker = this.#hasFunctions ? `${this.#prefix}${FUNCTIONS};` : undefined;
     const onWindows = this.#hasFunctions ? this.windowsTrees?.all : undefined;
     await this.stop({ roots, orphans, marker, onWindows }, options);
-  }
-
-  noteSignal(): void {
-    this.#probe.noteSignalToXrun();
-  }
-
-  /** Says whether a further signal to xrun was dealt with by the wait for a command that had Ctrl-C. */
-  async leaveToForeground(signal: string): Promise<boolean> {
-    return await this.#foreground?.takes(signal) ?? false;
-  }
-
-  /** A stop has begun, and its processes have not heard of it. */
-  get isYetToSignal(): boolean {
-    return this.#unsignalled > 0;
   }
 
   /** Whether a command that is running may have set the terminal's modes for itself. */
@@ -204,7 +183,7 @@ export class Supervisor {
   close(): void | Promise<void> {
     const dismissed = this.#watchdog?.dismiss();
     this.#watchdog = undefined;
-    this.#probe.close();
+    this.stopper.probe.close();
     this.windowsTrees?.close();
     if (!this.#hasFunctions) this.windowsTrees?.releaseAll();
     return dismissed;
@@ -213,15 +192,6 @@ export class Supervisor {
   get #isInTerminal(): boolean {
     this.#hasTerminal ??= hasTerminal(this.#host);
     return this.#hasTerminal;
-  }
-
-  async #stopTree(tree: Tree, options: StopOptions, delivered: boolean): Promise<boolean> {
-    if (options.spareDaemons && tree.group && !sendSignal(-tree.group, 0)) return false;
-    if (!delivered) this.#unsignalled++;
-    const onSignalled = () => void (delivered || this.#unsignalled--);
-    const request = { ...options, delivered, onSignalled };
-    if (isWindows) return await (await import("./windows/stop.ts")).stopOnWindows(tree.onWindows ?? [], request);
-    return await (await import("./stop-tree.ts")).stopTree(tree, request);
   }
 
   #startWatchdog(): void {

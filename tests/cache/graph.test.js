@@ -6,7 +6,7 @@ import { assert, e2e, Project } from "../support/e2e.js";
 import { edit } from "../support/freshness.js";
 import { ONE_RUNTIME, succeeds } from "../support/tasks.js";
 
-const build = "mkdir -p dist; cat src/* > dist/all; if test -e ../../../then; then . ../../../then; fi";
+const build = "mkdir -p dist; cat src/* > dist/all; test ! -e ../../../then || sh ../../../then";
 const member = (name, uses, scripts) => ({
   [`p/${name}/package.json`]: { name, scripts, dependencies: Object.fromEntries(uses.map((each) => [each, "*"])) },
   [`p/${name}/src/index.js`]: name,

@@ -4,10 +4,12 @@ import { cachedRun, commitAll, hits, misses } from "../support/cache.js";
 import { assert, e2e, scripts, until } from "../support/e2e.js";
 import { edit, isStaleAfter } from "../support/freshness.js";
 import { makeGates, openGate } from "../support/gates.js";
+import { WINDOWS } from "../support/runtimes.js";
 import { fails, ONE_RUNTIME, prints, succeeds } from "../support/tasks.js";
 
-const BUILD =
-  "mkdir -p dist; cat src/* > dist/all; echo built; echo careful >&2; if test -e ../then; then . ../then; fi";
+/** The portable shell has no `.`. */
+const THEN = `${WINDOWS ? "sh" : "."} ../then`;
+const BUILD = `mkdir -p dist; cat src/* > dist/all; echo built; echo careful >&2; test ! -e ../then || ${THEN}`;
 const cached = { cache: true, outputs: ["dist/**"] };
 const FILES = {
   ...scripts({}, {
@@ -160,7 +162,7 @@ e2e("outputs that git tracks are a person's files, and a restore never undoes an
   await misses(project, "fix", { fix: "src/a changed" });
   assert.deepEqual([project.read("src/new"), project.read("src/a")], ["mine", "edited"]);
   project.write({ "../then": "echo saved >> src/a" });
-  edit(project, "package.json", '"true"\n      },\n      "wrong"', '". ../then"\n      },\n      "wrong"');
+  edit(project, "package.json", '"true"\n      },\n      "wrong"', `"${THEN}"\n      },\n      "wrong"`);
   assert.match((await project.run("fix")).stderr, /not cached, because src\/a changed while it ran/);
 }, ONE_RUNTIME);
 

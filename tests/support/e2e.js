@@ -1,5 +1,4 @@
 // Files and arguments in; status and both streams out.
-import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import path from "node:path";
@@ -16,6 +15,7 @@ const INHERITED = /^(npm_|xrun_|xclap_|concurrently_|init_cwd$|node$|ci$|github_
 
 export class Project {
   #started = [];
+  #onErrorOutput;
 
   /** A value in `files` is text, bytes, or an object to save as JSON. Text that starts with `#!` can be run. */
   constructor(runtime, files = {}, folder = "project") {
@@ -38,10 +38,15 @@ export class Project {
     this.write(files);
   }
 
-  /** Lets fixtures that were written for sh run on Windows. */
+  /** Lets fixtures that were written for sh run on Windows. Rejects once one turns out to need more than that shell has. */
   usePortableShell() {
     this.env.XRUN_SCRIPT_SHELL = "portable";
     this.env.PATH = toolbox() + path.delimiter + this.env.PATH;
+    return new Promise((_, reject) => {
+      this.#onErrorOutput = (text) => {
+        if (text.includes("The portable shell cannot read")) reject(new Skipped("POSIX: syntax that only sh reads"));
+      };
+    });
   }
 
   path(...parts) {
@@ -77,7 +82,7 @@ export class Project {
   link(...packages) {
     for (const name of packages) {
       fs.mkdirSync(path.dirname(this.path("node_modules", name)), { recursive: true });
-      linkFolder(path.join(ROOT, "node_modules", name), this.path("node_modules", name));
+      fs.symlinkSync(path.join(ROOT, "node_modules", name), this.path("node_modules", name), "junction");
     }
   }
 
@@ -109,6 +114,7 @@ export class Project {
     const variables = Object.entries({ ...this.env, ...env }).filter(([, value]) => value !== undefined);
     const running = new Running(argv, { cwd: this.path(cwd), env: Object.fromEntries(variables), read, ownConsole });
     this.#started.push(running);
+    if (this.#onErrorOutput) running.child.stderr.on("data", () => this.#onErrorOutput(running.stderr));
     return running;
   }
 
@@ -139,15 +145,6 @@ export class Project {
   }
 }
 
-/** Wine makes no links, but follows those that Unix has made. It cannot wait for a Unix program. */
-export function linkFolder(target, link) {
-  if (!WINE) return fs.symlinkSync(target, link, "junction");
-  const onUnix = (file) => file.slice("Z:".length).replaceAll("\\", "/");
-  spawnSync("Z:\\bin\\ln", ["-s", onUnix(target), onUnix(link)], { stdio: "ignore" });
-  const pause = new Int32Array(new SharedArrayBuffer(4));
-  for (let tries = 0; tries < 1000 && !fs.existsSync(link); tries++) Atomics.wait(pause, 0, 0, 10);
-}
-
 function toList(args) {
   return typeof args === "string" ? args.split(" ").filter(Boolean) : args;
 }
@@ -162,9 +159,9 @@ export function e2e(name, files, test, { runtimes = RUNTIMES, ignore = false, fo
   const lax = { sanitizeOps: false, sanitizeResources: false, sanitizeExit: false };
   const check = async (runtime) => {
     const project = new Project(runtime, files, folder);
-    if (WINDOWS && !windows) project.usePortableShell();
+    const needsSh = WINDOWS && !windows ? [project.usePortableShell()] : [];
     try {
-      await test(project);
+      await Promise.race([test(project), ...needsSh]);
     } catch (error) {
       // Deno has no way to skip a test that has begun.
       if (error instanceof Skipped && !WINE) return console.log(`Skipped. ${error.message}`);

@@ -4,15 +4,15 @@ import { until } from "./e2e.js";
 import { WINDOWS } from "./runtimes.js";
 
 export async function makeGates(project, ...names) {
-  // The `read` of the tools for Windows waits for the file that it is told of, and takes that away.
-  if (WINDOWS) project.write(Object.fromEntries(names.map((name) => [name, `gate ${project.path(name)}.open`])));
+  // On Windows a gate is a file that names itself. `read` waits for a line there, or for a file NAME.open, which it deletes.
+  if (WINDOWS) project.write(Object.fromEntries(names.map((name) => [name, `closed ${project.path(name)}`])));
   else await project.exec(["mkfifo", ...names]);
 }
 
 /** Waits until a command stands at the gate, and lets it pass. */
 export function openGate(project, name) {
   if (WINDOWS) {
-    project.write({ [`${name}.open`]: "\n" });
+    project.write({ [`${name}.open`]: "" });
     return until(() => !project.exists(`${name}.open`), `a command to reach ${name}`);
   }
   return until(() => {

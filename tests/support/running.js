@@ -8,7 +8,7 @@ import { toolbox } from "./windows/toolbox.js";
 /** Only a hung test ever meets this. */
 const GIVE_UP = 60_000;
 /** Bun says this under Wine whenever it loads a module. */
-const WINE_NOISE = /^Internal error: directory mismatch .*\r?\n/gm;
+const WINE_NOISE = /^.*Internal error: directory mismatch .*\r?\n/gm;
 
 /** Resolves with the first truthy value. For events that announce themselves only as a state, like a process's end. */
 export async function until(check, what = String(check)) {
@@ -56,12 +56,11 @@ export class Running {
   }
 
   get stdout() {
-    return this.bytes.toString();
+    return withoutNoise(this.bytes.toString());
   }
 
   get stderr() {
-    const text = Buffer.concat(this.#chunks.stderr).toString();
-    return WINE ? text.replace(WINE_NOISE, "") : text;
+    return withoutNoise(Buffer.concat(this.#chunks.stderr).toString());
   }
 
   /** Resolves, once all output is in, with `{ code, signal, stdout, stderr, lines }`. */
@@ -138,4 +137,8 @@ export class Running {
   #error(message) {
     return new Error(`${message}\n--- stdout\n${this.stdout.slice(-3000)}\n--- stderr\n${this.stderr.slice(-3000)}`);
   }
+}
+
+function withoutNoise(text) {
+  return WINE ? text.replace(WINE_NOISE, "") : text;
 }

@@ -1,7 +1,10 @@
 // What a child xrun does when it is the portable shell.
 import { execute, ShellError } from "@yarnpkg/shell";
+import { processEnv } from "../../host/mod.ts";
+import { PORTABLE } from "../../process/launch.ts";
 import { singleQuote } from "../../process/quote.ts";
 import { messageOf } from "../../tasks/errors.ts";
+import { optionsLikeSh } from "./like-sh.ts";
 import { PORTABLE_SHELL_OPTIONS } from "./names.ts";
 
 /** Resolves with the exit code. */
@@ -13,7 +16,9 @@ export async function bePortableShell([option, text, ...args]: string[]): Promis
   });
   try {
     if (option === PORTABLE_SHELL_OPTIONS.positional) return await execute(text, args);
-    return await execute([text.trimEnd(), ...args.map(singleQuote)].join(" "));
+    // pnpm's `shellEmulator` is the library as it is.
+    const options = processEnv.XRUN_SCRIPT_SHELL === PORTABLE ? optionsLikeSh(text) : {};
+    return await execute([text.trimEnd(), ...args.map(singleQuote)].join(" "), [], options);
   } catch (error) {
     const kind = error instanceof ShellError ? "" : "The portable shell cannot read this command. ";
     process.stderr.write(`xrun: ${kind}${messageOf(error)}\n`);

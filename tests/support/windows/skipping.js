@@ -14,13 +14,13 @@ export function beyondWine(what) {
   if (WINE) throw new Skipped(`Wine: ${what}`);
 }
 
-/** The reason that tests/windows/skipped.js gives for a test, if it names that. */
+/** The reason that tests/windows/skipped.js gives for a test, if it names that or its file. */
 export function listedReason(name, runtime) {
-  const find = (table) =>
-    Object.keys(table).find((reason) =>
-      table[reason].some((start) => `${runtime}: ${name}`.startsWith(start) || name.startsWith(start))
-    );
-  const posix = WINDOWS && find(POSIX_ONLY);
+  if (!WINDOWS) return undefined;
+  const names = (entry) =>
+    Deno.mainModule.endsWith(`/tests/${entry}`) || name.startsWith(entry) || `${runtime}: ${name}`.startsWith(entry);
+  const find = (table) => Object.keys(table).find((reason) => table[reason].some(names));
+  const posix = find(POSIX_ONLY);
   if (posix) return `POSIX: ${posix}`;
   const wine = WINE && find(WINE_CANNOT_SHOW);
   return wine ? `Wine: ${wine}` : undefined;

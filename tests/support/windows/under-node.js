@@ -10,6 +10,7 @@ const [file, results, filter = ""] = process.argv.slice(2);
 const tests = [];
 
 globalThis.Deno = {
+  mainModule: pathToFileURL(file).href,
   test: (...args) => tests.push(definitionOf(args)),
   symlinkSync: () => beyondWine("symbolic links"),
   get serve() {
@@ -49,11 +50,11 @@ async function run({ name, fn, ignore }, parent) {
 fs.symlinkSync = Deno.symlinkSync;
 fs.promises.symlink = Deno.symlinkSync;
 syncBuiltinESMExports();
-// Wine sets these for itself, and they must name a folder that Unix programs can reach too.
+// Wine sets these for itself, and this folder is cleared away after the run.
 process.env.TEMP = process.env.TMP = path.dirname(results);
 
 const fail = (error) => run({ name: "the file as a whole", fn: () => Promise.reject(error) });
 process.on("uncaughtException", fail).on("unhandledRejection", fail);
-await import(pathToFileURL(file).href).catch(fail);
+await import(Deno.mainModule).catch(fail);
 for (const test of tests) if (new RegExp(filter).test(test.name)) await run(test);
 process.exit(0);

@@ -46,11 +46,14 @@ export const STAGE_TOOLS = {
   apart(program, ...args) {
     spawn(program, args, { detached: true, stdio: "ignore" }).unref();
   },
-  /** `read _ < GATE`, where gates.js has made the gate a file that names another to wait for. */
+  /** `read _ < GATE`. See gates.js. */
   async read() {
     const input = (await Array.fromAsync(process.stdin)).join("");
-    if (!input.startsWith("gate ")) throw new Error("it only waits at gates");
-    await take(input.slice("gate ".length));
+    if (!input.startsWith("closed ")) return;
+    const gate = input.slice("closed ".length);
+    while (!fs.existsSync(`${gate}.open`) && fs.readFileSync(gate, "utf8") !== "\n") await sleep(20);
+    if (fs.existsSync(`${gate}.open`)) fs.unlinkSync(`${gate}.open`);
+    fs.writeFileSync(gate, input);
   },
   /** Presses Ctrl-C in the console of that process. */
   "ctrl-c"(pid) {

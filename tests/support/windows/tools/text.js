@@ -30,6 +30,7 @@ export const TEXT_TOOLS = {
     const bytes = file ? fs.readFileSync(file) : await readInput();
     await print(option === "-c" ? bytes.subarray(0, count) : String(bytes).split(/(?<=\n)/).slice(0, count).join(""));
   },
+  wc: async () => print(`${String(await readInput()).split("\n").length - 1}\n`),
   basename: (file) => print(`${path.basename(file)}\n`),
   printenv: (name) => name in process.env ? print(`${process.env[name]}\n`) : 1,
   sleep: (seconds) => new Promise((resolve) => setTimeout(resolve, seconds * 1000)),

@@ -1,4 +1,4 @@
-// Wine 8 lacks the call by which Bun's recursive `rm` deletes. xrun.exe loads this first there, to do it by single steps.
+// Wine 8 lacks the call by which Bun's recursive `rm` deletes, so here it is done by single steps.
 const fs = require("node:fs");
 const path = require("node:path");
 
