@@ -17,10 +17,14 @@ export function assignEnv(target: Env, values: Env, windows: boolean = isWindows
   for (const name in values) if (values[name] === undefined) delete target[envKey(target, name, windows)];
 }
 
+/** All that xrun itself has put on a PATH, which says nothing about a task's work. */
+export const prependedFolders: Set<string> = new Set();
+
 /** PATH with these folders first, each once, so that it does not grow as scripts call scripts. */
 export function prependPath(env: Env, folders: readonly string[], windows: boolean = isWindows): string {
   const delimiter = windows ? ";" : ":";
   const first = folders.join(delimiter);
+  for (const folder of folders) prependedFolders.add(folder);
   const current = env[envKey(env, "PATH", windows)];
   if (current === undefined) return first;
   let rest = delimiter + current + delimiter;

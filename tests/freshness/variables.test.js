@@ -1,6 +1,8 @@
 // What tasks, options and settings set counts. What only describes the machine does not.
-import { e2e, scripts } from "../support/e2e.js";
+import path from "node:path";
+import { assert, e2e, scripts } from "../support/e2e.js";
 import { edit, isFresh, isStale } from "../support/freshness.js";
+import { ROOT } from "../support/runtimes.js";
 import { fails, ONE_RUNTIME, prints, succeeds, taskFile } from "../support/tasks.js";
 
 e2e("any variable that a task sets counts, PATH and npm's too", {
@@ -44,6 +46,20 @@ e2e("a manager's variable counts where a command names it, and so does the way t
   await succeeds(project, "joined");
   edit(project, "package.json", "||", "&&");
   await fails(project, "joined", 1);
+}, ONE_RUNTIME);
+
+e2e("a record holds however xrun was started: by a manager, or by a program", {
+  ...scripts({}, { xrun: { tasks: { build: { inputs: ["input"], task: "echo built" } } } }),
+  "program.cjs": `require(${
+    JSON.stringify(path.join(ROOT, "dist/node/index.cjs"))
+  }).start("build", { output: "raw" });`,
+  input: "",
+}, async (project) => {
+  await prints(project, "build", ["built"]);
+  const PATH = ["/first", project.path("node_modules/.bin"), project.env.PATH].join(":");
+  await isFresh(project, "build", { env: { PATH } });
+  const { code, stdout } = await project.exec(["node", "program.cjs"]);
+  assert.deepEqual([code, stdout], [0, ""]);
 }, ONE_RUNTIME);
 
 e2e("an xrun that is a process knows which variables were set for it", {

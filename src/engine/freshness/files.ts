@@ -76,7 +76,8 @@ function digestOf(files: string[], stamps: Float64Array): string {
 
 /** Where `cwd` is a link, the system would take `..` to another folder than the path was made from. */
 function locate(file: string, cwd: string): string {
-  return file.startsWith("../") || file[1] === ":" ? path.resolve(cwd, file) : `${cwd}/${file}`;
+  const second = file[1];
+  return second === "." || second === ":" ? path.resolve(cwd, file) : `${cwd}/${file}`;
 }
 
 /** The first difference in contents, in words. */

@@ -2,20 +2,20 @@
 // managers set is left out where it describes the machine, and not the work.
 import path from "node:path";
 import { startEnv } from "../../host/mod.ts";
-import { envKey } from "../../process/search-path.ts";
+import { envKey, prependedFolders } from "../../process/search-path.ts";
 import type { EnvValues } from "../../tasks/steps.ts";
 import type { Environment } from "../environment.ts";
 import { inheritedNames } from "../trail.ts";
 
 export type Variable = [name: string, value: string | undefined];
 
-const START_PATH = startEnv[envKey(startEnv, "PATH")];
-const BIN_FOLDER = path.join("node_modules", ".bin");
+const START_PATH = startEnv[envKey(startEnv, "PATH")] ?? "";
 
 const NEVER_COUNTED = /^(init_cwd|xrun_(id|options|quiet|callers|tree|trace|set|watch_parent))$/i;
 const CACHE_SETTINGS = /^(turbo_(api|token|team|teamid|remote_cache_.*)|xrun_cache_max_size)$/i;
 const SET_BY_RUNNERS = /^(no|force)_color$/i;
 const SET_BY_MANAGERS = /^(node|node_path|project_cwd|_|(npm|pnpm|yarn|berry|bun|corepack|node_run)_.*)$/i;
+const SIGNS_OF_A_MANAGER = ["npm_lifecycle_event", "npm_command", "npm_execpath", "INIT_CWD", "NODE_RUN_SCRIPT_NAME"];
 const FROM_THE_MANIFEST = /^npm_package_(name|version|config)/i;
 
 /** The beginnings of the settings that are about installing, publishing or talking, which no script's work rests on. */
@@ -45,13 +45,12 @@ export function assignedVariables(env: Environment): Variable[] {
   const counted = new Map<string, string | undefined>();
   for (const name of inheritedNames()) if (countsFromScript(name) && !isPath(name)) counted.set(name, startEnv[name]);
 
-  const machinePath = new Set<string>();
   for (const layer of env.changesByLayer()) {
     const origin = originOf(layer);
     for (const name in layer) {
       const value = layer[name];
       if (isPath(name)) {
-        const own = ownPartOfPath(value ?? "", origin, machinePath);
+        const own = origin === "script" ? undefined : ownPartOfPath(value ?? "");
         if (own !== undefined) counted.set("PATH", own);
       } else if (origin === "script" && value === undefined) counted.delete(name);
       else if (counts(name, value, origin)) counted.set(name, value);
@@ -64,8 +63,8 @@ type Origin = "script" | "runner" | "task";
 
 /** A runner's layer also holds what its options set, and what steps have set for the whole run. */
 function originOf(layer: EnvValues): Origin {
-  if ("npm_lifecycle_event" in layer || "INIT_CWD" in layer) return "XRUN_ID" in layer ? "runner" : "script";
-  return "XRUN_ID" in layer ? "runner" : "task";
+  if ("XRUN_ID" in layer) return "runner";
+  return SIGNS_OF_A_MANAGER.some((name) => name in layer) ? "script" : "task";
 }
 
 function counts(name: string, value: string | undefined, origin: Origin): boolean {
@@ -97,11 +96,11 @@ function isPath(name: string): boolean {
   return name.length === 4 && name.toUpperCase() === "PATH";
 }
 
-/** Without the PATH that xrun was started with, and the folders of programs that xrun adds, which go to `machine`. */
-function ownPartOfPath(value: string, origin: Origin, machine: Set<string>): string | undefined {
-  const folders = (START_PATH ? value.replace(START_PATH, "$PATH") : value).split(path.delimiter);
-  const isAdded = (folder: string) => origin === "script" || (origin === "runner" && folder.endsWith(BIN_FOLDER));
-  for (const folder of folders) if (folder !== "$PATH" && isAdded(folder)) machine.add(folder);
-  const own = folders.filter((folder) => !machine.has(folder)).join(path.delimiter);
-  return origin === "script" || own === "$PATH" || (own === "" && origin === "runner") ? undefined : own;
+/** Without the PATH that xrun was started with, and the folders of programs that xrun adds. Undefined where that is all. */
+function ownPartOfPath(value: string): string | undefined {
+  const [given, inherited] = [value, START_PATH].map((text) =>
+    text.split(path.delimiter).filter((folder) => !prependedFolders.has(folder)).join(path.delimiter)
+  );
+  if (given === inherited) return undefined;
+  return inherited === "" ? given : given.replace(inherited, "$PATH");
 }
