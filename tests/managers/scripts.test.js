@@ -117,3 +117,15 @@ e2e(
   },
   BINARY_ONLY,
 );
+
+for (const manager of ["bun", "deno"]) {
+  e2e(
+    `a cd that fails has the exit code of ${manager}'s shell`,
+    workspaceOf(manager, { main: "cd absent && record" }),
+    async (project) => {
+      await prepare(project, manager);
+      assert.equal((await sameScript(project, manager, ["main"])).code, 1);
+    },
+    BINARY_ONLY,
+  );
+}

@@ -12,7 +12,7 @@ import { startFolder } from "./hand-over.ts";
 import { findInstalled, type Installed } from "./installed.ts";
 import type { Env, HandOver, PackageManager, Script } from "./manager.ts";
 import { findTools } from "./npm-tools.ts";
-import { partsForSh } from "./shells.ts";
+import { canUseSh } from "./shells.ts";
 import { NPM_SPELLING, packageVariables, pick, userAgent } from "./variables.ts";
 
 const SHELLS = ["bash", "sh", "zsh"];
@@ -75,7 +75,7 @@ function systemShell(env: Env, folder: string): Interpreter {
   return {
     name: "bash",
     isPosix: true,
-    start: (text, args) => partsForSh(text, args) ? {} : { shell: findShell() },
+    start: (text, args) => canUseSh(text, args) ? {} : { shell: findShell() },
   };
 }
 

@@ -39,10 +39,10 @@ export function denoShell(folder: string, initCwd: string, env: Env, host: Host,
   };
 }
 
-/** Deno runs an npm package's program itself, from node_modules or from its cache, and stands in for a missing Node. */
+/** Deno runs an npm package's program itself, stands in for a missing Node, and has its own code for a failed `cd`. */
 function isDenosToRun(part: PlainCommand, find: (program: string) => string | undefined): boolean {
   const [program] = part.words;
-  if (program === "npm" || program === "npx") return true;
+  if (["npm", "npx", "cd"].includes(program)) return true;
   if (!needsNoShell(part) || program === "deno" || isOwnName(program)) return false;
   return find(program)?.includes("/node_modules/.bin/") ?? true;
 }

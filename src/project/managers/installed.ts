@@ -15,15 +15,19 @@ export interface Installed {
 /** The packages that hold the managers' programs. Corepack's and other version managers' tell nothing. */
 const OWN_PACKAGE = /^(pnpm|@pnpm\/.*|yarn|@yarnpkg\/cli-dist|bun|@oven\/.*|deno|@deno\/.*)$/;
 
-const described = new Map<string, Promise<Installed>>();
+/** A manager that is missing is looked for again, since a step may install it. */
+const foundByPath = new Map<string, Installed>();
 
 export async function findInstalled(program: string, env: Env, cwd: string): Promise<Installed | undefined> {
   const key = envKey(env, "PATH");
+  const searched = `${program} ${env[key]}`;
+  if (foundByPath.has(searched)) return foundByPath.get(searched);
   const folders = env[key]?.split(path.delimiter).filter((folder) => !isWrapper(folder));
   const found = findProgram(program, { ...env, [key]: folders?.join(path.delimiter) }, cwd);
   if (!found) return undefined;
-  if (!described.has(found)) described.set(found, describe(program, found));
-  return await described.get(found);
+  const installed = await describe(program, found);
+  foundByPath.set(searched, installed);
+  return installed;
 }
 
 async function describe(program: string, found: string): Promise<Installed> {

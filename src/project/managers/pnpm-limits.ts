@@ -46,7 +46,9 @@ function whyNeeded(
   if (major >= 11 && isOn(settings.enable_global_virtual_store)) return "of its setting enableGlobalVirtualStore";
   if (settings.sync_injected_deps_after_scripts?.includes(name)) return "of its setting syncInjectedDepsAfterScripts";
   if (isRecord(manifest.pnpm) && manifest.pnpm.executionEnv) return "the package asks for a Node.js of its own";
-  if ([root, folder].some((each) => statOf(path.join(each, ".pnp.cjs")))) return "the project uses Plug'n'Play";
+  if ([...new Set([root, folder])].some((each) => statOf(path.join(each, ".pnp.cjs")))) {
+    return "the project uses Plug'n'Play";
+  }
 }
 
 function whyInDoubt({ folder }: Script, setup: PnpmSetup): string | undefined {

@@ -9,7 +9,7 @@ import { readText } from "../text.ts";
 import { findInstalled, type Installed } from "./installed.ts";
 import type { Env, ScriptCall } from "./manager.ts";
 
-export const WORKSPACE_FILE = "pnpm-workspace.yaml";
+const WORKSPACE_FILE = "pnpm-workspace.yaml";
 
 /** The rules that hold where nothing tells the version. */
 const USUAL_MAJOR = 10;
@@ -33,7 +33,7 @@ export async function readPnpmSetup(
   env: Env,
 ): Promise<PnpmSetup> {
   const from = prefix ?? folder;
-  const root = ancestors(from).find((each) => statOf(path.join(each, WORKSPACE_FILE)));
+  const root = findPnpmRoot(from);
   const installed = await findInstalled("pnpm", env, folder);
   const version = manager.version ?? installed?.version ?? versionThatInstalled(root ?? from);
   const major = version === undefined ? USUAL_MAJOR : Number.parseInt(version);
@@ -46,6 +46,10 @@ export async function readPnpmSetup(
     ...flags,
   };
   return { installed, version, major, isVersionUnknown: Boolean(installed && !version), root, settings, npmrc };
+}
+
+export function findPnpmRoot(from: string): string | undefined {
+  return ancestors(from).find((folder) => statOf(folder + path.sep + WORKSPACE_FILE));
 }
 
 function versionThatInstalled(root: string): string | undefined {
@@ -80,7 +84,6 @@ function toText(value: unknown): string {
 }
 
 function ownVariables(env: Env): NpmConfig {
-  const prefix = "pnpm_config_";
-  const own = Object.entries(env).filter(([name, value]) => value !== "" && name.toLowerCase().startsWith(prefix));
-  return Object.fromEntries(own.map(([name, value]) => [configKey(name.slice(prefix.length)), value]));
+  const names = Object.keys(env).filter((name) => /^pnpm_config_/i.test(name) && env[name] !== "");
+  return Object.fromEntries(names.map((name) => [configKey(name.slice("pnpm_config_".length)), env[name]]));
 }

@@ -4,10 +4,15 @@ import { type PlainCommand, readScript } from "../../process/words.ts";
 import type { Interpreter } from "../../tasks/steps.ts";
 import { PORTABLE_SHELL_OPTIONS } from "./names.ts";
 
-/** The parts of text that sh reads as every POSIX-like shell does, which can therefore do without its own. */
+/** The parts of text that sh reads as every POSIX-like shell does. */
 export function partsForSh(text: string, args: string[]): PlainCommand[] | undefined {
   const parts = isWindows || text.includes("\\") ? undefined : readScript(text);
   return parts?.every((part) => isSameInSh(part, args)) ? parts : undefined;
+}
+
+/** A `cd` that fails has another exit code in sh. */
+export function canUseSh(text: string, args: string[]): boolean {
+  return partsForSh(text, args)?.every(({ words }) => words[0] !== "cd") ?? false;
 }
 
 /** `echo` is built into each shell, and they read its options and backslashes differently. */
@@ -19,5 +24,5 @@ function isSameInSh({ globs, words }: PlainCommand, args: string[]): boolean {
 /** Yarn's shell, in a child xrun. Under Yarn `$@` holds the arguments, and elsewhere they always follow the text. */
 export function portableShell(host: Host, argumentRule: keyof typeof PORTABLE_SHELL_OPTIONS): Interpreter {
   const argv = [...selfCommand(host), PORTABLE_SHELL_OPTIONS[argumentRule]];
-  return { name: "portable", start: (text, args) => partsForSh(text, args) ? {} : { argv: [...argv, text] } };
+  return { name: "portable", start: (text, args) => canUseSh(text, args) ? {} : { argv: [...argv, text] } };
 }

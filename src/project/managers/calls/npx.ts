@@ -1,5 +1,6 @@
 // `npx` of a program that the project has installed.
 import path from "node:path";
+import { singleQuote } from "../../../process/quote.ts";
 import { binFolders, findProgram, prependPath } from "../../../process/search-path.ts";
 import type { Step } from "../../../tasks/steps.ts";
 import { readScripts } from "../../package-scripts.ts";
@@ -33,7 +34,7 @@ export async function readNpxCall(argv: string[], site: CallSite): Promise<Step 
     ...variables,
     PATH: prependPath(variables, [path.dirname(file), ...binFolders(site.cwd)].filter(isFirst)),
     npm_lifecycle_event: "npx",
-    npm_lifecycle_script: name,
+    npm_lifecycle_script: singleQuote(name),
   }, site);
 }
 

@@ -25,8 +25,8 @@ export function runOf(
   isLabelled: boolean,
   { line, call, setup, site }: PnpmCall,
 ): MemberRun {
-  const label = `${path.relative(site.cwd, folder).replaceAll(path.sep, "/") || "."} ${name}`;
-  const prefix = isOn(setup.settings.reporter_hide_prefix) ? "" : `${label}: `;
+  const place = path.relative(site.cwd, folder).replaceAll(path.sep, "/");
+  const prefix = isOn(setup.settings.reporter_hide_prefix) ? "" : `${place || "."} ${name}: `;
   const step = scriptStep(name, line.args, { ...call, folder, prefix: call.folder });
-  return { step, label, format: isLabelled ? { prefix } : {} };
+  return { step, label: place || undefined, format: isLabelled ? { prefix } : {} };
 }

@@ -8,7 +8,7 @@ import { hasScript, readScripts } from "../../package-scripts.ts";
 import { detectManager } from "../detect.ts";
 import type { ScriptCall } from "../manager.ts";
 import { findPnpmLimit } from "../pnpm-limits.ts";
-import { type PnpmSetup, readPnpmSetup } from "../pnpm-settings.ts";
+import { findPnpmRoot, type PnpmSetup, readPnpmSetup } from "../pnpm-settings.ts";
 import { commonVariables, toolVariables, verifiesDependencies } from "../pnpm.ts";
 import { flagsOf, isMisread, type PnpmLine, readPnpmLine, YIELDING_COMMANDS } from "./pnpm-line.ts";
 import { matchingScripts, type PnpmCall } from "./pnpm-scripts.ts";
@@ -49,12 +49,13 @@ async function locate(line: PnpmLine, site: CallSite): Promise<PnpmCall | undefi
   if (!start) return undefined;
   const manager = await detectManager(start, site.env);
   if (manager.name !== "pnpm") return undefined;
-  const { major, root } = await readPnpmSetup({ manager, folder: start, flags: {} }, site.env);
-  const folder = options.has("workspace-root") ? root && packageAt(root, ".") : start;
+  const root = options.has("workspace-root") ? findPnpmRoot(start) : start;
+  const folder = root === start ? start : root && packageAt(root, ".");
   if (!folder) return undefined;
-  const flags = flagsOf(line, major);
+  const setup = await readPnpmSetup({ manager, folder, flags: {} }, site.env);
+  const flags = flagsOf(line, setup.major);
   const call: ScriptCall = { manager, host: site.host, folder, initCwd: site.cwd, command: "run", flags };
-  return { line, call, site, setup: await readPnpmSetup(call, site.env) };
+  return { line, call, site, setup: { ...setup, settings: { ...setup.settings, ...flags } } };
 }
 
 function execStep({ line, call, setup, site }: PnpmCall, manifest: Json): Step | undefined {

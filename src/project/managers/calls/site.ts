@@ -37,7 +37,8 @@ export type CallReader = (argv: string[], site: CallSite) => Promise<Step | unde
 
 export interface MemberRun {
   step: Step;
-  label: string;
+  /** Names the member in xrun's own messages and outputs. */
+  label: string | undefined;
   format: MemberFormat;
 }
 
@@ -47,7 +48,9 @@ export function scriptStep(name: string, args: string[], call: ScriptCall): Task
 
 /** Several scripts under one manager. `arrange` puts their steps, which are in the order of `runs`, into groups. */
 export function membersStep(runs: MemberRun[], site: CallSite, arrange: (steps: Step[]) => Step): Runner {
-  const steps = runs.map(({ step, label, format }) => within({ display: { tag: format, label } }, step));
+  const steps = runs.map(({ step, label, format }) =>
+    within({ display: { tag: format, ...label && { pinnedLabel: label } } }, step)
+  );
   return { kind: "runner", step: arrange(steps), present: site.present(new Set(runs.map(({ format }) => format))) };
 }
 
