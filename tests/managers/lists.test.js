@@ -138,3 +138,10 @@ e2e("helpers run in place, and a manager's own command is never taken for a scri
     assertRan(await trace(project, "go", { env }), ran, 0, go);
   });
 }, BINARY_ONLY);
+
+e2e("npm, called under Yarn, names the real Node and not Yarn's wrapper", {
+  ...scripts({ go: "npm run show", show: "echo $NODE" }, { packageManager: PROJECTS.yarn4 }),
+}, async (project) => {
+  const node = await project.exec(["node", "-p", "process.execPath"]);
+  assert.deepEqual((await project.run("go", { env: { TMPDIR: project.scratch } })).lines, node.lines);
+}, BINARY_ONLY);

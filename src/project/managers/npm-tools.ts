@@ -14,8 +14,10 @@ export interface Tools {
   globalPrefix?: string;
 }
 
-/** An entry of PATH that lies in a package, with the delimiter before it. */
-const IN_PACKAGE = isWindows ? /;[^;]*node_modules[^;]*/g : /:[^:]*node_modules[^:]*/g;
+/** Marks the folder of a package's programs, or of the wrappers that Yarn or xrun has made for a script. */
+const MARK = String.raw`(?:node_modules|[\\/](?:xrun-bins-|xfs-[\da-f]{8}|yarn--\d))`;
+/** Such an entry of PATH, with the delimiter before it. */
+const IN_PACKAGE = new RegExp(isWindows ? `;[^;]*${MARK}[^;]*` : `:[^:]*${MARK}[^:]*`, "g");
 
 const toolsByPath = new Map<string, Tools>();
 
