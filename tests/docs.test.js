@@ -6,6 +6,7 @@ import * as library from "../src/mod.ts";
 import { FIELD_NAMES } from "../src/tasks/fields.ts";
 import { assert, e2e } from "./support/e2e.js";
 import { DENO, ROOT } from "./support/runtimes.js";
+import { freePort } from "./support/server.js";
 
 const read = (page) => fs.readFileSync(path.join(ROOT, page), "utf8").replaceAll("\r\n", "\n");
 const PAGES = ["README.md", ...fs.readdirSync(path.join(ROOT, "docs")).map((name) => `docs/${name}`)]
@@ -21,6 +22,27 @@ function blocksOf(page) {
     .map(([, language, file, text]) => ({ language, file, text }));
 }
 
+const EXAMPLE_PORT = "3000";
+const isMessage = (line) => /^(xrun:|✗) /.test(line);
+const linesOf = (text) => text.replace(/\b[\d.]+m?s\b(?=\)| saved)/g, "TIME").split("\n");
+
+/** An example shows all of standard output, and those of xrun's messages that it is about. */
+async function checkExample(project, command, shown) {
+  const { code, stdout, stderr } = await project.exec(["sh", "-c", command]);
+  const arrange = (lines) => command.endsWith("# in any order") ? lines.toSorted() : lines;
+  const messages = linesOf(shown).filter(isMessage);
+  const output = linesOf(shown).filter((line) => !isMessage(line));
+  assert.deepEqual(
+    {
+      code,
+      output: arrange(linesOf(stdout)),
+      messages: arrange(linesOf(stderr).filter((line) => messages.includes(line))),
+    },
+    { code: 0, output: arrange(output), messages: arrange(messages) },
+    `${command}\n${stdout}${stderr}`,
+  );
+}
+
 for (const page of PAGES.filter((each) => blocksOf(each).some(({ language }) => language === "console"))) {
   e2e(`the examples of ${page} print what it says`, IMPORTS, async (project) => {
     project.install("xrun");
@@ -29,16 +51,13 @@ for (const page of PAGES.filter((each) => blocksOf(each).some(({ language }) => 
       "../bin/deno":
         `#!/bin/sh\nshift\nexec "${DENO}" run --import-map imports.json --config "${ROOT}/deno.json" "$@"\n`,
     });
-    for (const { language, file, text } of blocksOf(page)) {
+    const port = await freePort();
+    for (const { language, file, text: written } of blocksOf(page)) {
+      const text = written.replaceAll(EXAMPLE_PORT, port);
       if (file) project.write({ [file]: text });
       if (language !== "console") continue;
-      for (const [, command, expected] of text.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
-        const { code, stdout, stderr } = await project.exec(["sh", "-c", command]);
-        assert.deepEqual(
-          { command, code, stdout },
-          { command, code: 0, stdout: expected },
-          `${command}\n${stdout}${stderr}`,
-        );
+      for (const [, command, shown] of text.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
+        await checkExample(project, command, shown);
       }
     }
   }, { runtimes: ["binary"] });
