@@ -9,7 +9,7 @@ const COUNT = 4;
 /** The `task` field of one that calls `name`, and then runs `own`. */
 const CALLS = {
   written: (name, own) => `["${name}", "~$${own}"]`,
-  returned: (name, own) => `() => ["${name}", "~$${own}"]`,
+  returned: (name, own) => `() => require("xrun").serial("${name}", "~$${own}")`,
   run: (name, own) => `async ({ run, exec }) => { await run("${name}"); await exec("${own}"); }`,
   need: (name, own) => `[{ needs: ["${name}"], task: "${own}" }]`,
   computedNeed: (name, own) => `[{ needs: () => ["${name}"], task: "${own}" }]`,
