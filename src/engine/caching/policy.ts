@@ -1,5 +1,4 @@
 // Restores a task's outputs and log in place of running it. In any doubt, the task runs.
-import { warmUp } from "../../host/mod.ts";
 import { messageOf } from "../../tasks/errors.ts";
 import { OK, type Outcome, STOPPED } from "../../tasks/events.ts";
 import { isOneJob } from "../../tasks/layers.ts";
@@ -28,7 +27,6 @@ interface Missed {
 }
 
 export async function withCache(task: Task, scope: Scope, next: Work): Promise<Outcome> {
-  warmUp();
   const { canRead, canWrite } = sessionOf(scope);
   // A hit takes no job, so that downloads overlap.
   const inJob = (work: Work) => isOneJob(task) ? inSlot(scope, work) : work(scope);

@@ -2,6 +2,7 @@
 import { createHash } from "node:crypto";
 import { closeSync, openSync, readSync, type Stats } from "node:fs";
 import path from "node:path";
+import { warmUp } from "../../host/mod.ts";
 import { Globs } from "../../project/glob.ts";
 import { statOf } from "../../project/paths.ts";
 import { isSettled, stampOf } from "../../project/stamps.ts";
@@ -24,6 +25,7 @@ export interface Stamps {
 
 /** Marks a stamp that is too recent to be trusted. */
 const UNSETTLED = "?";
+const MANY_FILES = 1000;
 
 export function hashText(text: string): string {
   return createHash("sha256").update(text).digest("base64url");
@@ -34,6 +36,7 @@ export function fileGlobs(patterns: string[] | undefined, cwd: string): Globs {
 }
 
 export function readStates(files: string[], cwd: string, known: FileStates | undefined): FileStates {
+  if (files.length > MANY_FILES) warmUp();
   const states: FileStates = new Map();
   for (const file of files) {
     const absolute = locate(file, cwd);
