@@ -108,19 +108,80 @@ require("../cli.cjs");
 /** A file for each name, since on Windows a shim hides the name that it was called by. */
 export function writeNodeProgram(folder: string, names: string[]): void {
   mkdirSync(path.join(folder, "bin"), { recursive: true });
-  bundleForNode("src/main.ts", path.join(folder, "cli.cjs"));
+  cpSync(path.join(ROOT, "scripts", "node-loader.cjs"), path.join(folder, "cli.cjs"));
+  writeFileSync(path.join(folder, "cli.pack"), packChunks(chunksForNode()));
   for (const name of names) {
     writeFileSync(path.join(folder, "bin", `${name}.cjs`), LAUNCHER);
     chmodSync(path.join(folder, "bin", `${name}.cjs`), 0o755);
   }
 }
 
+/** The default entry of jsonc-parser hides its imports from bundlers. */
+const BUNDLE_PATHS = `--tsconfig-override=${path.join(ROOT, "scripts", "bundle-paths.json")}`;
+
+/**
+ * The program as CommonJS chunks, by name. Bun splits only ES modules, which Node is slow to start, so a second pass
+ * converts them. Bun's own target writes each as one function, in ASCII.
+ */
+function chunksForNode(): Map<string, string> {
+  const scratch = mkdtempSync(path.join(tmpdir(), "xrun-chunks-"));
+  const [modules, converted] = [path.join(scratch, "esm"), path.join(scratch, "cjs")];
+  try {
+    runTool(BUN, [
+      ...["build", "src/main.ts", "--target=bun", "--minify", "--external=jiti", BUNDLE_PATHS, `--outdir=${modules}`],
+      ...["--format=esm", "--splitting", "--no-split-require"],
+    ]);
+    const names = readdirSync(modules).sort().map((name) => `./${name}`);
+    for (const name of names) {
+      const file = path.join(modules, name);
+      writeFileSync(file, withExportsAsGetters(readFileSync(file, "utf8")));
+    }
+    runTool(BUN, [
+      ...["build", ...names, "--target=bun", "--minify", "--external=*", "--format=cjs", `--outdir=${converted}`],
+      ...["--define", "import.meta.require=require", "--define", "import.meta.filename=require.filename"],
+    ], modules);
+    return new Map(names.map((name) => [name, readFileSync(path.join(converted, name), "utf8")]));
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
+  }
+}
+
+/** Stands for `module.exports`, which Bun refuses in an ES module. */
+const EXPORTS = "XRUN_EXPORTS";
+
+/** Bun's own conversion would define each of a chunk's hundreds of exports twice, at every start. */
+function withExportsAsGetters(chunk: string): string {
+  return chunk.replace(/export\{([^{}]+)\};?\s*$/, (_, list: string) => {
+    const getters = list.split(",").map((entry) => {
+      const [local, exported = local] = entry.split(" as ");
+      return `get ${exported}(){return ${local}}`;
+    });
+    return `${EXPORTS}={${getters}};`;
+  });
+}
+
+/** The start of an `import()` of a quoted name, or of one that is awaited. */
+const DYNAMIC_IMPORT = /\bimport\((?=")|(?<=\bawait )import\(/g;
+
+/** The form that scripts/node-loader.cjs reads: a line of JSON, and then the chunks end to end. */
+function packChunks(sources: Map<string, string>): string {
+  const chunks: Record<string, [start: number, end: number]> = {};
+  let body = "";
+  for (const [name, source] of sources) {
+    if (/[^\0-\x7f]/.test(source)) throw new Error(`The chunk ${name} is not ASCII.`);
+    const start = body.length;
+    body += source.replace(DYNAMIC_IMPORT, "require.import(").replace(EXPORTS, "module.exports");
+    chunks[name] = [start, body.length];
+  }
+  const hash = createHash("sha256").update(body).digest("hex").slice(0, 16);
+  return `${JSON.stringify({ entry: "./main.js", hash, chunks })}\n${body}`;
+}
+
 /** One CommonJS file. jiti stays outside it, since it loads its own compiler lazily by path. */
 export function bundleForNode(entry: string, outfile: string): void {
   runTool(BUN, [
     ...["build", entry, "--target=node", "--format=cjs", "--minify", "--external=jiti", `--outfile=${outfile}`],
-    // The default entry of jsonc-parser hides its imports from bundlers.
-    `--tsconfig-override=${path.join(ROOT, "scripts", "bundle-paths.json")}`,
+    BUNDLE_PATHS,
     // Bundlers would write the build machine's path in its place.
     ...["--define", "import.meta.filename=XRUN_FILE", "--banner=var XRUN_FILE = __filename;"],
   ]);

@@ -4,6 +4,7 @@ import path from "node:path";
 import { pathToFileURL } from "node:url";
 import manifest from "../../package.json" with { type: "json" };
 import { assert, e2e } from "../support/e2e.js";
+import { copyNodeForm } from "../support/node-form.js";
 import { DENO, ROOT } from "../support/runtimes.js";
 
 /** These install the last commit, with all its tools from the registry. */
@@ -86,12 +87,15 @@ async function checkPackage(project) {
 e2e("the package from npm pack works", PROJECT, async (project) => {
   // A copy with no scripts is packed, since npm 10 runs `prepare` despite --ignore-scripts, and other tests use dist/.
   project.write({ "../copy/package.json": { ...manifest, scripts: {} } });
-  for (const name of [...manifest.files, ...manifest.bundleDependencies.map((each) => `node_modules/${each}`)]) {
+  copyNodeForm(project.path("../copy/dist/node"));
+  project.write({ "../copy/dist/node/.code-cache/of-this-machine": "" });
+  for (const name of manifest.bundleDependencies.map((each) => `node_modules/${each}`)) {
     fs.cpSync(path.join(ROOT, name), project.path("../copy", name), { recursive: true });
   }
   const offline = ["--offline", "--ignore-scripts", "--no-audit", "--no-fund", "--silent"];
   const tarballs = await succeeds(project, ["npm", "pack", ...offline, "../copy"]);
   await succeeds(project, ["npm", "install", ...offline, ...tarballs.map((name) => `./${name}`)]);
+  assert.equal(project.exists("node_modules/xrun/dist/node/.code-cache"), false);
   await checkPackage(project);
 }, { runtimes: ["node"] });
 

@@ -4,6 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { assert, e2e, isAlive, scripts } from "../support/e2e.js";
 import { endless, makeGates, pidOf, SAY } from "../support/peers.js";
+import { copyNodeForm } from "../support/node-form.js";
 import { DENO, ROOT } from "../support/runtimes.js";
 import { installedTools } from "../support/tools.js";
 
@@ -202,7 +203,7 @@ e2e("the package has their types, for import and for require", {
     runAll(1);`,
   "package.json": { dependencies: { xrun: "*" } },
 }, (project) => {
-  fs.cpSync(path.join(ROOT, "dist/node"), project.path("node_modules/xrun/dist/node"), { recursive: true });
+  copyNodeForm(project.path("node_modules/xrun/dist/node"));
   fs.copyFileSync(path.join(ROOT, "package.json"), project.path("node_modules/xrun/package.json"));
   project.link("@types/node");
   const args = ["check", "--quiet", "imports.mts", "requires.cts"];

@@ -1,0 +1,93 @@
+// The npm package's cli.cjs. It compiles each chunk of cli.pack when it is first imported, so that a start pays only for
+// what it uses. The pack is read whole and at once, since a task may remove or replace the package that is running it.
+"use strict";
+const fs = require("node:fs");
+const path = require("node:path");
+const vm = require("node:vm");
+
+const packFile = path.join(__dirname, "cli.pack");
+const packStats = fs.statSync(packFile);
+const pack = fs.readFileSync(packFile);
+/** The first line says where each chunk lies in the rest. */
+const chunksStart = pack.indexOf("\n") + 1;
+const index = JSON.parse(pack.toString("latin1", 0, chunksStart));
+const modules = new Map();
+
+function requireChunk(name) {
+  if (!Object.hasOwn(index.chunks, name)) return require(name);
+  if (!modules.has(name)) {
+    const chunk = { exports: {} };
+    modules.set(name, chunk);
+    compile(name).runInThisContext()(chunk.exports, requireChunk, chunk);
+  }
+  return modules.get(name).exports;
+}
+
+// The build writes these in the place of `import.meta.filename` and `import()`.
+requireChunk.filename = __filename;
+requireChunk.import = async (name) => path.isAbsolute(name) ? await import(name) : requireChunk(name);
+
+function compile(name) {
+  const [start, end] = index.chunks[name];
+  const source = pack.toString("latin1", chunksStart + start, chunksStart + end);
+  const cachedData = hasCodeCache ? readCache(name) : undefined;
+  const script = new vm.Script(source, { filename: path.join(__dirname, name), cachedData });
+  if (hasCodeCache && (!cachedData || script.cachedDataRejected)) saveAtExit(name, script);
+  return script;
+}
+
+// V8's compiled code is kept inside the package, so that it is trusted no further than the package's own files are.
+const hasCodeCache = !process.versions.bun && !process.versions.deno;
+const cacheRoot = path.join(__dirname, ".code-cache");
+/** V8 checks its own version and flags, but of the source only the length. The time tells of a pack that was patched. */
+const cacheFolder = path.join(cacheRoot, [process.version, process.arch, index.hash, packStats.mtimeMs].join("-"));
+const isWindows = process.platform === "win32";
+const WRITABLE_BY_OTHERS = 0o022;
+const unsaved = new Map();
+let hasStartedProcess = false;
+
+function readCache(name) {
+  let fd;
+  try {
+    fd = fs.openSync(path.join(cacheFolder, name));
+    const { uid, mode } = fs.fstatSync(fd);
+    const isTrusted = isWindows || (uid === packStats.uid && (mode & WRITABLE_BY_OTHERS) === 0);
+    return isTrusted ? fs.readFileSync(fd) : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    if (fd !== undefined) fs.closeSync(fd);
+  }
+}
+
+/** The code holds only the functions that have been called, so a run such as `--version` is not worth keeping. */
+function saveAtExit(name, script) {
+  if (!isWindows && process.geteuid() !== packStats.uid) return;
+  unsaved.set(name, script);
+  if (unsaved.size > 1) return;
+  process.on("exit", () => {
+    if (!hasStartedProcess) return;
+    try {
+      for (const [name, script] of unsaved) save(name, script);
+    } catch {
+      // The package is read-only or gone, or the disk is full.
+    }
+  });
+}
+
+function save(name, script) {
+  // Not with their parents, which would bring back a package that a task has removed.
+  for (const folder of [cacheRoot, cacheFolder]) if (!fs.existsSync(folder)) fs.mkdirSync(folder, 0o755);
+  // Written aside and then moved, since another xrun may be reading or writing the same file.
+  const aside = path.join(cacheFolder, `${name}.${process.pid}`);
+  try {
+    // Flushed, since V8 would not notice what a power cut has left of the file.
+    fs.writeFileSync(aside, script.createCachedData(), { flag: "wx", mode: 0o644, flush: true });
+    fs.renameSync(aside, path.join(cacheFolder, name));
+  } finally {
+    fs.rmSync(aside, { force: true });
+  }
+}
+
+if (hasCodeCache) require("node:diagnostics_channel").subscribe("child_process", () => hasStartedProcess = true);
+requireChunk(index.entry);
