@@ -1,35 +1,40 @@
-// Compares xrun with its peers, and prints Markdown. Progress goes to standard error.
+// Compares xrun with its peers, and prints Markdown. Progress, and the spread of each row, go to standard error.
 import path from "node:path";
 import { parseArgs } from "node:util";
 import { measureCache } from "./bench/cache.ts";
 import { measureFloods } from "./bench/flood.ts";
 import { type Effort, measure } from "./bench/measure.ts";
-import { cacheTable, floodTable, machineLines, scaleTable, targetTable, workloadTable } from "./bench/report.ts";
-import { FORMS, PEERS, Rig } from "./bench/rig.ts";
-import { WORKLOADS } from "./bench/workloads.ts";
+import * as report from "./bench/report.ts";
+import { FLOORS, FORMS, PEERS, Rig } from "./bench/rig.ts";
+import { type Workload, WORKLOADS } from "./bench/workloads.ts";
 import { ROOT } from "./bundle.ts";
 
 const CHOICES = {
   parts: ["times", "scale", "flood", "cache"],
   rows: WORKLOADS.map(({ id }) => id),
-  contenders: [...FORMS, ...PEERS, "floor"],
+  contenders: [...FORMS, ...PEERS, ...FLOORS],
 };
+
+const QUICK_PARTS = ["times", "cache"];
+const QUICK_CACHE_RUNS = 7;
 
 const HELP = `Usage: deno task bench [options]
 
+  --quick            Only the rows that have goals, and the contenders that those and the headline need
   --parts LIST       ${CHOICES.parts.join(",")}
   --rows LIST        ${CHOICES.rows.join(",")}
   --contenders LIST  ${CHOICES.contenders.join(",")}
   --runs N           Timed runs of each contender (21)
   --seconds N        A contender that would take longer than this on a row runs fewer times, but at least 3 (10)
   --flood-mb N       How much output the slow reader gets (1024)
-  --peers FOLDER     Keep the peers here, and reuse them
-  --binary FILE      Measure this in the place of dist/xrun. Repeat it to compare builds; targets judge the first
+  --peers FOLDER     Install the peers here, once (beside the tools of the tests)
+  --binary FILE      Measure this in the place of dist/xrun. Repeat it to compare builds; goals judge the first
 
-Exits with 1 if a form of xrun did not do its work. A missed target is only reported.`;
+Exits with 1 if a form of xrun did not do its work. A missed goal is only reported.`;
 
 const { values: options } = parseArgs({
   options: {
+    "quick": { type: "boolean" },
     "parts": { type: "string" },
     "rows": { type: "string" },
     "contenders": { type: "string" },
@@ -47,8 +52,8 @@ function refuse(message: string): never {
   process.exit(2);
 }
 
-function chosen(name: keyof typeof CHOICES): string[] {
-  const words = options[name]?.split(",") ?? CHOICES[name];
+function chosen(name: keyof typeof CHOICES, byDefault: string[] = CHOICES[name]): string[] {
+  const words = options[name]?.split(",") ?? byDefault;
   const unknown = words.find((word) => !CHOICES[name].includes(word));
   return unknown === undefined ? words : refuse(`--${name} takes ${CHOICES[name].join(",")}, not "${unknown}".`);
 }
@@ -57,13 +62,20 @@ function count(name: "runs" | "seconds" | "flood-mb"): number {
   return /^[1-9]\d*$/.test(options[name]) ? Number(options[name]) : refuse(`--${name} takes a whole number above 0.`);
 }
 
+/** Undefined for all of them. */
+function contendersOf({ goals, headline = [] }: Workload): string[] | undefined {
+  return options.quick ? ["xrun", "xrun-node", ...goals.map(({ peer }) => peer), ...headline] : undefined;
+}
+
 if (options.help) {
   console.log(HELP);
   process.exit(0);
 }
 if (process.platform === "win32") refuse("the workloads need POSIX tools.");
 
-const [parts, rows] = [chosen("parts"), chosen("rows")];
+const parts = chosen("parts", options.quick ? QUICK_PARTS : undefined);
+const rowsWithGoals = WORKLOADS.filter(({ goals }) => goals.length > 0).map(({ id }) => id);
+const rows = chosen("rows", options.quick ? rowsWithGoals : undefined);
 const workloads = WORKLOADS.filter(({ id }) => rows.includes(id));
 const effort: Effort = { runs: count("runs"), seconds: count("seconds") };
 const floodSize = count("flood-mb");
@@ -73,15 +85,21 @@ const print = (text: string) => console.log(`${text}\n`);
 
 try {
   rig.prepare();
-  print(machineLines(rig));
+  print(report.machineLines(rig));
   if (parts.includes("times")) {
     const measured = workloads.map((workload) => {
-      const [results] = measure(rig, workload, [workload.size], effort);
-      print(workloadTable(workload, results));
+      const [results] = measure(rig, workload, [workload.size], effort, contendersOf(workload));
+      console.error(`${report.workloadTable(workload, results)}\n`);
       outcomes.push(...results);
       return { workload, results };
     });
-    print(targetTable(measured));
+    print(report.goalTable(measured));
+    print(report.contenderTable(measured));
+  }
+  if (parts.includes("cache")) {
+    const runs = options.quick ? Math.min(effort.runs, QUICK_CACHE_RUNS) : effort.runs;
+    // Ten times the packages is part of "scale".
+    print(report.cacheTable(measureCache(rig, runs, parts.includes("scale"))));
   }
   if (parts.includes("scale")) {
     const scaled = workloads.filter(({ size }) => size > 1).map((workload) => {
@@ -89,15 +107,13 @@ try {
       outcomes.push(...small, ...large);
       return { workload, small, large };
     });
-    print(scaleTable(scaled));
+    print(report.scaleTable(scaled));
   }
   if (parts.includes("flood")) {
     const floods = await measureFloods(rig, floodSize);
     outcomes.push(...floods);
-    print(floodTable(floods, floodSize));
+    print(report.floodTable(floods, floodSize));
   }
-  // Ten times the packages is part of "scale". Turborepo's first build alone takes about a minute.
-  if (parts.includes("cache")) print(cacheTable(measureCache(rig, effort.runs, parts.includes("scale"))));
 } finally {
   rig.dispose();
 }

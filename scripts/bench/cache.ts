@@ -2,13 +2,11 @@
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
-import { installedTools } from "../../tests/support/tools.js";
 import { runTool } from "../bundle.ts";
 import { type Files, type Rig, writeFiles } from "./rig.ts";
 
 export const PACKAGES = 200;
 const FILES_EACH = 25;
-const TURBO_ENV = { TURBO_TELEMETRY_DISABLED: "1", TURBO_NO_UPDATE_NOTIFIER: "1", TURBO_API: "" };
 
 export interface CacheWorkload {
   title: string;
@@ -59,7 +57,7 @@ export function measureCache(rig: Rig, runs: number, withLarge: boolean): CacheR
   const xrun = [rig.binaries[0], "--workspaces", "build"];
   const checkouts = [
     createCheckout(rig, "xrun", PACKAGES, xrun),
-    createCheckout(rig, "turbo", PACKAGES, [turboProgram(), "run", "build"]),
+    createCheckout(rig, "turbo", PACKAGES, ["turbo", "run", "build"]),
     ...withLarge ? [createCheckout(rig, "large", PACKAGES * 10, xrun)] : [],
   ];
   return WORKLOADS.map((workload) => {
@@ -77,12 +75,6 @@ export function measureCache(rig: Rig, runs: number, withLarge: boolean): CacheR
   });
 }
 
-/** The program itself, without the Node script that npm puts before it. */
-function turboProgram(): string {
-  const scope = path.join(installedTools("turbo"), "@turbo");
-  return path.join(scope, fs.readdirSync(scope)[0], "bin", "turbo");
-}
-
 function createCheckout(rig: Rig, column: Checkout["column"], packages: number, argv: string[]): Checkout {
   console.error(`Filling the cache of ${column}`);
   const checkout = { column, root: path.join(rig.folder, `cache-${column}`), packages, argv };
@@ -96,7 +88,7 @@ function createCheckout(rig: Rig, column: Checkout["column"], packages: number, 
 function build(rig: Rig, { column, root, packages, argv: [program, ...args] }: Checkout, builds: number): number {
   rig.takeCalls();
   const startedAt = performance.now();
-  const { status } = spawnSync(program, args, { cwd: root, env: { ...rig.env, ...TURBO_ENV }, stdio: "ignore" });
+  const { status } = spawnSync(program, args, { cwd: root, env: rig.env, stdio: "ignore" });
   const time = performance.now() - startedAt;
   const calls = rig.takeCalls();
   if (status !== 0 || calls !== builds) {

@@ -16,6 +16,8 @@ export interface Result extends Contender {
   times: number[];
   megabytes?: number;
   failure?: string;
+  /** What a peer did wrong that does not keep it from being timed. */
+  flaw?: string;
 }
 
 interface Entry {
@@ -53,12 +55,13 @@ export function measure(rig: Rig, workload: Workload, sizes: number[], effort: E
 
 /** Says what is wrong, if anything. */
 function prove(rig: Rig, workload: Workload, size: number, { result, cwd }: Entry): string | undefined {
+  if (result.setUp) run(result.setUp, cwd, rig.env, "null");
   if (workload.skips) {
     run(result.argv, cwd, rig.env, "null");
     if (rig.takeCalls() !== 1) return "its first run did not run the command once";
   }
   const { output } = run(result.argv, cwd, rig.checkingEnv, "piped");
-  const [proof, calls] = [workload.proof(size), rig.takeCalls()];
+  const [proof, calls] = [workload.proof(size, result.tool), rig.takeCalls()];
   if (!output.success) {
     console.error(`${result.label} failed:\n${new TextDecoder().decode(output.stderr.slice(-2000))}`);
     return `it ended with ${output.signal ?? output.code}`;
@@ -70,8 +73,8 @@ function prove(rig: Rig, workload: Workload, size: number, { result, cwd }: Entr
   if (found === expected) return undefined;
   const flaw = `it printed ${found} whole lines, not ${expected}`;
   if (found === 0 || !PEERS.includes(result.tool)) return flaw;
-  // Some peers split or drop lines at this speed. They are still timed, and the table says so.
-  result.label += ` (${flaw})`;
+  // Some peers split or drop lines at this speed. They are still timed, and the report says so.
+  result.flaw = flaw;
 }
 
 /** This run is not timed, so it can be the one that is weighed. */

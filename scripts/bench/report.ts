@@ -1,26 +1,30 @@
-// The figures as Markdown.
+// The figures as Markdown, in the sections of docs/performance.md.
 import os from "node:os";
 import { type CacheResult, PACKAGES } from "./cache.ts";
 import { type Flood, MODES, READER } from "./flood.ts";
 import type { Result } from "./measure.ts";
-import { PEERS, type Rig } from "./rig.ts";
+import type { Rig } from "./rig.ts";
 import type { Workload } from "./workloads.ts";
 
 const MEMORY_LIMIT = 150;
 
+export interface Measured {
+  workload: Workload;
+  results: Result[];
+}
+
 export function machineLines(rig: Rig): string {
   const cpus = os.cpus();
   return [
-    `- Machine: ${cpus.length} × ${cpus[0]?.model.trim()}, ${Math.round(os.totalmem() / 2 ** 30)} GB, ` +
+    "## The machine\n",
+    `- Hardware: ${cpus.length} × ${cpus[0]?.model.trim()}, ${Math.round(os.totalmem() / 2 ** 30)} GB, ` +
     `${os.type()} ${os.release()} ${os.arch()}, load ${os.loadavg()[0].toFixed(2)} at the start.`,
     `- Versions: ${rig.versions().join(", ")}.`,
-    "- Times are whole-process medians, taken in shuffled turns with the output discarded, after a run that proves the work.",
-    "- Memory is the peak resident size of the largest process in the tree.",
   ].join("\n");
 }
 
 export function workloadTable({ title }: Workload, results: Result[]): string {
-  const binary = fastest(results, ["xrun"], 1);
+  const binary = fastest(results, "xrun", 1);
   const rows = results.map((result) =>
     result.failure ? [result.label, `failed: ${result.failure}`, "", "", "", ""] : [
       result.label,
@@ -34,29 +38,40 @@ export function workloadTable({ title }: Workload, results: Result[]): string {
   return table(title, ["Contender", "Median", "Middle half", "Against the binary", "Memory", "Runs"], rows);
 }
 
-export function targetTable(measured: { workload: Workload; results: Result[] }[]): string {
+export function goalTable(measured: Measured[]): string {
   const rows = measured.flatMap(({ workload, results }) =>
-    workload.targets.map(({ form, peers, divisor }) => {
-      const [ours, theirs] = [fastest(results, [form], 1), fastest(results, peers)];
-      const work = form === "xrun" ? workload.title : `${workload.title}, Node bundle`;
-      const goal = `${divisor > 1 ? `1/${divisor} of ` : ""}${peers.length > 1 ? "the faster of " : ""}`;
-      const start = [work, goal + peers.join(" and ")];
-      if (!ours || !peers.every((peer) => fastest(results, [peer]))) return [...start, "not measured", ""];
-      const share = median(ours) / median(theirs!);
-      const shown = divisor > 1 && share < 1 ? `1/${figure(1 / share)}` : `${figure(share)}×`;
-      return [...start, `${shown} of ${theirs!.label}`, verdict(share * divisor <= 1)];
+    workload.goals.map(({ form, peer, share }) => {
+      const [ours, theirs] = [fastest(results, form, 1), fastest(results, peer)];
+      const work = form === "xrun" ? workload.title : `${workload.title}, with the npm package`;
+      const start = [work, results.find(({ tool }) => tool === peer)?.label ?? peer, asShare(share)];
+      if (!ours || !theirs) return [...start, "not measured", ""];
+      const reached = median(ours) / median(theirs);
+      return [...start, asShare(reached), verdict(reached <= share)];
     })
   );
-  const wins = measured.flatMap(({ workload, results }) => {
-    const ours = fastest(results, ["xrun"], 1);
-    return results
-      .filter((peer) => ours && PEERS.includes(peer.tool) && !peer.failure && median(peer) < median(ours))
-      .map((peer) => [workload.title, peer.label, milliseconds(median(peer)), milliseconds(median(ours!))]);
+  return table("Against the goals", ["Work", "Compared with", "At most", "Measured", "Met"], rows);
+}
+
+/** A tool that was run in several ways is shown at its best. Each build of the binary has a row of its own. */
+export function contenderTable(measured: Measured[]): string {
+  const keyOf = ({ tool, label }: Result) => tool === "xrun" ? label : tool;
+  const all = measured.flatMap(({ results }) => results);
+  const firsts = all.filter((result) => all.find((other) => keyOf(other) === keyOf(result)) === result);
+  const rows = firsts.map((first) => {
+    const cells = measured.map(({ results }) => {
+      const own = results.filter((result) => keyOf(result) === keyOf(first));
+      const best = fastest(own, first.tool);
+      if (!best) return own.length > 0 ? "failed" : "";
+      return figure(median(best)) + (best.megabytes === undefined ? "" : ` (${Math.round(best.megabytes)})`);
+    });
+    return [first.label, ...cells];
   });
-  return [
-    table("Targets", ["Work", "At most", "Measured", "Met"], rows),
-    table("Where a peer beats the binary", ["Work", "Peer", "Its time", "The binary's"], wins),
-  ].join("\n\n");
+  const notes = measured.flatMap(({ workload, results }) =>
+    results.filter(({ failure, flaw }) => failure ?? flaw)
+      .map(({ label, failure, flaw }) => `\n- ${workload.heading}, ${label}: ${failure ?? flaw}.`)
+  );
+  const header = ["Milliseconds (megabytes)", ...measured.map(({ workload }) => workload.heading)];
+  return [table("Every contender", header, rows), notes.join("")].filter(Boolean).join("\n");
 }
 
 export function scaleTable(scaled: { workload: Workload; small: Result[]; large: Result[] }[]): string {
@@ -90,23 +105,23 @@ export function floodTable(floods: Flood[], size: number): string {
 }
 
 export function cacheTable(results: CacheResult[]): string {
+  const hasLarge = results.some(({ large }) => large.length > 0);
   const rows = results.map(({ workload, xrun, turbo, large }) => {
     const [ours, theirs, tenfold] = [xrun, turbo, large].map((times) => quantile({ times }, 0.5));
     const share = ours / theirs;
     const growth = tenfold / ours;
-    const scale = large.length > 0
-      ? [milliseconds(tenfold), `${figure(growth)}×`, verdict(growth <= 10)]
-      : ["", "", ""];
-    const goal = [`${figure(share)}×`, `${workload.share}×`, verdict(share <= workload.share)];
+    const scale = hasLarge ? [milliseconds(tenfold), `${figure(growth)}×`, verdict(growth <= 10)] : [];
+    const goal = [asShare(workload.share), asShare(share), verdict(share <= workload.share)];
     return [workload.title, milliseconds(ours), milliseconds(theirs), ...goal, ...scale];
   });
-  const header = ["Work", "xrun", "turbo 2.11", "Share", "At most", "Met", "Ten times", "Growth", "At most 10×"];
+  const header = ["Work", "xrun", "turbo", "At most", "Measured", "Met"];
+  if (hasLarge) header.push("Ten times", "Growth", "At most 10×");
   return table(`${PACKAGES} cached packages of 25 files`, header, rows);
 }
 
-/** Among the first `limit` results of these tools. */
-function fastest(results: Result[], tools: string[], limit = Infinity): Result | undefined {
-  const own = results.filter(({ tool }) => tools.includes(tool)).slice(0, limit);
+/** Among the first `limit` results of this tool. */
+function fastest(results: Result[], tool: string, limit = Infinity): Result | undefined {
+  const own = results.filter((result) => result.tool === tool).slice(0, limit);
   return own.filter(({ failure }) => !failure).sort((a, b) => median(a) - median(b))[0];
 }
 
@@ -120,9 +135,12 @@ const median = (result: Result) => quantile(result, 0.5);
 const figure = (value: number) => value.toFixed(value < 10 ? 2 : value < 100 ? 1 : 0);
 const milliseconds = (value: number) => `${figure(value)} ms`;
 const megabytes = (value?: number) => value === undefined ? "" : `${Math.round(value)} MB`;
-const verdict = (met: boolean) => met ? "yes" : "**no**";
+const verdict = (met: boolean) => met ? "Yes" : "**No**";
+const asShare = (share: number) => share < 0.5 ? `1/${Number(figure(1 / share))}` : `${Number(figure(share))}×`;
 
 function table(title: string, header: string[], rows: string[][]): string {
-  const lines = [header, header.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`);
-  return `### ${title}\n\n${rows.length > 0 ? lines.join("\n") : "None."}`;
+  const widths = header.map((_, column) => Math.max(...[header, ...rows].map((cells) => cells[column].length)));
+  const lines = [header, widths.map((width) => "-".repeat(width)), ...rows]
+    .map((cells) => `| ${cells.map((cell, column) => cell.padEnd(widths[column])).join(" | ")} |`);
+  return `## ${title}\n\n${rows.length > 0 ? lines.join("\n") : "None."}`;
 }

@@ -2,25 +2,36 @@
 import fs from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import manifest from "../../package.json" with { type: "json" };
+import { MANAGERS, OFFLINE } from "../../tests/support/managers.js";
+import { installedTools, STORE } from "../../tests/support/tools.js";
 import { BUN, ROOT, runTool } from "../bundle.ts";
 
 export const FORMS: string[] = ["xrun", "xrun-deno", "xrun-node"];
-export const PEERS: string[] = ["npm", "xarc", "npm-run-all2", "concurrently", "wireit", "pnpm", "bun", "deno"];
-export const PNPM_VERSION = "12.30.1";
+export const FLOORS: string[] = ["bun-floor", "node-floor"];
+export const PEERS: string[] = [
+  ...["npm", "pnpm", "yarn", "bun", "deno"],
+  ...["xarc", "npm-run-all2", "concurrently", "wireit", "turbo"],
+];
 
-const PACKAGES = {
-  "@xarc/run": "2.3",
-  "npm-run-all2": "8",
-  "concurrently": "9",
-  "wireit": "0.15",
-  "pnpm": PNPM_VERSION,
-  "bun": manifest.devDependencies.bun,
-  "deno": manifest.devDependencies.deno,
+/** The other peers are the ones that the tests pin. */
+const PACKAGES = { "@xarc/run": "2.3", "npm-run-all2": "8", "concurrently": "9", "wireit": "0.15" };
+
+/**
+ * Whatever started the benchmark must not show through. Nor may the runtimes' own settings: NODE_EXTRA_CA_CERTS alone
+ * can double each start of Node, which would flatter the binary.
+ */
+const INHERITED = /^((p?npm|yarn|xrun|wireit|turbo|node|bun|github|ssl)_|(init_cwd|node|ci|force_color|deno_jobs)$)/i;
+const QUIET_TURBO = { TURBO_TELEMETRY_DISABLED: "1", TURBO_NO_UPDATE_NOTIFIER: "1", TURBO_API: "" };
+
+/** A floor is the least program of its kind that reads package.json and starts the script. */
+const FIND_SCRIPT = `const { scripts } = JSON.parse(require("node:fs").readFileSync("package.json", "utf8"));
+const program = scripts[process.argv[2]];`;
+const FLOOR_SOURCES = {
+  "bun-floor.cjs": `${FIND_SCRIPT}
+Bun.spawn([program], { stdio: ["inherit", "inherit", "inherit"] }).exited.then(process.exit);`,
+  "node-floor.cjs": `${FIND_SCRIPT}
+require("node:child_process").spawn(program, { stdio: "inherit" }).on("exit", process.exit);`,
 };
-
-/** Whatever started the benchmark must not show through. */
-const INHERITED = /^(p?npm_|xrun_|wireit_|init_cwd$|node$|ci$|github_|force_color$|deno_jobs$)/i;
 
 export type Files = Record<string, string | object>;
 
@@ -31,6 +42,8 @@ export interface Contender {
   argv: string[];
   /** Inside the workload's folder. */
   cwd?: string;
+  /** A command that it needs to have run there once, such as an install. */
+  setUp?: string[];
 }
 
 export class Rig {
@@ -38,7 +51,6 @@ export class Rig {
   readonly peers: string;
   /** Each call of `record` adds a line here. */
   readonly log = path.join(this.folder, "calls.log");
-  readonly floor = path.join(this.folder, "floor");
   readonly #path = (process.env.PATH ?? "").split(":").filter((each) => !each.includes("node_modules/.bin"));
   /** Here `noop` is the system's `true`, under a name that no runner answers in process. */
   readonly env = this.#environment("bin");
@@ -46,7 +58,7 @@ export class Rig {
   readonly checkingEnv = this.#environment("checking", "bin");
 
   constructor(readonly tools: string[], readonly binaries: string[], peers?: string) {
-    this.peers = path.resolve(peers ?? path.join(this.folder, "peers"));
+    this.peers = path.resolve(peers ?? path.join(STORE, "bench-peers"));
   }
 
   prepare(): void {
@@ -58,11 +70,19 @@ export class Rig {
     writeFiles(this.folder, { "bin/record": record, "checking/noop": record });
     fs.symlinkSync(this.which("true"), path.join(this.folder, "bin", "noop"));
     fs.symlinkSync(this.which("cat"), path.join(this.folder, "bin", "emit"));
-    // The package's own bin would start Node first.
-    const pnpm = path.join(this.peers, "node_modules", "@pnpm", `exe.${process.platform}-${process.arch}`, "pnpm");
-    fs.symlinkSync(pnpm, path.join(this.folder, "bin", "pnpm"));
-    fs.rmSync(this.peerBin("pnpm"), { force: true });
-    if (this.tools.includes("floor")) this.#compileFloor();
+    // The programs themselves, where their packages' bins would start Node first.
+    const programs = { pnpm: MANAGERS.pnpm12.find(), yarn: MANAGERS.yarn4.find(), turbo: turboProgram() };
+    for (const [name, file] of Object.entries(programs)) fs.symlinkSync(file, path.join(this.folder, "bin", name));
+    writeFiles(this.folder, FLOOR_SOURCES);
+    if (this.tools.includes("bun-floor")) this.#compileFloor();
+  }
+
+  floors(script: string): Contender[] {
+    const [compiled, source] = ["bun-floor", "node-floor.cjs"].map((name) => path.join(this.folder, name));
+    return [
+      { tool: "bun-floor", label: "compiled Bun floor", argv: [compiled, script] },
+      { tool: "node-floor", label: "Node floor", argv: [this.which("node"), source, script] },
+    ];
   }
 
   /** xrun in each of its chosen forms. */
@@ -87,14 +107,17 @@ export class Rig {
   }
 
   versions(): string[] {
-    const ask = (name: string) =>
-      new TextDecoder().decode(new Deno.Command(this.which(name), { args: ["--version"] }).outputSync().stdout).trim();
+    const ask = (program: string) => {
+      const options = { args: ["--version"], cwd: this.folder, env: this.env, clearEnv: true };
+      return new TextDecoder().decode(new Deno.Command(program, options).outputSync().stdout).trim();
+    };
     const installed = (name: string) => JSON.parse(fs.readFileSync(this.#manifestOf(name), "utf8")).version;
     return [
-      `xrun ${manifest.version}`,
       `Node ${ask("node").slice(1)}`,
-      `npm ${ask("npm")}`,
+      ...["npm", "pnpm", "Yarn", "turbo"].map((name) => `${name} ${ask(name.toLowerCase())}`),
       ...Object.keys(PACKAGES).map((name) => `${name} ${installed(name)}`),
+      `Bun ${ask(BUN)}`,
+      `Deno ${Deno.version.deno}`,
     ];
   }
 
@@ -114,10 +137,8 @@ export class Rig {
       ...Object.fromEntries(Object.entries(Deno.env.toObject()).filter(([name]) => !INHERITED.test(name))),
       PATH: [...folders.map((name) => path.join(this.folder, name)), ...this.#path].join(":"),
       NO_COLOR: "1",
-      DENO_NO_UPDATE_CHECK: "1",
-      npm_config_update_notifier: "false",
-      pnpm_config_update_notifier: "false",
-      pnpm_config_pm_on_fail: "ignore",
+      ...OFFLINE,
+      ...QUIET_TURBO,
     };
   }
 
@@ -137,11 +158,14 @@ export class Rig {
   }
 
   #compileFloor(): void {
-    const source = 'Bun.spawn(["noop"], { stdio: ["inherit", "inherit", "inherit"] }).exited.then(process.exit);\n';
-    writeFiles(this.folder, { "floor.js": source });
     const flags = ["--compile", "--bytecode", "--no-compile-autoload-dotenv", "--no-compile-autoload-bunfig"];
-    runTool(BUN, ["build", "floor.js", ...flags, `--outfile=${this.floor}`], this.folder);
+    runTool(BUN, ["build", "bun-floor.cjs", ...flags, "--outfile=bun-floor"], this.folder);
   }
+}
+
+function turboProgram(): string {
+  const scope = path.join(installedTools("turbo"), "@turbo");
+  return path.join(scope, fs.readdirSync(scope)[0], "bin", "turbo");
 }
 
 /** An object is saved as JSON. Text that starts with `#!` can be run. */

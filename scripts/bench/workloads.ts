@@ -1,11 +1,13 @@
 // The rows of the benchmark: what each contender is asked to do, how that is proved, and what xrun aims for.
-import { type Contender, type Files, PNPM_VERSION, type Rig } from "./rig.ts";
+import { MANAGERS } from "../../tests/support/managers.js";
+import { BUN } from "../bundle.ts";
+import type { Contender, Files, Rig } from "./rig.ts";
 
-/** `form` takes at most 1/`divisor` of the time of the fastest of `peers`. */
-export interface Target {
+/** `form` takes at most this share of the time of `peer`, at its best. */
+export interface Goal {
   form: string;
-  peers: string[];
-  divisor: number;
+  peer: string;
+  share: number;
 }
 
 /** What one run must leave behind, besides the exit code 0. */
@@ -19,14 +21,18 @@ export interface Proof {
 export interface Workload {
   id: string;
   title: string;
+  /** Of its column. */
+  heading: string;
   /** A size above 1 is also run at ten times that. */
   size: number;
   files(size: number): Files;
   contenders(rig: Rig, size: number): Contender[];
-  proof(size: number): Proof;
+  proof(size: number, tool: string): Proof;
   /** The first run calls `record` once, and no later run may. */
   skips?: boolean;
-  targets: Target[];
+  goals: Goal[];
+  /** Whom `--quick` keeps, besides those of the goals. */
+  headline?: string[];
 }
 
 const LINE = "a line of tool output";
@@ -35,7 +41,35 @@ const range = (count: number) => Array.from({ length: count }, (_, index) => ind
 const names = (prefix: string, count: number) => range(count).map((index) => `${prefix}:${index}`);
 const allRun = (scripts: string[], command: string) => Object.fromEntries(scripts.map((name) => [name, command]));
 const project = (fields: object) => ({ "package.json": { name: "bench", version: "1.0.0", ...fields } });
-const within = (divisor: number, ...peers: string[]): Target => ({ form: "xrun", peers, divisor });
+const within = (share: number, peer: string): Goal => ({ form: "xrun", peer, share });
+const inFolder = (folder: string, files: Files): Files =>
+  Object.fromEntries(Object.entries(files).map(([name, content]) => [`${folder}/${name}`, content]));
+
+/** Each tool that leaves files of its own has a folder of its own, so that xrun still sees an npm project. */
+function oneScriptFiles(command: string): Files {
+  const scripts = { one: command };
+  return {
+    ...inFolder("npm", project({ scripts })),
+    ...inFolder("pnpm", project({ scripts, ...MANAGERS.pnpm12.manifest })),
+    ...inFolder("yarn", { ...project({ scripts, ...MANAGERS.yarn4.manifest }), ...MANAGERS.yarn4.files }),
+    ...inFolder("turbo", {
+      ...project({ scripts, packageManager: "npm@10.8.2" }),
+      "package-lock.json": { name: "bench", lockfileVersion: 3, packages: {} },
+      "turbo.json": { tasks: { one: { cache: false } } },
+    }),
+  };
+}
+
+/** Each task needs the two below it in a binary tree, and the one at the top tells how many have run. */
+const graphOf = (size: number) =>
+  `let count = 0;
+const tasks = { all: { needs: ["t2", "t3"], task: () => console.log("ran", count + 1) } };
+for (let index = 2; index <= ${size}; index++) {
+  const needs = [index * 2, index * 2 + 1].filter((below) => below <= ${size}).map((below) => "t" + below);
+  tasks["t" + index] = { needs, task: () => void count++ };
+}
+module.exports = tasks;
+`;
 
 function peersOf(rig: Rig) {
   const peer = (tool: string, label: string, ...start: string[]) => (...args: string[]): Contender => ({
@@ -48,16 +82,25 @@ function peersOf(rig: Rig) {
     xarc: peer("xarc", "@xarc/run", rig.peerBin("xrun")),
     runAll: peer("npm-run-all2", "npm-run-all2", rig.peerBin("npm-run-all")),
     concurrently: peer("concurrently", "concurrently", rig.peerBin("concurrently")),
-    wireit: peer("wireit", "wireit, which npm run starts", rig.which("npm"), "run"),
+    wireit: peer("wireit", "wireit", rig.which("npm"), "run"),
     pnpm: peer("pnpm", "pnpm run", "pnpm", "run"),
-    bun: peer("bun", "bun run", rig.peerBin("bun"), "run"),
-    deno: peer("deno", "deno task", rig.peerBin("deno"), "task"),
+    yarn: peer("yarn", "yarn run", "yarn", "run"),
+    turbo: peer("turbo", "turbo run", "turbo", "run"),
+    bun: peer("bun", "bun run", BUN, "run"),
+    deno: peer("deno", "deno task", Deno.execPath(), "task"),
   };
 }
 
 function oneScript(rig: Rig): Contender[] {
-  const { npm, xarc, runAll, concurrently, bun, deno } = peersOf(rig);
-  return [...rig.forms(["one"]), ...[npm, xarc, runAll, bun, deno].map((peer) => peer("one")), concurrently("npm:one")];
+  const { npm, pnpm, yarn, bun, deno, xarc, runAll, concurrently, turbo } = peersOf(rig);
+  return [
+    ...rig.forms(["one"], "npm"),
+    ...[npm, bun, deno, xarc, runAll].map((peer) => ({ ...peer("one"), cwd: "npm" })),
+    { ...concurrently("npm:one"), cwd: "npm" },
+    { ...pnpm("one"), cwd: "pnpm" },
+    { ...yarn("one"), cwd: "yarn", setUp: ["yarn", "install"] },
+    { ...turbo("one"), cwd: "turbo" },
+  ];
 }
 
 function sideBySide(rig: Rig, count: number): Contender[] {
@@ -78,28 +121,28 @@ export const WORKLOADS: Workload[] = [
   {
     id: "one",
     title: "One no-op script",
+    heading: "One script",
     size: 1,
-    files: () => project({ scripts: { one: "noop" } }),
-    contenders: (rig) => [
-      ...oneScript(rig),
-      { tool: "floor", label: "Floor: a compiled Bun program that only starts the no-op", argv: [rig.floor] },
-      { tool: "floor", label: "Floor: the no-op itself", argv: ["noop"] },
-    ],
+    files: () => oneScriptFiles("noop"),
+    contenders: (rig) => [...oneScript(rig), ...rig.floors("one").map((floor) => ({ ...floor, cwd: "npm" }))],
     proof: () => ({ calls: 1 }),
-    targets: [within(15, "npm"), { form: "xrun-node", peers: ["npm"], divisor: 1 }],
+    goals: [within(1.5, "bun-floor"), { form: "xrun-node", peer: "node-floor", share: 1.4 }],
+    headline: ["npm", "pnpm", "yarn", "bun", "deno", "xarc", "turbo"],
   },
   {
     id: "builtin",
     title: "One script that is the shell builtin `true`",
+    heading: "Builtin",
     size: 1,
-    files: () => project({ scripts: { one: "true" } }),
+    files: () => oneScriptFiles("true"),
     contenders: oneScript,
     proof: () => ({ calls: 0 }),
-    targets: [],
+    goals: [],
   },
   {
     id: "function",
-    title: "A function task in a TypeScript task file (JavaScript for @xarc/run)",
+    title: "A function task in TypeScript",
+    heading: "Function",
     size: 1,
     files: () => ({
       "ts/package.json": { name: "bench" },
@@ -109,11 +152,12 @@ export const WORKLOADS: Workload[] = [
     }),
     contenders: (rig) => [...rig.forms(["hello"], "ts"), { ...peersOf(rig).xarc("hello"), cwd: "js" }],
     proof: () => ({ calls: 0, output: ["greeted\n", 1] }),
-    targets: [within(12, "xarc")],
+    goals: [within(1 / 6, "xarc")],
   },
   {
     id: "series",
     title: "50 no-op scripts in series",
+    heading: "Series",
     size: 50,
     files: (size) => project({ scripts: allRun(names("n", size), "noop") }),
     contenders(rig, size) {
@@ -128,20 +172,24 @@ export const WORKLOADS: Workload[] = [
       ];
     },
     proof: (size) => ({ calls: size }),
-    targets: [within(1, "deno", "bun")],
+    goals: [within(0.9, "deno")],
+    headline: ["bun"],
   },
   {
     id: "parallel",
     title: "50 no-op scripts side by side",
+    heading: "Side by side",
     size: 50,
     files: (size) => project({ scripts: allRun(names("n", size), "noop") }),
     contenders: sideBySide,
     proof: (size) => ({ calls: size }),
-    targets: [within(1, "deno", "bun")],
+    goals: [within(0.9, "deno")],
+    headline: ["bun"],
   },
   {
     id: "nested",
     title: "Nested runners, twelve leaves",
+    heading: "Nested npm",
     size: 12,
     files: (size) =>
       project({
@@ -158,17 +206,18 @@ export const WORKLOADS: Workload[] = [
       return [...rig.forms(["all"]), ...[npm, xarc, bun, deno].map((peer) => peer("all"))];
     },
     proof: (size) => ({ calls: size }),
-    targets: [within(80, "npm")],
+    goals: [within(1 / 50, "npm")],
   },
   {
     id: "pnpm",
     title: "Nested pnpm calls, twelve leaves",
+    heading: "Nested pnpm",
     size: 12,
     files(size) {
       const groups = ["lint", "build", "test"];
       const calls = (scripts: string[]) => scripts.map((name) => `pnpm ${name}`).join(" && ");
       return project({
-        packageManager: `pnpm@${PNPM_VERSION}`,
+        ...MANAGERS.pnpm12.manifest,
         scripts: {
           all: calls(groups),
           ...Object.fromEntries(groups.map((group) => [group, calls(names(group, size / 3))])),
@@ -178,11 +227,12 @@ export const WORKLOADS: Workload[] = [
     },
     contenders: (rig) => [...rig.forms(["all"]), peersOf(rig).pnpm("all")],
     proof: (size) => ({ calls: size }),
-    targets: [within(8, "pnpm")],
+    goals: [within(1 / 8, "pnpm")],
   },
   {
     id: "lines",
     title: "A million labelled lines from four commands",
+    heading: "Lines",
     size: 1_000_000,
     files: (size) => ({
       ...project({ scripts: allRun(names("n", 4), "emit lines.txt") }),
@@ -192,11 +242,12 @@ export const WORKLOADS: Workload[] = [
     contenders: (rig) => sideBySide(rig, 4).filter(({ tool }) => tool !== "xarc"),
     // The space is the end of a label.
     proof: (size) => ({ calls: 0, output: [` ${LINE}\n`, size] }),
-    targets: [within(2, "deno")],
+    goals: [within(1 / 3.5, "deno")],
   },
   {
     id: "workspaces",
     title: "200 workspaces",
+    heading: "Workspaces",
     size: 200,
     files: (size) => ({
       ...project({ workspaces: ["packages/*"] }),
@@ -213,11 +264,13 @@ export const WORKLOADS: Workload[] = [
       return [...rig.forms(args), npm(...args), bun(...args), deno("--members", "build")];
     },
     proof: (size) => ({ calls: size }),
-    targets: [within(1, "deno")],
+    goals: [within(0.9, "deno")],
+    headline: ["bun"],
   },
   {
     id: "fresh",
     title: "10,000 unchanged input files",
+    heading: "Fresh",
     size: 10_000,
     files: (size) => ({
       ...project({
@@ -238,6 +291,16 @@ export const WORKLOADS: Workload[] = [
     },
     proof: () => ({ calls: 0 }),
     skips: true,
-    targets: [within(20, "wireit")],
+    goals: [within(1 / 20, "wireit")],
+  },
+  {
+    id: "graph",
+    title: "A graph of 10,000 tasks, against one script",
+    heading: "Graph",
+    size: 10_000,
+    files: (size) => ({ ...project({ scripts: { one: "noop" } }), "xrun-tasks.js": graphOf(size) }),
+    contenders: (rig) => [...rig.forms(["all"]), peersOf(rig).npm("one")],
+    proof: (size, tool) => tool === "npm" ? { calls: 1 } : { calls: 0, output: [`ran ${size}\n`, 1] },
+    goals: [within(4, "npm")],
   },
 ];
