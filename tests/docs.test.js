@@ -1,4 +1,5 @@
 // A code block that starts with "// name" is a file, and a console block runs against the files above it.
+// In a block marked "console any-order", tasks run side by side, so their lines may change places.
 import fs from "node:fs";
 import path from "node:path";
 import { XRUN_FLAGS } from "../src/cli/xrun/flags.ts";
@@ -18,8 +19,8 @@ const IMPORTS = {
 };
 
 function blocksOf(page) {
-  return [...read(page).matchAll(/^```(\w*)\n(?:\/\/ (\S+)\n)?(.*?)^```$/gms)]
-    .map(([, language, file, text]) => ({ language, file, text }));
+  return [...read(page).matchAll(/^```(\w*)( any-order)?\n(?:\/\/ (\S+)\n)?(.*?)^```$/gms)]
+    .map(([, language, anyOrder, file, text]) => ({ language, anyOrder, file, text }));
 }
 
 const EXAMPLE_PORT = "3000";
@@ -27,9 +28,9 @@ const isMessage = (line) => /^(xrun:|✗) /.test(line);
 const linesOf = (text) => text.replace(/\b[\d.]+m?s\b(?=\)| saved)/g, "TIME").split("\n");
 
 /** An example shows all of standard output, and those of xrun's messages that it is about. */
-async function checkExample(project, command, shown) {
+async function checkExample(project, command, shown, anyOrder) {
   const { code, stdout, stderr } = await project.exec(["sh", "-c", command]);
-  const arrange = (lines) => command.endsWith("# in any order") ? lines.toSorted() : lines;
+  const arrange = (lines) => anyOrder ? lines.toSorted() : lines;
   const messages = linesOf(shown).filter(isMessage);
   const output = linesOf(shown).filter((line) => !isMessage(line));
   assert.deepEqual(
@@ -52,12 +53,12 @@ for (const page of PAGES.filter((each) => blocksOf(each).some(({ language }) => 
         `#!/bin/sh\nshift\nexec "${DENO}" run --import-map imports.json --config "${ROOT}/deno.json" "$@"\n`,
     });
     const port = await freePort();
-    for (const { language, file, text: written } of blocksOf(page)) {
+    for (const { language, anyOrder, file, text: written } of blocksOf(page)) {
       const text = written.replaceAll(EXAMPLE_PORT, port);
       if (file) project.write({ [file]: text });
       if (language !== "console") continue;
       for (const [, command, shown] of text.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
-        await checkExample(project, command, shown);
+        await checkExample(project, command, shown, anyOrder);
       }
     }
   }, { runtimes: ["binary"] });
