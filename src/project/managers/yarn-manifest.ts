@@ -27,7 +27,17 @@ export function manifestVariables(manifest: Json): EnvValues {
     if (!NOT_EXPORTED.test(key)) fields[key] = isShort ? LONG_FORMS[key](value) : value;
   }
   const value = (item: unknown) => item === null ? undefined : onOneLine(String(item));
-  return packageVariables({ ...fields, bin: binsOf(manifest) }, { key: wordOnly, value });
+  return packageVariables({ ...fields, ...listedOnce(manifest), bin: binsOf(manifest) }, { key: wordOnly, value });
+}
+
+/** A dependency stays only in the first of these that lists it. */
+function listedOnce({ optionalDependencies, dependencies, devDependencies }: Json): Json {
+  const less = (list: unknown, earlier: object) =>
+    Object.fromEntries(Object.entries(list ?? {}).filter(([name]) => !Object.hasOwn(earlier, name)));
+  return {
+    dependencies: less(dependencies, Object(optionalDependencies)),
+    devDependencies: less(devDependencies, Object.assign({}, optionalDependencies, dependencies)),
+  };
 }
 
 function between(text: string, opening: string, closing: string): string | undefined {
