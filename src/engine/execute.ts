@@ -62,11 +62,13 @@ async function runDeferred(step: Deferred, scope: Scope): Promise<Outcome> {
   return execute(expanded, scope);
 }
 
+let functions: Promise<typeof import("./functions/run-function.ts")> | undefined;
+
 /** It stays on the agenda while it runs, since it may yet ask for a service. */
 function runFunctionStep(step: FunctionStep, scope: Scope): Promise<Outcome> {
   return withAgenda([step], scope, async (inner) => {
-    const { runFunction } = await import("./functions/run-function.ts");
-    return runFunction(step, inner);
+    functions ??= import("./functions/run-function.ts");
+    return (await functions).runFunction(step, inner);
   });
 }
 

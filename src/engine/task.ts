@@ -19,24 +19,33 @@ import { beginTrail, noteOwnWork, withOwnTrail } from "./trail.ts";
 
 type Policy = (task: Task, scope: Scope, next: Work) => Promise<Outcome>;
 
+/** Loads a policy at its first use, and only once: each `import()` costs a look at the file. */
+function onDemand(load: () => Promise<Policy>): Policy {
+  let loading: Promise<Policy> | undefined;
+  return async (task, scope, next) => {
+    loading ??= load();
+    return (await loading)(task, scope, next);
+  };
+}
+
 /** `tasks/layers.ts` has their order. */
 const POLICIES: Record<LayerName, Policy> = {
   ignoreError: withIgnoredError,
   needs: withNeeds,
   environment: withEnvironment,
-  schema: async (...args) => (await import("./policies/schema.ts")).withSchema(...args),
+  schema: onDemand(async () => (await import("./policies/schema.ts")).withSchema),
   dep: withDep,
   job: withJob,
-  cache: async (...args) => (await import("./caching/policy.ts")).withCache(...args),
-  freshness: async (...args) => (await import("./freshness/policy.ts")).withFreshness(...args),
-  withheld: async (...args) => (await import("./policies/withheld.ts")).withVariablesWithheld(...args),
-  errorsOnly: async (...args) => (await import("./policies/errors-only.ts")).withErrorsOnly(...args),
+  cache: onDemand(async () => (await import("./caching/policy.ts")).withCache),
+  freshness: onDemand(async () => (await import("./freshness/policy.ts")).withFreshness),
+  withheld: onDemand(async () => (await import("./policies/withheld.ts")).withVariablesWithheld),
+  errorsOnly: onDemand(async () => (await import("./policies/errors-only.ts")).withErrorsOnly),
   namespaceHooks: withNamespaceHooks,
   finally: withFinally,
   hooks: withHooks,
   retry: withRetry,
   timeout: withTimeout,
-  ready: async (...args) => (await import("./services/readiness.ts")).withReadiness(...args),
+  ready: onDemand(async () => (await import("./services/readiness.ts")).withReadiness),
 };
 
 const PREPARING_LAYERS = new Set<LayerName>(["ignoreError", "needs", "environment", "schema", "dep"]);

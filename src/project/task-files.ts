@@ -28,7 +28,10 @@ export async function loadCode(project: Project, library: Library, noteReads: No
     try {
       return statOf(local)?.isFile() ? local : loader.resolve(specifier, folder);
     } catch {
-      throw new UserError(`Cannot find the module "${specifier}" from ${folder}.`);
+      const advice = /^[\w:-]+$/.test(specifier)
+        ? " -r is --require. To run in every workspace, use --workspaces."
+        : "";
+      throw new UserError(`Cannot find the module "${specifier}" from ${folder}.${advice}`);
     }
   };
 

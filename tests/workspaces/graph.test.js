@@ -76,6 +76,19 @@ e2e("a slip in a name or a field is refused before anything runs", APP, async (p
   await refuses({ "ui#build": { needs: ["web#build"] }, "web#build": { needs: ["^build"] } }, /cycle: .*web#build/);
 }, ONE_RUNTIME);
 
+e2e("a root's task file that does not load stops a member only if it has fields for it", APP, async (project) => {
+  project.write({ "xrun-tasks.js": 'require("not-installed");' });
+  assert.match((await project.run("lint", { cwd: "p/util" })).stderr, /task file did not load/);
+  project.write({ "xrun-tasks.js": 'require("not-installed"); require("xrun").configure({ members: {} });' });
+  assert.deepEqual(await fails(project, "lint", 1, "not-installed", { cwd: "p/util" }), []);
+}, ONE_RUNTIME);
+
+e2e("the habits of other tools get a hint", APP, async (project) => {
+  await fails(project, "build --filter web", 1, "If --filter is meant for xrun, put it before the first task.");
+  await fails(project, "run build", 1, 'write "xrun build"');
+  await fails(project, "-r build", 1, "use --workspaces");
+}, ONE_RUNTIME);
+
 e2e(
   "a task's own fields beat one member's, which beat all members', and a real name beats them all",
   workspace({

@@ -38,7 +38,7 @@ export const FLAG_GROUPS = {
       aliases: ["e"],
       value: "[no|soft|full]",
       takes: oneOf(STOP_MODES),
-      help: "What a failure stops: nothing, what has not started, or everything",
+      help: "What a failure stops: only its dependents, what has not started, or everything",
     },
     "jobs": {
       inPlace: true,

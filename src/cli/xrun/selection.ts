@@ -10,7 +10,8 @@ import { isOption, type OptionRules, takesValue } from "../../tasks/options.ts";
 import { type Registry, shortName } from "../../tasks/registry.ts";
 import { commandFromText, isShellText } from "../../tasks/shell-forms.ts";
 import { type Call, type Command, type Entry, type Group, type Step, within } from "../../tasks/steps.ts";
-import type { XrunLine } from "./flags.ts";
+import { findFlag } from "../flags.ts";
+import { XRUN_FLAGS, type XrunLine } from "./flags.ts";
 
 /** runp's switches, alone or combined: `:p`, `:k=false`, `:pfn=10`. */
 const SWITCHES = /^:(?:[ps]|[kf](?:=true|=false)?|n=\d+)+$/;
@@ -108,10 +109,18 @@ async function memberStep([word, ...args]: string[], selecting: Selecting, ahead
   const optionBefore = selecting.last?.args?.at(-1);
   call.args.push(...takeOptions(entry && ahead.length > 0 ? entry.task() : {}));
   call.optional ||= flags.isOn("if-present");
-  if (!entry && optionBefore && isOption(optionBefore) && !optionBefore.includes("=")) {
-    call.hint = `If it is the value of ${optionBefore}, write ${optionBefore}=${word}.`;
-  }
+  if (!entry) call.hint = hintForMissing(word, optionBefore, selecting);
   return selecting.last = { ...call, named: true, fields };
+}
+
+/** Other tools take their options after the task, and have a verb before it. */
+function hintForMissing(word: string, before: string | undefined, { last, line }: Selecting): string | undefined {
+  if (word === "run" && !last && line.words.length > 1) return `xrun has no verb: write "xrun ${line.words[1]}".`;
+  if (!before || !isOption(before) || before.includes("=")) return undefined;
+  const asValue = `If it is the value of ${before}, write ${before}=${word}.`;
+  const isXrunsOwn = before.startsWith("--") && findFlag(XRUN_FLAGS, before.slice(2)) !== undefined;
+  if (!isXrunsOwn) return asValue;
+  return `If ${before} is meant for xrun, put it before the first task. If it is the task's, write ${before}=${word}.`;
 }
 
 /** The one task that the call names, in this project or, as `ui#build`, in another. */

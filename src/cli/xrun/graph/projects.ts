@@ -2,6 +2,7 @@
 import path from "node:path";
 import { discover } from "../../../project/discover.ts";
 import { hasCode, packageConfig, type Project, readPackage } from "../../../project/project.ts";
+import { readText } from "../../../project/text.ts";
 import type { Member, Workspace } from "../../../project/workspace/mod.ts";
 import { messageOf, UserError } from "../../../tasks/errors.ts";
 import { findEntries } from "../../../tasks/lookup.ts";
@@ -154,11 +155,16 @@ export class WorkspaceProjects implements Neighbours {
     return settings.members;
   }
 
-  /** A member's tasks have always run without the root's task file, so one that does not load must not stop them. */
+  /**
+   * A member's tasks have always run without the root's task file, so one that does not load must not stop them,
+   * unless it plainly has fields for them.
+   */
   async #membersInCode(root: Pick<Member, "id" | "folder">): Promise<Record<string, unknown> | undefined> {
     try {
       return (await this.open(root, this.#inOwnProcess(true))).project.registry.settings.members;
     } catch (error) {
+      const { taskFile } = discover(this.root, true);
+      if (taskFile && /\bmembers\s*[:,}]/.test(readText(taskFile) ?? "")) throw error;
       this.warnings.push(
         `The workspace's task file did not load, so any "members" in it do not apply: ${messageOf(error)}`,
       );
