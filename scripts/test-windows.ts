@@ -47,6 +47,7 @@ function build(scratch: string): void {
   if (!options["no-build"]) {
     fs.cpSync(fetchBun(target, scratch), WINDOWS_BUN);
     runTool(Deno.execPath(), ["run", "-A", "scripts/build.ts"]);
+    fs.rmSync(path.dirname(BINARY), { recursive: true, force: true });
     compileWithBun(BINARY, forWindows, "scripts/windows/entry.js");
   }
   const tools = path.join(toolbox(forWindows), "tools.exe");
@@ -71,7 +72,12 @@ async function runFile(file: string, scratch: string): Promise<Result[]> {
     XRUN_TEST_TOOLS: windowsPath(STORE),
     XRUN_TEST_BUN: windowsPath(WINDOWS_BUN),
   };
-  const args = ["node", ...[runner, path.resolve(file), results].map(windowsPath), options.filter];
+  const args = [
+    "node",
+    "--experimental-transform-types",
+    ...[runner, path.resolve(file), results].map(windowsPath),
+    options.filter,
+  ];
   const [code] = await once(spawn("wine", args, { cwd: ROOT, env, stdio: "ignore" }), "exit");
   const lines = fs.existsSync(results) ? fs.readFileSync(results, "utf8").trimEnd().split("\n") : [];
   const crash: Result[] = code === 0 ? [] : [{ name: "its runner", status: "failed", detail: `Exit code ${code}` }];

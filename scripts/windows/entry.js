@@ -1,4 +1,4 @@
 // Where the xrun.exe that is tested under Wine starts. `node:fs` must be mended before xrun imports it.
-import "./plain-rm.cjs";
+import "./mend-fs.cjs";
 
 import("../../src/main.ts");

@@ -51,8 +51,8 @@ function wantsPortableShell({ argv, shell, interpreter }: Command, scope: Scope)
 }
 
 async function inPortableShell(command: Command): Promise<Command> {
-  const { portableShell } = await import("../project/managers/shells.ts");
-  const interpreter = portableShell(await loadHost(), "appended");
+  const { shLikePortableShell } = await import("../project/managers/shells.ts");
+  const interpreter = shLikePortableShell(await loadHost());
   return { ...command, interpreter, ...interpreter.start(command.text, command.args ?? []) };
 }
 

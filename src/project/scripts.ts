@@ -56,11 +56,11 @@ async function rulesWith(shell: string | undefined, manager: PackageManager, scr
     throw new UserError(`The option --script-shell cannot be used: ${reason}.`);
   }
   if (shell !== PORTABLE) return { ...rules, handOver, shell };
-  const { portableShell } = await import("./managers/shells.ts");
+  const { shLikePortableShell } = await import("./managers/shells.ts");
   return {
     ...rules,
     handOver,
-    shell: hasThatShell ? rules.shell : portableShell(script.host, "appended"),
+    shell: hasThatShell ? rules.shell : shLikePortableShell(script.host),
     variables: { ...rules.variables, XRUN_SCRIPT_SHELL: PORTABLE },
   };
 }

@@ -6,6 +6,7 @@ import path from "node:path";
 import { promisify } from "node:util";
 import { startMock, startRealCache, TOKEN } from "../support/cache-servers.js";
 import { forgeEntry, KEY, sha256, storeTest } from "../support/cache-store.js";
+import { withoutNoise } from "../support/running.js";
 import { BUN, DENO, ROOT, RUNTIMES } from "../support/runtimes.js";
 import { freePort } from "../support/server.js";
 
@@ -21,7 +22,7 @@ async function driverFor(runtime, scratch) {
   return async (jobs, env = {}) => {
     const options = { cwd: ROOT, env: { ...process.env, ...env } };
     const { stdout, stderr } = await run(program, [...args, JSON.stringify(jobs)], options);
-    assert.equal(stderr, "");
+    assert.equal(withoutNoise(stderr), "");
     assert.ok(!stdout.includes(TOKEN));
     return JSON.parse(stdout);
   };

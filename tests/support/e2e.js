@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import path from "node:path";
 import { Running } from "./running.js";
-import { commandFor, linkProgram, ROOT, RUNTIMES, WINDOWS, WINE } from "./runtimes.js";
+import { BINARY, commandFor, programNamed, ROOT, RUNTIMES, WINDOWS, WINE } from "./runtimes.js";
 import { listedReason, Skipped } from "./windows/skipping.js";
 import { toolbox } from "./windows/toolbox.js";
 
@@ -18,7 +18,7 @@ export class Project {
   #onErrorOutput;
 
   /** A value in `files` is text, bytes, or an object to save as JSON. Text that starts with `#!` can be run. */
-  constructor(runtime, files = {}, folder = "project") {
+  constructor(runtime, files = {}, folder = "project", { portable = true } = {}) {
     this.runtime = runtime;
     this.scratch = fs.realpathSync(fs.mkdtempSync(path.join(tmpdir(), "xrun-test-")));
     this.root = path.join(this.scratch, folder);
@@ -35,11 +35,14 @@ export class Project {
       npm_config_update_notifier: "false",
     };
     if (WINDOWS) this.env.USERPROFILE = this.scratch;
+    /** Rejects once a fixture turns out to need more than the portable shell has. */
+    this.needsSh = WINDOWS && portable ? this.#usePortableShell() : new Promise(() => {});
+    this.needsSh.catch(() => {});
     this.write(files);
   }
 
-  /** Lets fixtures that were written for sh run on Windows. Rejects once one turns out to need more than that shell has. */
-  usePortableShell() {
+  /** Lets fixtures that were written for sh run on Windows. */
+  #usePortableShell() {
     this.env.XRUN_SCRIPT_SHELL = "portable";
     this.env.PATH = toolbox() + path.delimiter + this.env.PATH;
     return new Promise((_, reject) => {
@@ -58,11 +61,21 @@ export class Project {
       const data = typeof content === "string" || content instanceof Uint8Array
         ? content
         : JSON.stringify(content, null, 2);
+      const isProgram = typeof data === "string" && data.startsWith("#!");
       fs.mkdirSync(path.dirname(this.path(name)), { recursive: true });
       fs.writeFileSync(this.path(name), data, {
-        mode: typeof data === "string" && data.startsWith("#!") ? 0o755 : 0o644,
+        mode: isProgram ? 0o755 : 0o644,
       });
+      if (isProgram && WINDOWS) this.#writeShim(name, data);
     }
+  }
+
+  /** Windows finds a program on PATH only by its ending. The project's own are called by their paths, and need none. */
+  #writeShim(name, text) {
+    const isOwn = !name.startsWith("../") && !name.includes("bin/");
+    if (isOwn || path.extname(name) || fs.existsSync(path.join(toolbox(), `${path.basename(name)}.exe`))) return;
+    const runner = /^#!.*node/.test(text) ? "node" : path.join(toolbox(), "sh.exe");
+    fs.writeFileSync(this.path(`${name}.cmd`), `@"${runner}" "${this.path(name)}" %*\r\n`);
   }
 
   exists(name) {
@@ -95,8 +108,7 @@ export class Project {
   install(...names) {
     for (const name of names) {
       if (WINDOWS && this.runtime === "binary") {
-        fs.mkdirSync(this.path("../bin"), { recursive: true });
-        if (!this.exists(`../bin/${name}.exe`)) linkProgram(this.command()[0], this.path(`../bin/${name}.exe`));
+        this.env.PATH = path.dirname(programNamed(BINARY, name)) + path.delimiter + this.env.PATH;
         continue;
       }
       const line = this.command(name).map((word) => `"${word}"`).join(" ");
@@ -111,7 +123,10 @@ export class Project {
 
   /** Starts any program here. Options: `cwd` (inside the project), `env` (undefined removes), `read`. */
   spawn(argv, { cwd = ".", env, read, ownConsole = true } = {}) {
-    const variables = Object.entries({ ...this.env, ...env }).filter(([, value]) => value !== undefined);
+    // A real package manager gets the same shell as xrun does.
+    const isManager = this.#onErrorOutput && ["npm", "pnpm", "yarn"].includes(argv[0]);
+    const shell = isManager && { npm_config_script_shell: path.join(toolbox(), "sh.exe") };
+    const variables = Object.entries({ ...this.env, ...shell, ...env }).filter(([, value]) => value !== undefined);
     const running = new Running(argv, { cwd: this.path(cwd), env: Object.fromEntries(variables), read, ownConsole });
     this.#started.push(running);
     if (this.#onErrorOutput) running.child.stderr.on("data", () => this.#onErrorOutput(running.stderr));
@@ -141,7 +156,7 @@ export class Project {
     for (const { child } of this.#started) {
       [child.stdin, child.stdout, child.stderr].forEach((stream) => stream.destroy());
     }
-    fs.rmSync(this.scratch, { recursive: true, force: true, maxRetries: WINDOWS ? 15 : 5 });
+    await fs.promises.rm(this.scratch, { recursive: true, force: true, maxRetries: WINDOWS ? 15 : 5 });
   }
 }
 
@@ -158,10 +173,9 @@ export function e2e(name, files, test, { runtimes = RUNTIMES, ignore = false, fo
   const wanted = runtimes.filter((runtime) => RUNTIMES.includes(runtime));
   const lax = { sanitizeOps: false, sanitizeResources: false, sanitizeExit: false };
   const check = async (runtime) => {
-    const project = new Project(runtime, files, folder);
-    const needsSh = WINDOWS && !windows ? [project.usePortableShell()] : [];
+    const project = new Project(runtime, files, folder, { portable: !windows });
     try {
-      await Promise.race([test(project), ...needsSh]);
+      await Promise.race([test(project), project.needsSh]);
     } catch (error) {
       // Deno has no way to skip a test that has begun.
       if (error instanceof Skipped && !WINE) return console.log(`Skipped. ${error.message}`);

@@ -1,7 +1,7 @@
 // The real package managers, each ready to be put on a test project's PATH.
 import fs from "node:fs";
 import path from "node:path";
-import { BUN, DENO, linkProgram, WINDOWS } from "./runtimes.js";
+import { BUN, DENO, WINDOWS } from "./runtimes.js";
 import { installedTools } from "./tools.js";
 import { beyondWine } from "./windows/skipping.js";
 
@@ -54,6 +54,5 @@ export function useManager(project, name) {
 function installOnWindows(name, program, link) {
   if (name === "deno") beyondWine("Deno");
   if (name === "pnpm12") beyondWine("pnpm 12 is installed for Linux only");
-  if (program.endsWith(".exe")) return linkProgram(program, `${link}.exe`);
-  fs.writeFileSync(`${link}.cmd`, `@node "${program}" %*\r\n`);
+  fs.writeFileSync(`${link}.cmd`, `@${program.endsWith(".exe") ? "" : "node "}"${program}" %*\r\n`);
 }

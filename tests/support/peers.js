@@ -8,7 +8,7 @@ import { needsPosix } from "./windows/skipping.js";
 export const BINARY_ONLY = { runtimes: ["binary"] };
 
 /** Prints the script that it runs in, and each of its arguments. */
-export const SAY = '#!/bin/sh\nprintf %s "$npm_lifecycle_event"; for a; do printf " <%s>" "$a"; done; echo\n';
+export const SAY = '#!/bin/sh\nprintf %s "$npm_lifecycle_event"; test $# = 0 || printf " <%s>" "$@"; echo\n';
 
 /** Named pipes: a command that reads one waits until another writes to it, and the other way round. */
 export function makeGates(project, ...names) {

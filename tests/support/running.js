@@ -1,6 +1,7 @@
 import { execFileSync, spawn } from "node:child_process";
 import { Buffer } from "node:buffer";
 import path from "node:path";
+import { launchesFor } from "../../src/process/launch.ts";
 import { WINDOWS, WINE } from "./runtimes.js";
 import { needsPosix } from "./windows/skipping.js";
 import { toolbox } from "./windows/toolbox.js";
@@ -29,8 +30,12 @@ export class Running {
   #standIn;
 
   /** With `read: false`, standard output is left for the test to read from `child.stdout`. */
-  constructor([program, ...args], { cwd, env, read = true, ownConsole = false }) {
-    this.child = spawn(program, args, { cwd, env, detached: !WINDOWS, windowsHide: ownConsole });
+  constructor(argv, { cwd, env, read = true, ownConsole = false }) {
+    if (/^(\/bin\/)?(ba)?sh$/.test(argv[0])) needsPosix("the system's sh");
+    // On Windows npm and its like are batch files, which Node neither finds nor starts.
+    const [{ argv: [program, ...args], verbatim }] = WINDOWS ? launchesFor({ argv }, env, cwd) : [{ argv }];
+    const onWindows = { windowsHide: ownConsole, windowsVerbatimArguments: verbatim };
+    this.child = spawn(program, args, { cwd, env, detached: !WINDOWS, ...onWindows });
     this.pid = this.child.pid;
     this.child.stdin.on("error", () => {});
     for (const name of read ? ["stdout", "stderr"] : ["stderr"]) {
@@ -139,6 +144,6 @@ export class Running {
   }
 }
 
-function withoutNoise(text) {
+export function withoutNoise(text) {
   return WINE ? text.replace(WINE_NOISE, "") : text;
 }

@@ -1,4 +1,4 @@
-import { copyFileSync, existsSync, linkSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { existsSync, linkSync, mkdirSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
 export const ROOT = path.resolve(import.meta.dirname, "../..");
@@ -28,19 +28,25 @@ export function commandFor(runtime, name, scratch) {
     writeFileSync(entry, `import ${JSON.stringify(new URL("../../src/main.ts", import.meta.url).href)};\n`);
     return denoRun(entry);
   }
-  const link = path.join(folder, WINDOWS ? `${name}.exe` : name);
-  if (!existsSync(link)) linkProgram(BINARY, link);
+  if (WINDOWS) return [programNamed(BINARY, name)];
+  const link = path.join(folder, name);
+  if (!existsSync(link)) symlinkSync(BINARY, link);
   return [link];
 }
 
-/** Windows lets few users make a symbolic link, and no one a hard link to another drive. */
-export function linkProgram(program, link) {
-  if (!WINDOWS) return symlinkSync(program, link);
+/**
+ * Windows: the program under another name, alone in a folder. That is beside the program and not in a test's own folder,
+ * because few users may make a symbolic link, and a hard link cannot be deleted while another test runs the program.
+ */
+export function programNamed(program, name) {
+  const link = path.join(`${program}-${Math.round(statSync(program).mtimeMs)}`, name, `${name}.exe`);
+  mkdirSync(path.dirname(link), { recursive: true });
   try {
     linkSync(program, link);
-  } catch {
-    copyFileSync(program, link);
+  } catch (error) {
+    if (error.code !== "EEXIST") throw error;
   }
+  return link;
 }
 
 function denoRun(entry) {

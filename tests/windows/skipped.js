@@ -9,13 +9,34 @@ export const POSIX_ONLY = {
     "process/interrupts.test.js",
     "process/soak-checks.test.js",
     "doors/stopping.test.js",
+    "finally waits until the task's processes have gone",
   ],
   "terminals": ["process/keyboard.test.js", "process/terminal.test.js"],
   "background jobs of sh": ["process/background.test.js"],
+  "the executable bit": ["every kind of change to an input or an output is seen"],
+  "records that were made on Linux": ["freshness/old-records.test.js"],
+  "syntax that only sh reads": [
+    "quiet hides a nested runner's own lines",
+    "no file of variables is loaded unless it is asked for",
+  ],
+  "$PPID and $$ as the command's own": [
+    "only the leaves start, as children of xrun itself",
+    "with no task file it runs in place, with its own options",
+    "a task file's commands run in place, and its functions in a process of their own",
+    "named, it keeps them up",
+  ],
   "ulimit": ["process/shortage.test.js"],
 };
 
 /** These do run on Windows itself. A name that starts with a form of xrun, as in "binary: ", holds for that alone. */
 export const WINE_CANNOT_SHOW = {
+  "Deno": ["tasks/types.test.js", "cache/soak.test.js"],
+  "Bun connects to a port on which nothing listens": [
+    "binary: a task starts once the port is open",
+    "binary: a server that crashes stops its dependents",
+    "binary: a server that is not ready in time",
+    "binary: with reuse, a server that is there",
+    "binary: a URL that never succeeds",
+  ],
   "its cmd.exe exits 0 at Ctrl-C, and does not wait for its command": ["node: cmd.exe:", "cmd.exe: a lone command"],
 };

@@ -26,3 +26,8 @@ export function portableShell(host: Host, argumentRule: keyof typeof PORTABLE_SH
   const argv = [...selfCommand(host), PORTABLE_SHELL_OPTIONS[argumentRule]];
   return { name: "portable", start: (text, args) => canUseSh(text, args) ? {} : { argv: [...argv, text] } };
 }
+
+/** The same for `--script-shell portable`, under which it passes on a pattern that matches no file. See like-sh.ts. */
+export function shLikePortableShell(host: Host): Interpreter {
+  return { ...portableShell(host, "appended"), isPosix: true };
+}

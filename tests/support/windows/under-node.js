@@ -6,6 +6,8 @@ import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { beyondWine, listedReason, Skipped } from "./skipping.js";
 
+const MISSING_PROGRAM = /spawn(Sync)? (git|deno) ENOENT|Can't recognize '"?(git|deno)\b/;
+
 const [file, results, filter = ""] = process.argv.slice(2);
 const tests = [];
 
@@ -42,7 +44,9 @@ async function run({ name, fn, ignore }, parent) {
     await fn({ step });
     if (!hasSteps) report("passed");
   } catch (error) {
-    report(error instanceof Skipped ? "skipped" : "failed", error instanceof Skipped ? error.message : error.stack);
+    if (error instanceof Skipped) report("skipped", error.message);
+    else if (MISSING_PROGRAM.test(error.stack)) report("skipped", "Wine: it has no git or Deno");
+    else report("failed", error.stack);
   }
 }
 

@@ -17,7 +17,7 @@ function eachMove(args, move) {
 }
 
 function copy(source, target) {
-  if (!fs.statSync(source).isDirectory()) return fs.writeFileSync(target, fs.readFileSync(source));
+  if (!fs.statSync(source).isDirectory()) return fs.writeFileSync(path.resolve(target), fs.readFileSync(source));
   fs.mkdirSync(target, { recursive: true });
   for (const name of fs.readdirSync(source)) copy(path.join(source, name), path.join(target, name));
 }
@@ -64,6 +64,9 @@ export const FILE_TOOLS = {
       fs.appendFileSync(file, "");
       fs.utimesSync(file, new Date(), new Date());
     }
+  },
+  ls(folder = ".") {
+    for (const name of fs.readdirSync(folder).sort()) if (!name.startsWith(".")) fs.writeSync(1, `${name}\n`);
   },
   test: (...args) => holds(args) ? 0 : 1,
   "[": (...args) => holds(args.slice(0, -1)) ? 0 : 1,

@@ -34,11 +34,24 @@ export const TEXT_TOOLS = {
   basename: (file) => print(`${path.basename(file)}\n`),
   printenv: (name) => name in process.env ? print(`${process.env[name]}\n`) : 1,
   sleep: (seconds) => new Promise((resolve) => setTimeout(resolve, seconds * 1000)),
-  async sh(first, ...rest) {
-    const { execute } = await import("@yarnpkg/shell");
-    if (first === "-c") return execute(rest[0], rest.slice(2));
+  sh(first, ...rest) {
+    if (first === "-c") return runShell(rest[0], rest.slice(2));
     const lines = fs.readFileSync(first, "utf8").split("\n").filter((line) => !/^\s*(#|$)/.test(line));
-    // The shell would otherwise add the arguments to the last command of a text that does not mention them.
-    return execute([': "$@"', ...lines.map((line) => line.replace(/^exec /, ""))].join("; "), rest);
+    const text = lines.map((line) => line.replace(/^exec /, "")).join("; ");
+    return runShell(text.replaceAll("${0##*/}", path.basename(first)), rest);
   },
 };
+
+async function runShell(text, args) {
+  const { execute } = await import("@yarnpkg/shell");
+  const { optionsLikeSh } = await import("../../../../src/project/managers/like-sh.ts");
+  // The shell counts its arguments from $0, and adds them to the last command of a text that does not mention them.
+  const renumbered = text.replace(/\$([1-9])/g, (_, number) => `\${${number - 1}:-}`);
+  const inFull = `: "$@"; ${renumbered.replaceAll("$*", "$ALL_ARGUMENTS")}`;
+  process.env.ALL_ARGUMENTS = args.join(" ");
+  try {
+    return await execute(inFull, args, optionsLikeSh(inFull));
+  } catch (error) {
+    throw new Error(`The portable shell cannot read this. ${error.message}`);
+  }
+}

@@ -1,4 +1,4 @@
-// Wine 8 lacks the call by which Bun's recursive `rm` deletes, so here it is done by single steps.
+// Two things in Bun's `node:fs` fail under Wine 8: a recursive `rm`, and `writeFile` with a relative path.
 const fs = require("node:fs");
 const path = require("node:path");
 
@@ -12,3 +12,8 @@ function rmSync(file, { force = false, recursive = false } = {}) {
 
 fs.rmSync = rmSync;
 fs.promises.rm = (file, options) => Promise.try(rmSync, file, options);
+
+for (const [owner, name] of [[fs, "writeFileSync"], [fs, "writeFile"], [fs.promises, "writeFile"]]) {
+  const write = owner[name];
+  owner[name] = (file, ...rest) => write(typeof file === "string" ? path.resolve(file) : file, ...rest);
+}
