@@ -1,11 +1,15 @@
 // Calls of package managers, as far as xrun can stand in for them.
+import path from "node:path";
 import { selfPath } from "../../host/mod.ts";
 import { managerReporter } from "../../output/formats/manager.ts";
 import { readerOf } from "../../project/managers/calls/mod.ts";
 import { readNpmCall } from "../../project/managers/calls/npm.ts";
 import type { CallSite } from "../../project/managers/calls/site.ts";
-import { managerAbove } from "../../project/managers/running.ts";
+import { detectManager } from "../../project/managers/detect.ts";
+import { loadManager } from "../../project/managers/mod.ts";
+import { managerAbove, type RunningManager } from "../../project/managers/running.ts";
 import type { NpmConfig } from "../../project/npm-config.ts";
+import { findPackageFolder } from "../../project/package-scripts.ts";
 import { findEntries } from "../../tasks/lookup.ts";
 import type { Registry } from "../../tasks/registry.ts";
 import type { Step } from "../../tasks/steps.ts";
@@ -27,9 +31,19 @@ export async function scriptInPlace(
   const site = callSiteOf(invocation);
   const above = managerAbove(invocation.env);
   if (!above) return readNpmCall(["run", ...words], site, config);
+  if (!await isProjectsOwn(above, invocation)) return undefined;
   const silence = config.loglevel === "silent" ? [above.silent] : [];
   const read = await readerOf(above.program);
   return read([above.runVerb, ...silence, ...words], site);
+}
+
+/** Anyone can set `npm_execpath`. It is believed where xrun has set it, or where the project names that manager too. */
+async function isProjectsOwn({ program, file }: RunningManager, { cwd, env }: Invocation): Promise<boolean> {
+  if (file !== program && !path.isAbsolute(file)) return false;
+  const agent = env.npm_config_user_agent ?? "";
+  if (agent.startsWith(`${program}/`) && agent.includes(" xrun ")) return true;
+  const { name } = await detectManager(findPackageFolder(cwd) ?? cwd, {});
+  return (await loadManager(name)).program === program;
 }
 
 /** With no npm installed, `npm_execpath` is xrun, and tools call it as `$npm_execpath run name`. */
