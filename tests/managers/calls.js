@@ -26,6 +26,7 @@ export const CALLS = {
     "npm run build --workspaces --if-present --include-workspace-root",
     "! npm run fail -ws",
     "npx tool --yes x",
+    "cd p/a && npx tool && npm run build",
   ],
   pnpm10: PNPM,
   pnpm12: PNPM,

@@ -15,7 +15,9 @@ printf '%s\\n' "$(pwd -P) ${SHOWN.map((name) => `$${name}`).join("|")} $line" >>
 
 /** The same as a package's program, which some managers give to Node whatever its first line says. */
 const RECORD_IN_NODE = `#!/usr/bin/env node
-const shown = ${JSON.stringify([...SHOWN, "npm_command"])}.map((name) => process.env[name]).join("|");
+const shown = ${
+  JSON.stringify([...SHOWN, "npm_command", "npm_package_json"])
+}.map((name) => process.env[name]).join("|");
 require("node:fs").appendFileSync(process.env.TRACE, [process.cwd(), shown, ...process.argv.slice(2)].join(" ") + "\\n");
 `;
 

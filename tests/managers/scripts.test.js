@@ -71,7 +71,7 @@ const SHELLS_AND_SETTINGS = [
     ...EVERY_LEVEL,
     "./dist a x z",
     "other",
-    ". main|root|.|||",
+    ". main|root|.||||./package.json",
   ]],
   ["yarn4", { ".yarnrc.yml": "nodeLinker: pnp\n" }, `node -e "require.resolve('tool/tool.js')" && note found`, [
     "found x",

@@ -29,10 +29,12 @@ export async function readNpxCall(argv: string[], site: CallSite): Promise<Step 
   const file = findProgram(name, { ...env, PATH: binFolders(call.folder).join(path.delimiter) }, call.folder);
   if (!file || path.dirname(file) === site.cwd) return undefined;
 
-  const variables = scriptVariables(call, manifest, setting, env);
+  // In a member, the variables describe the root.
+  const variables = scriptVariables(call, (await readScripts(call.prefix)).manifest, setting, env);
   return programStep(words, site.cwd, {
     ...variables,
     PATH: prependPath(variables, [path.dirname(file), ...binFolders(site.cwd)].filter(isFirst)),
+    npm_package_json: path.join(site.cwd, "package.json"),
     npm_lifecycle_event: "npx",
     npm_lifecycle_script: singleQuote(name),
   }, site);
