@@ -35,9 +35,19 @@ export function runTool(
 }
 
 /** The starts that the binary's bytecode is laid out for, the commonest first. */
-const TYPICAL_RUNS = [["script"], ["nested"], ["--require=./tasks.ts", "function"]];
+const TYPICAL_RUNS = [
+  ["script"],
+  ["nested"],
+  ["--require=./tasks.ts", "function"],
+  ["--package-manager=pnpm", "script", "fresh"],
+  // By now it has a record.
+  ["--package-manager=pnpm", "fresh"],
+];
 const TYPICAL_PROJECT = {
-  "package.json": JSON.stringify({ scripts: { script: "node --version", nested: "run-p script* && npm run script" } }),
+  "package.json": JSON.stringify({
+    scripts: { script: "node --version", nested: "run-p script* && npm run script" },
+    xrun: { tasks: { fresh: { task: "node --version", inputs: ["**/*.ts"], outputs: [] } } },
+  }),
   "tasks.ts": 'import { task } from "xrun"; export default { function: task(() => {}) };',
 };
 

@@ -1,10 +1,10 @@
 // The contents of an entry's files, as a gzipped tar stream. Only a save or a real restore loads this.
-import { createHash } from "node:crypto";
 import { closeSync, constants, fchmodSync, openSync } from "node:fs";
 import { createGunzip, createGzip } from "node:zlib";
 import tar from "tar-stream";
 import { noteGarbage } from "../host/memory.ts";
 import { isWindows } from "../host/mod.ts";
+import { createSha256 } from "../host/sha256.ts";
 import { CHUNK_BYTES, chunksOf, type Span, writeAll } from "./bytes.ts";
 import { MAX_ENTRY_BYTES, showSize } from "./limits.ts";
 import { type FileItem, unpackedBytes } from "./manifest.ts";
@@ -43,7 +43,7 @@ export async function pack(files: FileItem[], root: string, fd: number, signal?:
 }
 
 async function* readAndHash(file: FileItem, root: string, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
-  const hash = createHash("sha256");
+  const hash = createSha256();
   const fd = openSync(`${root}/${file.path}`, constants.O_RDONLY | (isWindows ? 0 : constants.O_NOFOLLOW));
   try {
     for await (const chunk of chunksOf({ fd, start: 0, size: file.size }, signal)) {
@@ -99,7 +99,7 @@ export async function unpack(
 }
 
 async function writeChecked(chunks: AsyncIterable<Uint8Array>, file: FileItem, place: string): Promise<void> {
-  const hash = createHash("sha256");
+  const hash = createSha256();
   const fd = openSync(place, "wx", 0o600);
   try {
     for await (const chunk of chunks) {

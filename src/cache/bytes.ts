@@ -1,7 +1,7 @@
 // Reading and writing open files in pieces, so that memory stays flat whatever their size.
-import { createHash } from "node:crypto";
 import { readSync, rmSync, writeSync } from "node:fs";
 import { noteGarbage } from "../host/memory.ts";
+import { createSha256 } from "../host/sha256.ts";
 import { Unusable } from "./unusable.ts";
 
 export const CHUNK_BYTES = 256 * 1024;
@@ -36,13 +36,13 @@ export async function* chunksOf({ fd, start, size }: Span, signal?: AbortSignal)
 }
 
 export async function hashSpan(span: Span, signal?: AbortSignal): Promise<string> {
-  const hash = createHash("sha256");
+  const hash = createSha256();
   for await (const chunk of chunksOf(span, signal)) hash.update(chunk);
   return hash.digest("hex");
 }
 
 export function hashOf(data: Uint8Array | string): string {
-  return createHash("sha256").update(data).digest("hex");
+  return createSha256().update(data).digest("hex");
 }
 
 /** A nearly full disk takes part of a write, and reports its error only at the next. */

@@ -1,7 +1,7 @@
 // A task's log is a row of frames: the stream's number in one byte, a length in four, and that many bytes.
-import { createHash } from "node:crypto";
 import { closeSync, openSync } from "node:fs";
 import { noteGarbage } from "../host/memory.ts";
+import { createSha256 } from "../host/sha256.ts";
 import { messageOf } from "../tasks/errors.ts";
 import { CHUNK_BYTES, chunksOf, removeQuietly, type Span, writeAll } from "./bytes.ts";
 import { MAX_ENTRY_BYTES, showSize } from "./limits.ts";
@@ -45,7 +45,7 @@ export class Recorder implements LogRecorder {
 
   /** Appends the log to an entry. */
   async copyTo(fd: number): Promise<{ logBytes: number; logHash: string }> {
-    const hash = createHash("sha256");
+    const hash = createSha256();
     let logBytes = 0;
     for await (const chunk of this.#chunks()) {
       writeAll(fd, chunk);
@@ -92,7 +92,7 @@ function frameOf(stream: LogStream, bytes: Uint8Array): Uint8Array {
 
 /** Resolves with the hash of the whole log. */
 export async function readLog(log: Span, write?: LogWriter): Promise<string> {
-  const hash = createHash("sha256");
+  const hash = createSha256();
   let unread = Buffer.alloc(0);
   for await (const chunk of chunksOf(log)) {
     hash.update(chunk);

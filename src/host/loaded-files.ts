@@ -1,6 +1,5 @@
 // Which files the runtime has loaded as modules. Bun lists them all; Node and Deno tell only a hook of ES modules.
 import Module, { createRequire } from "node:module";
-import { fileURLToPath } from "node:url";
 import { executable, runtime } from "./mod.ts";
 
 type Resolve = (specifier: string, context: unknown) => { url: string };
@@ -39,7 +38,7 @@ export function logImports(): void {
 
 export function loadedFiles(): string[] {
   collectFromThread?.();
-  const imported = [...importedUrls].filter((url) => url.startsWith("file:")).map((url) => fileURLToPath(url));
+  const imported = [...importedUrls].filter((url) => url.startsWith("file:")).map(pathOf);
   // Bun keeps a query, as in `config.js?fresh`, in the name.
   const required = Object.keys(require.cache).map((name) => name.replace(/\?[^/\\]*$/, ""));
   return [...required, ...imported];
@@ -50,6 +49,12 @@ export function hidesItsImports(file: string): boolean {
   if (runtime === "bun" || hooks.registerHooks) return false;
   const { isModuleNamespaceObject }: typeof import("node:util/types") = require("node:util/types");
   return isModuleNamespaceObject(require.cache[file]?.exports);
+}
+
+/** Bun has no URLs to convert, and so is spared the module. */
+function pathOf(url: string): string {
+  const { fileURLToPath }: typeof import("node:url") = require("node:url");
+  return fileURLToPath(url);
 }
 
 function resolveAndLog(specifier: string, context: unknown, next: Resolve): { url: string } {

@@ -1,6 +1,6 @@
 // A cached task's key: its fingerprint, the lock file, the keys of its needs, and the system. No absolute path, no time.
-import { createHash } from "node:crypto";
 import path from "node:path";
+import { createSha256 } from "../../host/sha256.ts";
 import { fullName, type Task } from "../../tasks/steps.ts";
 import { type Dependencies, packageFolderOf, relativePath, toStored } from "../freshness/dependencies.ts";
 import { type FileStates, hasNewStamps } from "../freshness/files.ts";
@@ -58,7 +58,7 @@ export function keyOf({ subject, fingerprint, shared, needs, outputs }: Parts): 
     [...new Set(needs.map(([, hash]) => hash))].sort(),
   ];
   const text = [JSON.stringify(head), textOf(fingerprint.inputs), textOf(shared), outputs ? textOf(outputs) : ""];
-  return createHash("sha256").update(text.join("\0\0")).digest("hex");
+  return createSha256().update(text.join("\0\0")).digest("hex");
 }
 
 export function recordOf(key: string, { subject: { plan }, fingerprint, shared, needs }: Parts): KeyRecord {

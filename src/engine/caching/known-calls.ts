@@ -1,7 +1,7 @@
 // The key of a task with a function holds what that function called, which another machine cannot know beforehand.
 // So a small entry, under the key without those calls, lists them. It is as untrusted as any entry.
-import { createHash } from "node:crypto";
 import path from "node:path";
+import { createSha256 } from "../../host/sha256.ts";
 import { isInside } from "../../project/paths.ts";
 import { type Dependencies, fromStored, toStored } from "../freshness/dependencies.ts";
 import { workspaceRootOf } from "../freshness/round.ts";
@@ -52,7 +52,7 @@ function canBeShared({ tasks, files, projects, packagesUnder }: Dependencies, { 
 }
 
 function keyOfList(plainKey: string): string {
-  return createHash("sha256").update(`calls of ${plainKey}`).digest("hex");
+  return createSha256().update(`calls of ${plainKey}`).digest("hex");
 }
 
 function targetIn({ cwd, output, signal }: Scope) {

@@ -1,8 +1,8 @@
 // The contents of a set of files, as hashes.
-import { createHash } from "node:crypto";
 import { closeSync, openSync, readSync, type Stats } from "node:fs";
 import path from "node:path";
 import { warmUp } from "../../host/mod.ts";
+import { createSha256 } from "../../host/sha256.ts";
 import { Globs } from "../../project/glob.ts";
 import { statOf } from "../../project/paths.ts";
 import { isSettled, stampOf } from "../../project/stamps.ts";
@@ -28,7 +28,7 @@ const UNSETTLED = "?";
 const MANY_FILES = 1000;
 
 export function hashText(text: string): string {
-  return createHash("sha256").update(text).digest("base64url");
+  return createSha256().update(text).digest("base64url");
 }
 
 export function fileGlobs(patterns: string[] | undefined, cwd: string): Globs {
@@ -73,7 +73,7 @@ export function digestOfStates(files: string[], states: FileStates): string {
 }
 
 function digestOf(files: string[], stamps: Float64Array): string {
-  const hash = createHash("sha256").update(`${files.length}\0${files.join("\0")}\0`);
+  const hash = createSha256().update(`${files.length}\0${files.join("\0")}\0`);
   return hash.update(new Uint8Array(stamps.buffer)).digest("base64url");
 }
 
@@ -107,7 +107,7 @@ const buffer = new Uint8Array(256 * 1024);
 
 /** Whether a file can be run is part of what it is. */
 export function hashFile(file: string, { mode }: Pick<Stats, "mode">): string {
-  const hash = createHash("sha256").update(mode & 0o100 ? "x" : "-");
+  const hash = createSha256().update(mode & 0o100 ? "x" : "-");
   const fd = openSync(file, "r");
   try {
     let size = readSync(fd, buffer, 0, buffer.length, null);

@@ -1,6 +1,5 @@
 // An xrun that runs as a process under a task tells that task what it called, in a file that XRUN_TRACE names.
 // Each xrun appends one line as it starts and one as it ends, so one that never ended is noticed.
-import { randomUUID } from "node:crypto";
 import { appendFileSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
@@ -35,7 +34,7 @@ const alreadyRead = new WeakMap<TrailStep, Calls[]>();
 
 /** Outside the project, since a task may clean that. No file is made unless an xrun reports. */
 export function newReportPrefix(): string {
-  return path.join(tmpdir(), `xrun-calls-${randomUUID()}`);
+  return path.join(tmpdir(), `xrun-calls-${crypto.randomUUID()}`);
 }
 
 /** Returns the function that finishes the report. */

@@ -1,9 +1,9 @@
 // Yarn puts a folder of tiny programs first on PATH, each of which starts another.
-import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { isWindows } from "../../host/mod.ts";
+import { createSha256 } from "../../host/sha256.ts";
 import { singleQuote } from "../../process/quote.ts";
 import { messageOf, UserError } from "../../tasks/errors.ts";
 import { list } from "../paths.ts";
@@ -21,7 +21,7 @@ export function isWrapper(folder: string): boolean {
 export function wrapperFolder(wrappers: Wrappers): string {
   const files = [...wrappers].flatMap(([name, argv]) => filesFor(name, argv));
   const store = path.join(tmpdir(), STORE_NAME);
-  const folder = path.join(store, createHash("sha256").update(JSON.stringify(files)).digest("hex").slice(0, 16));
+  const folder = path.join(store, createSha256().update(JSON.stringify(files)).digest("hex").slice(0, 16));
   try {
     makePrivateFolder(store);
     const present = new Set(list(folder));
