@@ -11,7 +11,7 @@ export interface Differences {
   /** Missing, or not as the entry has them. */
   wanted: Item[];
   /** Not in the entry. */
-  strays: string[];
+  extra: string[];
 }
 
 export async function compare(items: Item[], outputs: Outputs, hashes: KnownHashes): Promise<Differences> {
@@ -31,7 +31,7 @@ export async function compare(items: Item[], outputs: Outputs, hashes: KnownHash
   hashes.write();
 
   const paths = new Set(items.map((item) => item.path));
-  return { found, wanted, strays: [...found.keys()].filter((path) => !paths.has(path)) };
+  return { found, wanted, extra: [...found.keys()].filter((path) => !paths.has(path)) };
 }
 
 /** In all but a file's contents. */

@@ -30,7 +30,7 @@ export async function useEntry(
     if (await readLog(entry.log) !== entry.manifest.logHash) throw new Damaged();
 
     const differences = await compare(entry.manifest.items, outputs, new KnownHashes(store, request));
-    const isRight = differences.wanted.length === 0 && differences.strays.length === 0;
+    const isRight = differences.wanted.length === 0 && differences.extra.length === 0;
     if (!isRight && !request.mayChange) {
       entry.close();
       return undefined;

@@ -54,14 +54,14 @@ async function checkTrackedFiles({ wanted }: Differences, { outputs, isTracked }
   }
 }
 
-/** The strays that git does not track, and what stands in the way of another kind of thing. Sorted. */
-async function findUnwanted({ found, wanted, strays }: Differences, restoring: Restoring): Promise<string[]> {
+/** The extra files that git does not track, and what stands in the way of another kind of thing. Sorted. */
+async function findUnwanted({ found, wanted, extra }: Differences, restoring: Restoring): Promise<string[]> {
   const isKept = async (file: string) =>
     !found.get(file)!.isDirectory() && await restoring.isTracked(restoring.outputs.absolute(file));
 
   const unwanted: string[] = [];
-  for (const stray of strays) {
-    if (!await isKept(stray)) unwanted.push(stray);
+  for (const file of extra) {
+    if (!await isKept(file)) unwanted.push(file);
   }
   for (const item of wanted) {
     const stats = found.get(item.path);

@@ -85,7 +85,8 @@ export class Flags<Name extends string = string> {
 }
 
 function parseSwitch(text: string): boolean | undefined {
-  return /^(true|1)$/.test(text) || (/^(false|0|)$/.test(text) ? false : undefined);
+  if (text === "true" || text === "1") return true;
+  return ["false", "0", ""].includes(text) ? false : undefined;
 }
 
 export async function cpuCount(): Promise<number> {
@@ -109,7 +110,8 @@ export function parseLine<Table extends FlagTable>(
   const split = argv.indexOf("--");
   const ahead = split < 0 ? [...argv] : argv.slice(0, split);
   const words: string[] = [];
-  for (let word; (word = ahead.shift()) !== undefined;) {
+  while (ahead.length > 0) {
+    const word = ahead.shift()!;
     if (!/^-./.test(word) || (leading && words.length > 0)) words.push(word);
     // "-." ends a list of values in @xarc/run.
     else if (word !== "-." && word !== "--.") readOption(table, word, ahead, flags);
@@ -129,18 +131,15 @@ export function spellings(table: FlagTable): string[] {
 }
 
 function readOption(table: FlagTable, word: string, ahead: string[], flags: Flags): void {
-  const [, dashes, key, attached] = /^(--?)([^=]*)(?:=(.*))?$/s.exec(word) as unknown as (string | undefined)[];
-  const bundled = dashes === "-" && key!.length > 1;
-  const name = findFlag(table, bundled ? key![0] : key!);
-  const negated = name === undefined && key!.startsWith("no-") && attached === undefined &&
-    findFlag(table, key!.slice(3));
-  if (negated && !table[negated].value?.startsWith("<")) return flags.add(negated, "false");
+  const parts = /^(--?)([^=]*)(?:=(.*))?$/s.exec(word)!;
+  const [, dashes, key] = parts;
+  const attached: string | undefined = parts[3];
+  const bundled = dashes === "-" && key.length > 1;
+  const name = findFlag(table, bundled ? key[0] : key);
   if (name === undefined) {
-    const given = dashes! + key;
-    const negations = Object.keys(table).map((each) => `--no-${each}`);
-    throw new UserError(
-      `Unknown option ${given}.${suggest(bundled ? `-${given}` : given, [...spellings(table), ...negations])}`,
-    );
+    const negated = attached === undefined ? findNegated(table, key) : undefined;
+    if (!negated) throw unknownOption(table, dashes + key, bundled);
+    return flags.add(negated, "false");
   }
 
   const { value, takes } = table[name];
@@ -149,7 +148,8 @@ function readOption(table: FlagTable, word: string, ahead: string[], flags: Flag
     flags.add(name, value ? "" : "true");
     return readOption(table, `-${word.slice(2)}`, ahead, flags);
   }
-  const taken = bundled ? [word.slice(2)] : attached === undefined ? [] : [attached];
+  const inWord = bundled ? word.slice(2) : attached;
+  const taken = inWord === undefined ? [] : [inWord];
   if (required && taken.length === 0) {
     if (ahead.length === 0 || /^--\w/.test(ahead[0])) {
       throw new UserError(`The option --${name} needs a value: ${value}.`);
@@ -160,5 +160,19 @@ function readOption(table: FlagTable, word: string, ahead: string[], flags: Flag
   while (attached === undefined && ahead.length > 0 && !ahead[0].startsWith("-") && wants(ahead[0], taken, ahead)) {
     taken.push(ahead.shift()!);
   }
-  for (const each of taken.length > 0 ? taken : [value ? "" : "true"]) flags.add(name, each);
+  if (taken.length === 0) taken.push(value ? "" : "true");
+  for (const each of taken) flags.add(name, each);
+}
+
+/** The flag that `no-name` turns off. One that needs a value has no such form. */
+function findNegated(table: FlagTable, key: string): string | undefined {
+  const name = key.startsWith("no-") ? findFlag(table, key.slice(3)) : undefined;
+  return name && !table[name].value?.startsWith("<") ? name : undefined;
+}
+
+function unknownOption(table: FlagTable, given: string, bundled: boolean): UserError {
+  const negations = Object.keys(table).map((name) => `--no-${name}`);
+  // `-list` is more likely a slip for `--list` than for any one letter.
+  const meant = bundled ? `-${given}` : given;
+  return new UserError(`Unknown option ${given}.${suggest(meant, [...spellings(table), ...negations])}`);
 }

@@ -7,7 +7,7 @@ import { emit, withOutput } from "./activity.ts";
 import { contain, fail, mayStart, report, worst } from "./guard.ts";
 import type { Scope, Work } from "./scope.ts";
 import { withAgenda } from "./services/agenda.ts";
-import { besideServices, holdingServices, lendingTo } from "./services/holding.ts";
+import { besideServices, followedBy, holdingServices } from "./services/holding.ts";
 import { Slots } from "./slots.ts";
 
 export async function runGroup(group: Group, scope: Scope): Promise<Outcome> {
@@ -42,10 +42,10 @@ function runSeries(group: Group, steps: Step[], scope: Scope): Promise<Outcome> 
 export function runInSeries(members: Work[], endsAtFailure: boolean, outer: Scope): Promise<Outcome> {
   return holdingServices(outer, async (scope, holder) => {
     // In a series inside a series, it stays up for the rest of the outer one.
-    const lending = scope.services.followedBy ? scope : lendingTo(holder, scope);
+    const followed = scope.services.followedBy ? scope : followedBy(holder, scope);
     const outcomes: Outcome[] = [];
     for (const [index, member] of members.entries()) {
-      const inner = index < members.length - 1 ? lending : scope;
+      const inner = index < members.length - 1 ? followed : scope;
       const outcome = await member(index > 0 ? besideServices(inner) : inner);
       outcomes.push(outcome);
       if (outcome.status === "stopped") break;

@@ -27,12 +27,19 @@ export function failWith(scope: Scope, error: unknown): Outcome {
   return failures ? report(scope.guard, { status: "failed", failures }) : fail(scope, messageOf(error), { error });
 }
 
+function subjectOf(activity: Failure["activity"]): string {
+  if (!activity) return "";
+  return activity.command ? `Command "${activity.command}" ` : `Task "${activity.name}" `;
+}
+
 /** The first failure as an Error, with the others under `more`, as @xarc/run gives them. */
 export function errorOf(failures: Failure[]): Error {
   const [first, ...more] = failures.map(({ error, message, code, activity }) => {
     if (error instanceof Error) return error;
-    const subject = activity?.command ? `Command "${activity.command}" ` : activity ? `Task "${activity.name}" ` : "";
-    return Object.assign(new Error(error === undefined ? subject + message : message), { code, exitCode: code });
+    return Object.assign(new Error(error === undefined ? subjectOf(activity) + message : message), {
+      code,
+      exitCode: code,
+    });
   });
   if (more.length > 0) Reflect.set(first, "more", more);
   carried.set(first, failures);

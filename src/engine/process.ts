@@ -164,5 +164,6 @@ async function explainCmdFailure(text: string, env: Env, scope: Scope): Promise<
 }
 
 function colorLevel(env: Env): string {
-  return /truecolor|24bit/.test(env.COLORTERM ?? "") ? "3" : /256/.test(env.TERM ?? "") ? "2" : "1";
+  if (/truecolor|24bit/.test(env.COLORTERM ?? "")) return "3";
+  return /256/.test(env.TERM ?? "") ? "2" : "1";
 }

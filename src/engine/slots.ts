@@ -34,7 +34,7 @@ export class Slots {
   }
 
   /** Adds a slot, until the function that it returns is called. */
-  lend(): () => void {
+  addSlot(): () => void {
     this.#free++;
     this.#admitSoon();
     return () => void this.#free--;

@@ -1,5 +1,6 @@
 // Notes what each task really ran. Freshness and the cache read it afterwards; a run with neither never does.
 import { startEnv } from "../host/mod.ts";
+import { MANAGER_PROGRAMS } from "../project/managers/names.ts";
 import { mentionsRunner } from "../tasks/runners.ts";
 import type { Command, FunctionStep, Task } from "../tasks/steps.ts";
 import type { Scope, Trail, TrailStep } from "./scope.ts";
@@ -81,7 +82,7 @@ export function noteProcess(
   scope: Scope,
   env: Record<string, string>,
 ): void {
-  if (mentionsRunner(text, ["npm", "yarn", "pnpm", "bun", "deno"])) {
+  if (mentionsRunner(text, MANAGER_PROGRAMS)) {
     const inText = text.match(/(?<![\w-])\w+(?==)/g) ?? [];
     const names = [...inheritedNames(), ...scope.env.changesByLayer().flatMap(Object.keys), ...inText];
     env[NAMES_VARIABLE] = [...new Set(names)].join(" ");

@@ -13,9 +13,11 @@ let collect: Promise<() => void> | undefined;
  * and would let hundreds of megabytes of it pile up.
  */
 export function noteGarbage(bytes: number): void {
-  if ((uncollected += bytes) < COLLECT_EVERY) return;
+  uncollected += bytes;
+  if (uncollected < COLLECT_EVERY) return;
   uncollected = 0;
-  (collect ??= findCollector()).then((run) => run(), () => {});
+  collect ??= findCollector();
+  collect.then((run) => run(), () => {});
 }
 
 async function findCollector(): Promise<() => void> {

@@ -22,7 +22,7 @@ export interface Host {
   jobMaker?(): ((pid: number) => Job | undefined) | undefined;
 }
 
-export const runtime: "bun" | "deno" | "node" = "Bun" in globalThis ? "bun" : "Deno" in globalThis ? "deno" : "node";
+export const runtime: "bun" | "deno" | "node" = detectRuntime();
 export const isWindows: boolean = process.platform === "win32";
 
 /** Taken before any task file can see it: `process.env` and `process.execPath` are later replaced for their sake. */
@@ -38,11 +38,17 @@ export function asVariables(values: Record<string, string>): Record<string, stri
 let host: Promise<Host> | undefined;
 
 export function loadHost(): Promise<Host> {
-  return host ??= runtime === "bun"
-    ? Promise.resolve(bun)
-    : runtime === "deno"
-    ? import("./deno.ts")
-    : import("./node.ts");
+  return host ??= importHost();
+}
+
+function importHost(): Promise<Host> {
+  if (runtime === "bun") return Promise.resolve(bun);
+  return runtime === "deno" ? import("./deno.ts") : import("./node.ts");
+}
+
+function detectRuntime(): typeof runtime {
+  if ("Bun" in globalThis) return "bun";
+  return "Deno" in globalThis ? "deno" : "node";
 }
 
 /** Says that real work in JavaScript is about to begin. */

@@ -49,7 +49,10 @@ export function createHandle(work: (control: Control) => Promise<Omit<RunResult,
       listeners.add((event) => event.type === type && listener(event as Parameters<typeof listener>[0]));
       return this;
     },
-    stop: (signal) => control.stop ? control.stop(signal) : void (control.stopRequest = { signal }),
+    stop(signal) {
+      if (control.stop) return control.stop(signal);
+      control.stopRequest = { signal };
+    },
     async *[Symbol.asyncIterator]() {
       const queue: RunEvent[] = [];
       let wake = () => {};

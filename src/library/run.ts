@@ -48,7 +48,10 @@ export async function runLoaded(
 
   // A program with listeners of its own decides for itself whether a signal ends it.
   const endsBySignal = STOP_SIGNALS.every((signal) => process.listenerCount(signal) === 0);
-  const unlisten = listenForSignals(run.supervisor, (signal) => run.stop(program.signal ??= signal));
+  const unlisten = listenForSignals(run.supervisor, (signal) => {
+    program.signal ??= signal;
+    return run.stop(program.signal);
+  });
   const { stopOnError } = registry.settings;
   const outcome = await running.run(
     instance,

@@ -115,8 +115,9 @@ export class XRun extends EventEmitter implements Api.XRun {
     const { runs } = this[INTERNALS];
     const run: PendingRun = {};
     runs.add(run);
-    return run.ended = import("./run.ts").then(({ runLoaded }) => runLoaded(this, tasks, exitsOnFailure, run)).finally(
-      () => runs.delete(run),
-    );
+    run.ended = import("./run.ts")
+      .then(({ runLoaded }) => runLoaded(this, tasks, exitsOnFailure, run))
+      .finally(() => runs.delete(run));
+    return run.ended;
   }
 }

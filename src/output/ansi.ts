@@ -74,11 +74,16 @@ export class Styles {
   }
 }
 
+/** Bold and dim, fast blinking, double underline, overline and the underline's colour. */
+const IRREGULAR_OFF_CODES: Record<number, number> = { 1: 22, 2: 22, 6: 25, 21: 24, 53: 55, 58: 59 };
+
+/** The code that ends a style. Undefined for one that starts none. */
 function offCodeOf(code: number): number | undefined {
-  if (code < 10) return code < 3 ? 22 : code === 6 ? 25 : code + 20;
+  if (code in IRREGULAR_OFF_CODES) return IRREGULAR_OFF_CODES[code];
+  if (code < 10) return code + 20;
   if ((code >= 30 && code <= 38) || (code >= 90 && code <= 97)) return 39;
   if ((code >= 40 && code <= 48) || (code >= 100 && code <= 107)) return 49;
-  return code === 53 ? 55 : code === 58 ? 59 : code === 21 ? 24 : undefined;
+  return undefined;
 }
 
 /** The last lines of some output, as they would stand on a screen. */

@@ -40,8 +40,7 @@ function describeWithPlace(error: unknown): string {
   const frames = [syntax ?? [], userFrames(thrown), loading ? importLocation(thrown, loading.file) : []].flat();
   const own = frames.find(({ file }) => !file.includes("node_modules")) ?? frames[0];
   if (!own) {
-    const file = loading && showPath(loading.file);
-    const text = !file ? withStackIfBug(thrown, message) : message.startsWith(file) ? message : `${file}: ${message}`;
+    const text = loading ? withFile(showPath(loading.file), message) : withStackIfBug(thrown, message);
     return [text, ...causesOf(thrown)].join("\n");
   }
 
@@ -54,6 +53,10 @@ function describeWithPlace(error: unknown): string {
     ...callers.map((frame) => `${loading ? "  " : ""}at ${place(frame)}`),
     ...causesOf(thrown),
   ].join("\n");
+}
+
+function withFile(file: string, message: string): string {
+  return message.startsWith(file) ? message : `${file}: ${message}`;
 }
 
 function headline(thrown: unknown): string {

@@ -13,7 +13,9 @@ export function groupReporter(screen: Screen, log: LogSettings): Reporter {
   const groups = new Map<Activity, Labeller<HeldScreen>>();
   const prefixOf = prefixer(screen);
   let turn: Promise<unknown> = Promise.resolve();
-  const inTurn = (write: () => unknown) => void (turn = turn.then(write));
+  const inTurn = (write: () => unknown) => {
+    turn = turn.then(write);
+  };
 
   const show = (owner: Activity, held: HeldScreen) =>
     inTurn(async () => {

@@ -30,7 +30,10 @@ export class Labeller<Target extends Screen = Screen> {
     const streams: Partial<Record<Stream, LabelledStream>> = {};
     return {
       color: this.screen.hasColor("stdout"),
-      write: (name, bytes) => (streams[name] ??= new LabelledStream(this, only ?? name, prefix, copy)).write(bytes),
+      write: (name, bytes) => {
+        streams[name] ??= new LabelledStream(this, only ?? name, prefix, copy);
+        return streams[name].write(bytes);
+      },
       close: () => Object.values(streams).forEach((stream) => stream.close()),
     };
   }
@@ -102,13 +105,14 @@ class LabelledStream {
 
   #startTimer(): void {
     if (this.#held === "" || this.#timer !== undefined) return;
-    const timer = this.#timer = setTimeout(() =>
+    const timer = setTimeout(() =>
       // One more turn of the event loop, in which the rest may arrive.
       setImmediate(() => {
         if (this.#timer !== timer) return;
         this.#timer = undefined;
         this.#showUnfinished();
       }), PAUSE);
+    this.#timer = timer;
   }
 
   #stopTimer(): void {

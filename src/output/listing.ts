@@ -38,16 +38,21 @@ export function describeStep(step: Step): string {
 export function summaryOf(entry: Entry): string {
   const task = tryTask(entry);
   if (typeof task === "string") return oneLine(`(broken) ${task.replace(/^Task ".*?": /, "")}`);
-  return oneLine(
-    task.desc ?? ((entry.script ?? describeStep(task.body)) || (task.needs ? `needs ${describeStep(task.needs)}` : "")),
-  );
+  return oneLine(task.desc ?? describeWork(entry, task));
+}
+
+function describeWork({ script }: Entry, { body, needs }: Task): string {
+  const work = script ?? describeStep(body);
+  return work === "" && needs ? `needs ${describeStep(needs)}` : work;
 }
 
 /** One `--full` adds the namespace, and a second a leading slash, as in @xarc/run. */
 export function listNames(entries: Entry[], fullness: number): string {
-  const names = entries.map((entry) =>
-    fullness === 0 ? entry.name : fullName(entry).replace(/^\/?/, fullness > 1 ? "/" : "$&")
-  );
+  const names = entries.map((entry) => {
+    if (fullness === 0) return entry.name;
+    const name = fullName(entry);
+    return fullness > 1 && !name.startsWith("/") ? `/${name}` : name;
+  });
   return names.map((name) => `${oneLine(name)}\n`).join("");
 }
 

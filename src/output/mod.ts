@@ -16,5 +16,6 @@ export async function createReporter(
   if (mode === "blocks" && screen.isTerminal("stdout") && processEnv.TERM !== "dumb") {
     return (await import("./blocks/reporter.ts")).blocksReporter(screen, log);
   }
-  return linesReporter(screen, mode === undefined ? "beside" : mode === "raw" ? "never" : "always", log);
+  if (mode === undefined) return linesReporter(screen, "beside", log);
+  return linesReporter(screen, mode === "raw" ? "never" : "always", log);
 }

@@ -2,8 +2,7 @@
 import { formatDuration } from "../tasks/duration.ts";
 import type { Activity } from "../tasks/events.ts";
 import { titleOf } from "./messages.ts";
-import { lineStart } from "./style.ts";
-import type { Paint } from "./style.ts";
+import { lineStart, type Paint } from "./style.ts";
 import { columnsOf, padEnd, truncate, widthOf } from "./width.ts";
 
 const STYLES: Record<Activity["status"], string> = {
@@ -14,32 +13,16 @@ const STYLES: Record<Activity["status"], string> = {
   running: "dim",
 };
 const WIDEST_BAR = 60;
+const DEEPEST_INDENT = 8;
+
+interface Row {
+  activity: Activity;
+  name: string;
+  note: string;
+}
 
 export function drawTimings(activities: Activity[], paint: Paint): string {
-  const children = new Map<Activity | undefined, Activity[]>();
-  for (const activity of activities) {
-    if (children.has(activity.parent)) children.get(activity.parent)!.push(activity);
-    else children.set(activity.parent, [activity]);
-  }
-  const rows: { activity: Activity; name: string; note: string }[] = [];
-  const stack = (children.get(undefined) ?? []).map((activity) => ({ activity, depth: 0 })).reverse();
-  for (let next; (next = stack.pop());) {
-    const { activity, depth } = next;
-    const shown = activity.kind === "task" || activity.label !== activity.parent?.label;
-    const note = `${formatDuration(activity.endedAt! - activity.startedAt)}${
-      activity.status === "ok" ? "" : ` ${activity.status}`
-    }`;
-    if (shown) {
-      rows.push({
-        activity,
-        name: "  ".repeat(Math.min(depth, 8)) + lineStart(titleOf(activity)),
-        note,
-      });
-    }
-    stack.push(
-      ...(children.get(activity) ?? []).map((child) => ({ activity: child, depth: depth + Number(shown) })).reverse(),
-    );
-  }
+  const rows = rowsOf(activities);
   if (rows.length === 0) return "";
 
   const start = rows[0].activity.startedAt;
@@ -55,7 +38,35 @@ export function drawTimings(activities: Activity[], paint: Paint): string {
       paint("dim", "·".repeat(barWidth - to));
     return `${padEnd(truncate(name, nameWidth), nameWidth)} ${bar} ${note}\n`;
   });
-  return `\n${lines.join("")}${
-    paint("dim", `${padEnd("total", nameWidth + barWidth + 1)} ${formatDuration(total)}`)
-  }\n`;
+  const footer = `${padEnd("total", nameWidth + barWidth + 1)} ${formatDuration(total)}`;
+  return `\n${lines.join("")}${paint("dim", footer)}\n`;
+}
+
+/** Parents first. Tasks may nest thousands deep, so this does not recurse. */
+function rowsOf(activities: Activity[]): Row[] {
+  const children = new Map<Activity | undefined, Activity[]>();
+  for (const activity of activities) {
+    if (children.has(activity.parent)) children.get(activity.parent)!.push(activity);
+    else children.set(activity.parent, [activity]);
+  }
+  const stack: { activity: Activity; depth: number }[] = [];
+  const pushChildren = (parent: Activity | undefined, depth: number) => {
+    for (const activity of children.get(parent)?.toReversed() ?? []) stack.push({ activity, depth });
+  };
+
+  const rows: Row[] = [];
+  pushChildren(undefined, 0);
+  while (stack.length > 0) {
+    const { activity, depth } = stack.pop()!;
+    const isShown = activity.kind === "task" || activity.label !== activity.parent?.label;
+    if (isShown) rows.push(rowOf(activity, depth));
+    pushChildren(activity, isShown ? depth + 1 : depth);
+  }
+  return rows;
+}
+
+function rowOf(activity: Activity, depth: number): Row {
+  const name = "  ".repeat(Math.min(depth, DEEPEST_INDENT)) + lineStart(titleOf(activity));
+  const time = formatDuration(activity.endedAt! - activity.startedAt);
+  return { activity, name, note: activity.status === "ok" ? time : `${time} ${activity.status}` };
 }

@@ -24,7 +24,8 @@ export function truncate(line: string, width: number): string {
     if (index % 2 === 1) kept += part;
     else {
       for (const { segment } of segmenter.segment(part)) {
-        if ((used += widthOf(segment)) >= width) return `${kept}…${kept.includes("\x1b") ? RESET : ""}`;
+        used += widthOf(segment);
+        if (used >= width) return `${kept}…${kept.includes("\x1b") ? RESET : ""}`;
         kept += segment;
       }
     }
@@ -35,10 +36,15 @@ export function truncate(line: string, width: number): string {
 /** How many rows a line takes where it wraps. A wide character that does not fit moves to the next row whole. */
 export function rowsOf(line: string, columns: number): number {
   if (widthOf(line) <= columns) return 1;
-  let [rows, used] = [1, 0];
+  let rows = 1;
+  let used = 0;
   for (const { segment } of segmenter.segment(stripSequences(line))) {
     const width = widthOf(segment);
-    if ((used += width) > columns) [rows, used] = [rows + 1, width];
+    if (used + width > columns) {
+      rows++;
+      used = 0;
+    }
+    used += width;
   }
   return rows;
 }

@@ -28,22 +28,30 @@ export class Pump {
   /** For after the exit: resolves once all that was written is delivered, however slowly it is taken. */
   async drain(): Promise<void> {
     const limit = this.#bytes + BACKLOG_BYTES;
-    for (let patience = PATIENCE; !this.#done && this.#bytes < limit;) {
+    let patience = PATIENCE;
+    while (!this.#done && this.#bytes < limit) {
       await this.#pressure;
       const before = this.#bytes;
       const wait = Math.max(1, patience / 2);
       patience -= wait;
-      await new Promise<void>((resolve) => {
-        // The extra turn lets the event loop poll the pipe, even where this process was not scheduled in time.
-        const timer = setTimeout(() => setImmediate(() => setImmediate(resolve)), wait);
-        this.ended.then(() => resolve(clearTimeout(timer)));
-      });
+      await this.#waitForEnd(wait);
       if (this.#bytes === before && !this.#pressure) return;
     }
   }
 
   cancel(): void {
     this.#reader.cancel();
+  }
+
+  #waitForEnd(most: number): Promise<void> {
+    return new Promise((resolve) => {
+      // The extra turn lets the event loop poll the pipe, even where this process was not scheduled in time.
+      const timer = setTimeout(() => setImmediate(() => setImmediate(resolve)), most);
+      this.ended.then(() => {
+        clearTimeout(timer);
+        resolve();
+      });
+    });
   }
 
   async #run(deliver: (bytes: Uint8Array) => Pressure): Promise<void> {

@@ -38,7 +38,10 @@ export function prependPath(env: Env, folders: readonly string[], windows: boole
 /** The folder and all above it, nearest first. */
 export function ancestors(folder: string): string[] {
   const folders = [folder];
-  for (let above; (above = path.dirname(folder)) !== folder; folder = above) folders.push(above);
+  while (path.dirname(folder) !== folder) {
+    folder = path.dirname(folder);
+    folders.push(folder);
+  }
   return folders;
 }
 

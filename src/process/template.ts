@@ -74,7 +74,10 @@ function readSh(text: string): { open: string[]; rest: string } {
     if (end < 0) open.push(opening);
     at = end < 0 ? text.length : end;
   };
-  for (let match; (SH_TOKEN.lastIndex = at, match = SH_TOKEN.exec(text));) {
+  for (;;) {
+    SH_TOKEN.lastIndex = at;
+    const match = SH_TOKEN.exec(text);
+    if (!match) return { open, rest: "" };
     const [token, closingBacktick, delimiter] = match;
     const inner = open.at(-1);
     at = SH_TOKEN.lastIndex;
@@ -93,5 +96,4 @@ function readSh(text: string): { open: string[]; rest: string } {
       skipTo(end ? at + end.index + end[0].length - 1 : -1, "<<");
     }
   }
-  return { open, rest: "" };
 }

@@ -47,7 +47,9 @@ function parseNpmrc(text: string, file: string, env: Env): NpmConfig {
     const value = unquote(match[3] ?? "true")
       .replace(/\$\{([^${}?]+)(\?)?\}/g, (whole, name, optional) => env[name] ?? (optional ? "" : whole))
       .replace(/^~(?=\/)/, () => homeOf(env));
-    config[key] = match[2] && key in config ? `${config[key]}\n\n${value}` : /^(false|null)$/.test(value) ? "" : value;
+    const addsToList = match[2] !== undefined && key in config;
+    if (addsToList) config[key] += `\n\n${value}`;
+    else config[key] = value === "false" || value === "null" ? "" : value;
   }
   refuseBadBytes(file, text, `${config.script_shell}\n${config.node_options}`);
   return config;

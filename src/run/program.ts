@@ -108,9 +108,10 @@ export class Program {
       // A watch tells of each round's failures as it ends, and so needs this ready.
       if (event.type === "watch") this.#summarizer(tails, withOutput).then((loaded) => summarize = loaded);
     };
-    const run = this.#current = await this.createRun(request, presentation, log, [tails.observe, observe]);
+    const run = await this.createRun(request, presentation, log, [tails.observe, observe]);
+    this.#current = run;
 
-    const unlisten = [this.#listen(run), this.#catchStrayErrors(run)];
+    const unlisten = [this.#listen(run), this.#failOnUncaughtErrors(run)];
     if (this.cancel) unlisten.push(onAbort(this.cancel, () => run.signal.aborted || run.stop()));
     memberProcesses.onFailure((error) => run.fail(error));
     const outcome = await run.start(request);
@@ -164,7 +165,7 @@ export class Program {
     });
   }
 
-  #catchStrayErrors(run: Run): () => void {
+  #failOnUncaughtErrors(run: Run): () => void {
     const onError = (error: unknown) => {
       if (Object(error).code === "EPIPE") this.terminal.onClosed("EPIPE");
       else if (!run.comesOfStop?.(error)) run.fail(error);

@@ -43,7 +43,8 @@ export function parseArrayText(words: string[]): ArrayText {
         endMember();
         if (token === "]") open.pop();
       } else {
-        inner += token === "[" ? 1 : token === "]" ? -1 : 0;
+        if (token === "[") inner++;
+        if (token === "]") inner--;
         piece += token;
       }
     }

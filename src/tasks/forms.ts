@@ -11,7 +11,8 @@ const CONCURRENT_MARKERS: unknown[] = ["-c", "--concurrent", "--conc", CONCURREN
 
 /** What an array's first member says about how the rest run, if it is such a mark. */
 export function groupKindOf(marker: unknown): Group["kind"] | undefined {
-  return SERIAL_MARKERS.includes(marker) ? "series" : CONCURRENT_MARKERS.includes(marker) ? "parallel" : undefined;
+  if (SERIAL_MARKERS.includes(marker)) return "series";
+  return CONCURRENT_MARKERS.includes(marker) ? "parallel" : undefined;
 }
 
 /** What `exec()` and `env()` return. The name and the fields are those that @xarc/run's users see. */

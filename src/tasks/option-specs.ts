@@ -52,7 +52,8 @@ function operandsOf(args: string): Operand[] {
 }
 
 function typeNamed(text: string): OptionSpec["type"] {
-  return /number|float|int/.test(text) ? "number" : text.includes("boolean") ? "boolean" : "string";
+  if (/number|float|int/.test(text)) return "number";
+  return text.includes("boolean") ? "boolean" : "string";
 }
 
 function readEachSpec(

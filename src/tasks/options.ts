@@ -75,14 +75,19 @@ export function parseOptions(rules: OptionRules, args: string[]): ParsedOptions 
       continue;
     }
     const keys = keysOf(rules, word);
-    const found = findSpec(rules, keys.at(-1)!);
+    const last = keys.pop()!;
+    const found = findSpec(rules, last);
+    const attached = /=(.*)/s.exec(word)?.[1];
+    // Only the last of `-abc` can have a value.
+    for (const key of keys) assign(rules, parsed, key, undefined);
     if (found?.[1].operands) {
-      keys.slice(0, -1).forEach((key) => assign(rules, parsed, key, undefined));
-      i += assignOperands(parsed, found, keys.at(-1)!, /=(.*)/s.exec(word)?.[1], args.slice(i + 1));
-      continue;
+      i += assignOperands(parsed, found, last, attached, args.slice(i + 1));
+    } else if (takesValue(rules, word, args[i + 1])) {
+      i++;
+      assign(rules, parsed, last, args[i]);
+    } else {
+      assign(rules, parsed, last, attached);
     }
-    const value = takesValue(rules, word, args[i + 1]) ? args[++i] : /=(.*)/s.exec(word)?.[1];
-    keys.forEach((key, index) => assign(rules, parsed, key, index === keys.length - 1 ? value : undefined));
   }
   for (const [name, spec] of Object.entries(rules.options ?? {})) {
     if (Object.hasOwn(parsed.options, name)) continue;
@@ -122,10 +127,12 @@ function assign(rules: OptionRules, parsed: ParsedOptions, key: string, text: st
   const lacksValue = text === undefined && (spec.type === "string" || spec.type === "number");
   if (lacksValue && rules.followsXarc1) return;
   const previous = Object.hasOwn(parsed.options, name) ? parsed.options[name] : undefined;
-  const value = spec.type === "count"
-    ? negated ? 0 : Number(previous ?? 0) + 1
-    : convert(spec, spell(key), text, negated);
+  const value = spec.type === "count" ? countAfter(previous, negated) : convert(spec, spell(key), text, negated);
   store(parsed, name, used, spec.multiple ? [...(previous as unknown[] ?? []), value] : value);
+}
+
+function countAfter(previous: unknown, negated: boolean): number {
+  return negated ? 0 : Number(previous ?? 0) + 1;
 }
 
 /** Returns how many of the words `ahead` it took. */

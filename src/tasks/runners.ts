@@ -12,6 +12,6 @@ export function isOwnName(program: string): boolean {
 }
 
 /** Whether shell text may run a project's scripts or tasks, by one of these or by any of `others`. */
-export function mentionsRunner(text: string, others: string[]): boolean {
+export function mentionsRunner(text: string, others: readonly string[]): boolean {
   return text.split(/[^\w-]+/).some((word) => isOwnName(word) || others.includes(word));
 }

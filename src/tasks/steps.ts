@@ -376,5 +376,6 @@ export function needsProcess({ opaque, argv, shell, tty, interpreter }: Command)
 }
 
 export function fullName({ name, namespace }: { name: string; namespace?: string }): string {
-  return namespace === undefined ? name : namespace === "/" ? `/${name}` : `${namespace}/${name}`;
+  if (namespace === undefined) return name;
+  return namespace === "/" ? `/${name}` : `${namespace}/${name}`;
 }

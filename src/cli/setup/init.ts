@@ -38,11 +38,11 @@ export function writeStarter(cwd: string, language: "js" | "ts" | undefined): st
   const types = path.join(root, TYPES_FILE);
   writeFileSync(file, (installed ? "" : `/// <reference path="./${TYPES_FILE}" />\n`) + STARTER, { flag: "wx" });
   const writesTypes = !installed && !statOf(types);
-  if (writesTypes) writeFileSync(types, ambientTypes(), { flag: "wx" });
+  if (writesTypes) writeFileSync(types, moduleDeclarations(), { flag: "wx" });
   return `Wrote ${showPath(file)}${writesTypes ? `, and ${showPath(types)} for your editor` : ""}. Try: xrun all\n`;
 }
 
-function ambientTypes(): string {
+function moduleDeclarations(): string {
   const body = API_TYPES.replace(/^\/\/.*\n+/, "").replace(/^declare /gm, "").replace(/^(?=.)/gm, "  ");
   return `// The types of xrun's library, for projects that have only the binary.\ndeclare module "xrun" {\n${body}}\n`;
 }

@@ -29,10 +29,12 @@ export async function selectSteps(line: XrunLine, registry: Registry): Promise<S
   const display = { keepOutput: flags.isOn("keep-output") || undefined, outputLength: flags.integer("output-length") };
   const selecting: Selecting = { registry, line, display };
   const words = [...line.words];
-  const marked = groupKindOf(words[0]) && groupKindOf(words.shift());
+  const marked = groupKindOf(words[0]);
+  if (marked) words.shift();
   const blocks: Group[] = [{ kind: marked ?? (flags.isOn("serial") ? "series" : "parallel"), steps: [] }];
 
-  for (let word; (word = words.shift()) !== undefined;) {
+  while (words.length > 0) {
+    const word = words.shift()!;
     const { steps, kind } = blocks.at(-1)!;
     if (SWITCHES.test(word)) applySwitches(word, blocks, selecting);
     else if (/^~?\[/.test(word)) {
@@ -57,8 +59,11 @@ export async function selectSteps(line: XrunLine, registry: Registry): Promise<S
 /** Moves words over until the brackets balance. */
 function takeArray(taken: string[], words: string[]): string[] {
   const opened = (word: string) => word.split("[").length - word.split("]").length;
-  for (let depth = opened(taken[0]); depth > 0 && words.length > 0; depth += opened(taken.at(-1)!)) {
-    taken.push(words.shift()!);
+  let depth = opened(taken[0]);
+  while (depth > 0 && words.length > 0) {
+    const word = words.shift()!;
+    taken.push(word);
+    depth += opened(word);
   }
   return taken;
 }
@@ -68,11 +73,8 @@ async function arrayGroup(array: ArrayText, kind: Group["kind"], selecting: Sele
   const marked = first && !Array.isArray(first) && first.words.length === 1 ? groupKindOf(first.words[0]) : undefined;
   const steps: Step[] = [];
   for (const member of array.slice(marked ? 1 : 0)) {
-    steps.push(
-      await (Array.isArray(member)
-        ? arrayGroup(member, "parallel", selecting)
-        : memberStep(member.words, selecting, [])),
-    );
+    if (Array.isArray(member)) steps.push(await arrayGroup(member, "parallel", selecting));
+    else steps.push(await memberStep(member.words, selecting, []));
   }
   return { kind: marked ?? kind, steps };
 }
@@ -80,14 +82,6 @@ async function arrayGroup(array: ArrayText, kind: Group["kind"], selecting: Sele
 /** Takes the task's own options from the front of `ahead`. */
 async function memberStep([word, ...args]: string[], selecting: Selecting, ahead: string[]): Promise<Step> {
   const { registry, line: { flags } } = selecting;
-  const takeOptions = (rules: OptionRules) => {
-    const taken: string[] = [];
-    while (/^-./.test(ahead[0] ?? "")) {
-      taken.push(ahead.shift()!);
-      if (isOption(taken.at(-1)!) && takesValue(rules, taken.at(-1)!, ahead[0])) taken.push(ahead.shift()!);
-    }
-    return taken;
-  };
   const tries = flags.integer("retry");
   const fields = defined({
     retry: tries === undefined ? undefined : { tries, delay: 0 },
@@ -95,7 +89,8 @@ async function memberStep([word, ...args]: string[], selecting: Selecting, ahead
     display: defined(selecting.display),
   });
   if (isShellText(word)) {
-    return within(fields, selecting.last = { ...commandFromText([word, ...args].join(" ")), args: takeOptions({}) });
+    selecting.last = { ...commandFromText([word, ...args].join(" ")), args: takeOptions({}, ahead) };
+    return within(fields, selecting.last);
   }
 
   const whole = /\s/.test(word) && (await findEntries(registry, word)).length > 0;
@@ -107,10 +102,21 @@ async function memberStep([word, ...args]: string[], selecting: Selecting, ahead
     );
   }
   const optionBefore = selecting.last?.args?.at(-1);
-  call.args.push(...takeOptions(entry && ahead.length > 0 ? entry.task() : {}));
+  call.args.push(...takeOptions(entry && ahead.length > 0 ? entry.task() : {}, ahead));
   call.optional ||= flags.isOn("if-present");
   if (!entry) call.hint = hintForMissing(word, optionBefore, selecting);
-  return selecting.last = { ...call, named: true, fields };
+  selecting.last = { ...call, named: true, fields };
+  return selecting.last;
+}
+
+function takeOptions(rules: OptionRules, ahead: string[]): string[] {
+  const taken: string[] = [];
+  while (/^-./.test(ahead[0] ?? "")) {
+    const word = ahead.shift()!;
+    taken.push(word);
+    if (isOption(word) && takesValue(rules, word, ahead[0])) taken.push(ahead.shift()!);
+  }
+  return taken;
 }
 
 /** Other tools take their options after the task, and have a verb before it. */

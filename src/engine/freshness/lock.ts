@@ -68,10 +68,10 @@ async function waitForLock(file: string, scope: Scope): Promise<boolean> {
 
 function hold(file: string, slots: Slots | undefined): () => void {
   const heartbeat = setInterval(() => touch(file), HEARTBEAT).unref();
-  const stopLending = slots?.isLimited ? lendJobsOfWaiters(file, slots) : undefined;
+  const removeSlots = slots?.isLimited ? addSlotsForWaiters(file, slots) : undefined;
   return () => {
     clearInterval(heartbeat);
-    stopLending?.();
+    removeSlots?.();
     if (statOf(waitersOf(file))) remove(waitersOf(file));
     // It may have been deleted with its folder, and be another run's by now.
     if (ownerOf(file) === process.pid) remove(file);
@@ -79,14 +79,14 @@ function hold(file: string, slots: Slots | undefined): () => void {
 }
 
 /** A command that only waits for this lock does no work, so its job can go to the task that it is waiting for. */
-function lendJobsOfWaiters(file: string, slots: Slots): () => void {
-  const loans = new Map<string, () => void>();
+function addSlotsForWaiters(file: string, slots: Slots): () => void {
+  const added = new Map<string, () => void>();
   const timer = setInterval(() => {
-    for (const waiter of list(waitersOf(file))) if (!loans.has(waiter)) loans.set(waiter, slots.lend());
+    for (const waiter of list(waitersOf(file))) if (!added.has(waiter)) added.set(waiter, slots.addSlot());
   }, LOOK_FOR_WAITERS).unref();
   return () => {
     clearInterval(timer);
-    for (const takeBack of loans.values()) takeBack();
+    for (const removeSlot of added.values()) removeSlot();
   };
 }
 

@@ -1,11 +1,10 @@
 // A package manager that runs as a process does not say which scripts it ran, so all that it could have run count.
 import path from "node:path";
-import { mentionsManager } from "../../project/managers/names.ts";
+import { MANAGER_PROGRAMS, mentionsManager } from "../../project/managers/names.ts";
 import { statOf } from "../../project/paths.ts";
 import { mentionsRunner } from "../../tasks/runners.ts";
 import type { Command, ProjectTasks } from "../../tasks/steps.ts";
 
-const MANAGERS = ["npm", "yarn", "pnpm", "bun", "deno"];
 /** Words by which a command gets from one package to another. */
 const LEAVING =
   /^(cd|pushd|workspaces?|recursive|-[CFrw]|-ws|--(prefix|dir|cwd|config|filter|recursive|workspaces?|ws))$/;
@@ -20,7 +19,7 @@ export interface Reach {
 
 export function mayRunScripts({ text }: Pick<Command, "text">): boolean {
   // npx and cross-env start programs, and not scripts.
-  return mentionsRunner(text, MANAGERS) || mentionsManager(text.replace(/\b(npx|cross-env)\b/g, "_"));
+  return mentionsRunner(text, MANAGER_PROGRAMS) || mentionsManager(text.replace(/\b(npx|cross-env)\b/g, "_"));
 }
 
 /** What the command, and the project's scripts that it names, may lead to. */

@@ -2,12 +2,12 @@ import { OK, type Outcome, STOPPED } from "../../tasks/events.ts";
 import type { Hooks, Task } from "../../tasks/steps.ts";
 import { cleanUp, failWith, mayStart, worst } from "../guard.ts";
 import type { Scope, Work } from "../scope.ts";
-import { besideServices, holdingServices, lendingTo } from "../services/holding.ts";
+import { besideServices, followedBy, holdingServices } from "../services/holding.ts";
 
 /** As in @xarc/run, a task goes on after a failed `dep` where `stopOnError` is off. */
 export function withDep(task: Task, outer: Scope, next: Work): Promise<Outcome> {
   return holdingServices(outer, async (scope, holder) => {
-    const dep = await scope.run.execute(task.dep!, lendingTo(holder, scope));
+    const dep = await scope.run.execute(task.dep!, followedBy(holder, scope));
     return worst([dep, mayStart(scope) ? await next(besideServices(scope)) : STOPPED]);
   });
 }

@@ -51,6 +51,7 @@ function describeIssue(issue: Issue): string {
   if (first === undefined) return issue.message;
   // A message may quote the value, and end up in a public log.
   const message = first === "env" ? issue.message.replace(/ (\(was|but received) ["{].*/s, "") : issue.message;
-  const place = first === "_" ? "arguments" : first === "env" && second ? `variable ${second}` : spell(first);
+  if (first === "_") return `arguments: ${message}`;
+  const place = first === "env" && second ? `variable ${second}` : spell(first);
   return `${place}: ${message}`;
 }

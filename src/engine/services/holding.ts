@@ -44,7 +44,7 @@ export function holdingServices(
 }
 
 /** For a step that others follow. */
-export function lendingTo(holder: Holder, scope: Scope): Scope {
+export function followedBy(holder: Holder, scope: Scope): Scope {
   return { ...scope, services: { ...scope.services, followedBy: holder } };
 }
 

@@ -83,7 +83,9 @@ function noteOf(activity: Activity): string {
   }
   if (status === "fresh") return "fresh";
   const time = formatDuration(endedAt - startedAt);
-  return status === "ok" ? time : `${time}, ${status === "failed" ? signal ?? `exit ${exitCode}` : status}`;
+  if (status === "ok") return time;
+  const ending = status === "failed" ? signal ?? `exit ${exitCode}` : status;
+  return `${time}, ${ending}`;
 }
 
 function isSteady({ endedAt, ready, display }: Activity): boolean {
@@ -94,5 +96,6 @@ function markOf(activity: Activity, paint: Paint): string {
   const { status, endedAt } = activity;
   if (isSteady(activity)) return paint("cyan", "▸");
   if (endedAt === undefined) return paint("cyan", SPINNER[Math.floor(performance.now() / FRAME_TIME) % SPINNER.length]);
-  return status === "failed" ? paint("red", "✗") : status === "stopped" ? paint("dim", "■") : paint("green", "✓");
+  if (status === "failed") return paint("red", "✗");
+  return status === "stopped" ? paint("dim", "■") : paint("green", "✓");
 }

@@ -69,10 +69,8 @@ export function blocksReporter(screen: Screen, log: LogSettings): Reporter {
     open(activity) {
       const block = blockOf(activity);
       if (!block) return undefined;
-      const outlet = (block.full ??= new Labeller(new HeldScreen(screen))).outlet(
-        () => gutterOf(block, paint),
-        "stdout",
-      );
+      block.full ??= new Labeller(new HeldScreen(screen));
+      const outlet = block.full.outlet(() => gutterOf(block, paint), "stdout");
       return {
         ...outlet,
         write(stream, bytes) {

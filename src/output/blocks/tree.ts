@@ -29,7 +29,11 @@ export function addBlock(activity: Activity, parent: Block | undefined): Block {
   const depth = parent ? parent.depth + 1 : 0;
   const block = { activity, parent, depth, children: [], pending: 1, open: false, tail: new Tail() };
   parent?.children.push(block);
-  for (let above = parent; above && above.pending++ === 0;) above = above.parent;
+  for (let above = parent; above; above = above.parent) {
+    const wasRunning = isRunning(above);
+    above.pending++;
+    if (wasRunning) break;
+  }
   return block;
 }
 
@@ -38,7 +42,11 @@ export function endBlock(block: Block): Block | undefined {
   if (block.activity.status === "failed" || block.activity.display.keepOutput) {
     for (let each: Block | undefined = block; each && !each.open; each = each.parent) each.open = true;
   }
-  for (let each = block; --each.pending === 0; each = each.parent) if (!each.parent) return each;
+  for (let each = block;; each = each.parent) {
+    each.pending--;
+    if (each.pending !== 0) return undefined;
+    if (!each.parent) return each;
+  }
 }
 
 export function isRunning(block: Block): boolean {
@@ -60,9 +68,12 @@ export function visibleBlocks(root: Block): Block[] {
 /** The block and all below it, parents first. */
 export function descendants(root: Block, enters: (block: Block) => boolean = () => true): Block[] {
   const found: Block[] = [];
-  for (let stack = [root], block; (block = stack.pop());) {
+  const stack = [root];
+  while (stack.length > 0) {
+    const block = stack.pop()!;
     found.push(block);
-    if (enters(block)) { for (const child of block.children.toReversed()) stack.push(child); }
+    if (!enters(block)) continue;
+    for (const child of block.children.toReversed()) stack.push(child);
   }
   return found;
 }

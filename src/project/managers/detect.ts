@@ -13,7 +13,7 @@ interface Clue {
   version?: string;
 }
 
-/** Where a project has the files of several managers, the earlier wins: a stray npm or Deno lock is the common case. */
+/** Where a project has the files of several managers, the earlier wins: a leftover npm or Deno lock is the common case. */
 const FILES: [file: string, program: ManagerProgram][] = [
   ["pnpm-workspace.yaml", "pnpm"],
   ["pnpm-lock.yaml", "pnpm"],

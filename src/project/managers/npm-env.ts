@@ -88,7 +88,10 @@ function npmVariables(config: NpmConfig, env: Env, { node, npm, version, globalP
     values.npm_config_npm_version = version;
     values.npm_config_global_prefix = config.prefix ?? globalPrefix;
   }
-  if (node) values.NODE = values.npm_node_execpath = node;
+  if (node) {
+    values.npm_node_execpath = node;
+    values.NODE = node;
+  }
   if (config.node_options) values.NODE_OPTIONS = config.node_options;
   if (!managerAbove(env)) {
     if (npm) values.npm_execpath = path.join(npm, "bin", "npm-cli.js");

@@ -35,6 +35,7 @@ export function findTools(env: Record<string, string>, cwd: string): Tools {
     globalPrefix && path.join(globalPrefix, isWindows ? "" : "lib", "node_modules", "npm"),
   ].find((folder) => folder && command && statOf(path.join(folder, "bin", "npm-cli.js"))) || undefined;
   const version = npm && /"version":\s*"(.*?)"/.exec(readText(path.join(npm, "package.json")) ?? "")?.[1];
-  toolsByPath.set(searched, tools = { node, npm, version, globalPrefix });
+  tools = { node, npm, version, globalPrefix };
+  toolsByPath.set(searched, tools);
   return tools;
 }

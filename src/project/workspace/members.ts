@@ -52,7 +52,7 @@ function tellNamesakesApart(root: Member, members: Member[], { refusesNamesakes 
     if (namesakes.length === 1) continue;
     const [first, second] = namesakes.map(({ folder }) => showPath(folder));
     if (refusesNamesakes) throw new UserError(`Two workspaces are named "${name}": ${first} and ${second}.`);
-    // A name that a manifest gives comes before one that a folder lends.
+    // A name that a manifest gives comes before one that is taken from a folder.
     const named = namesakes.filter((member) => member.isNamed);
     for (const member of namesakes) {
       const ownsName = member.isNamed && named.length === 1;

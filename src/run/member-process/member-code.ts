@@ -109,7 +109,7 @@ export class MemberCode {
     }
   }
 
-  /** Lends the process to `use`, which must make its request at once. */
+  /** Gives the process to `use`, which must make its request at once. */
   async #withProcess<T>(wantsTerminal: boolean, use: (process: MemberProcess) => Promise<T>): Promise<T> {
     for (;;) {
       const current = this.#process!;

@@ -5,7 +5,7 @@ import { lineStart, oneLine, type Paint } from "../../../output/style.ts";
 import { showCommand } from "../../../process/quote.ts";
 import { formatDuration } from "../../../tasks/duration.ts";
 import { shortName } from "../../../tasks/registry.ts";
-import type { ProjectTasks } from "../../../tasks/steps.ts";
+import type { Group, ProjectTasks } from "../../../tasks/steps.ts";
 
 interface Row {
   text: string;
@@ -33,42 +33,61 @@ export function drawTree(plan: Outline, paint: Paint): string {
 /** Rows below one another run in series, so only a group that runs side by side needs a row of its own. */
 function rowsOf(node: Outline, above: ProjectTasks, paint: Paint, depth: number): Row[] {
   if (depth > DEEPEST) return [{ text: "…", children: [] }];
-  const { step, role } = node;
-  const task = taskOf(node);
-  const branches = node.children.map((child) =>
-    rowsOf(child, node.project, paint, depth + Number(Boolean(task?.name)))
-  );
+  const depthBelow = taskOf(node)?.name ? depth + 1 : depth;
+  const branches = node.children.map((child) => rowsOf(child, node.project, paint, depthBelow));
+  const rows = rowsOfStep(node, branches, above, paint);
+  return node.role && rows.length > 0 ? [roleRow(node.role, rows, paint)] : rows;
+}
+
+/** `branches` holds the rows of each child. */
+function rowsOfStep(node: Outline, branches: Row[][], above: ProjectTasks, paint: Paint): Row[] {
+  const { step } = node;
   const children = branches.flat();
-  const note = (text: string) => paint("dim", text);
-  let rows = children;
-  if (task?.name) {
-    const member = node.project === above ? "" : `${node.project.membership!.id}#`;
-    const title = lineStart(
-      showCommand(member + (task.display?.label ?? shortName(task)), step.kind === "task" ? step.args : []),
-    );
-    const text = [paint("cyan", title), note(notesOf(node).join(", ").replace(/.+/, "($&)"))].filter(Boolean).join(" ");
-    const only = children.length === 1 && children[0].kind === "action" ? children[0] : undefined;
-    rows = [only ? { text: `${text}  ${only.text}`, children: only.children } : { text, children }];
-  } else if (step.kind === "parallel" && node.children.length > 1) {
-    const members = branches.map((each) => each.length === 1 ? each[0] : { text: note("in series"), children: each });
-    const after = (index: number) =>
-      step.waitsFor?.[index].map((other) => taskOf(node.children[other])?.name).join(", ");
-    members.forEach((member, index) => member.text += after(index) ? note(oneLine(` (after ${after(index)})`)) : "");
-    rows = [{ text: note("side by side"), kind: "group", children: members }];
-  } else if (step.kind === "command") {
+  if (taskOf(node)?.name) return [taskRow(node, children, above, paint)];
+  if (step.kind === "parallel" && node.children.length > 1) return [groupRow(node, step, branches, paint)];
+  if (step.kind === "command") {
     // A part of a script that xrun leaves to a real process would only repeat the script.
     const text = `$ ${oneLine(describeStep(step))}`;
     const repeats = children.length === 1 && children[0].text === text;
-    rows = [{ text, kind: "action", children: repeats ? children[0].children : children }];
-  } else if (step.kind === "call") {
-    rows = [{ text: `${lineStart(describeStep(step))} ${note("(not found)")}`, children: [] }];
-  } else if (["function", "files", "env", "stop"].includes(step.kind)) {
-    rows = [{ text: oneLine(describeStep(step)), kind: "action", children: [] }];
+    return [{ text, kind: "action", children: repeats ? children[0].children : children }];
   }
-  if (!role || rows.length === 0) return rows;
-  if (rows.length !== 1 || !rows[0].kind) return [{ text: note(role), children: rows }];
-  const text = rows[0].kind === "group" ? note(`${role}, side by side`) : `${note(role)}  ${rows[0].text}`;
-  return [{ text, children: rows[0].children }];
+  if (step.kind === "call") {
+    return [{ text: `${lineStart(describeStep(step))} ${paint("dim", "(not found)")}`, children: [] }];
+  }
+  if (["function", "files", "env", "stop"].includes(step.kind)) {
+    return [{ text: oneLine(describeStep(step)), kind: "action", children: [] }];
+  }
+  return children;
+}
+
+function taskRow(node: Outline, children: Row[], above: ProjectTasks, paint: Paint): Row {
+  const task = taskOf(node)!;
+  const member = node.project === above ? "" : `${node.project.membership!.id}#`;
+  const args = node.step.kind === "task" ? node.step.args : [];
+  const title = lineStart(showCommand(member + (task.display?.label ?? shortName(task)), args));
+  const notes = notesOf(node).join(", ");
+  const text = [paint("cyan", title), paint("dim", notes && `(${notes})`)].filter(Boolean).join(" ");
+  const [first] = children;
+  if (children.length === 1 && first.kind === "action") {
+    return { text: `${text}  ${first.text}`, children: first.children };
+  }
+  return { text, children };
+}
+
+function groupRow(node: Outline, { waitsFor }: Group, branches: Row[][], paint: Paint): Row {
+  const members = branches.map((rows, index) => {
+    const row = rows.length === 1 ? rows[0] : { text: paint("dim", "in series"), children: rows };
+    const after = waitsFor?.[index].map((other) => taskOf(node.children[other])?.name).join(", ");
+    return after ? { ...row, text: row.text + paint("dim", oneLine(` (after ${after})`)) } : row;
+  });
+  return { text: paint("dim", "side by side"), kind: "group", children: members };
+}
+
+function roleRow(role: string, rows: Row[], paint: Paint): Row {
+  const [first] = rows;
+  if (rows.length > 1 || !first.kind) return { text: paint("dim", role), children: rows };
+  const text = first.kind === "group" ? paint("dim", `${role}, side by side`) : `${paint("dim", role)}  ${first.text}`;
+  return { text, children: first.children };
 }
 
 function notesOf(node: Outline): string[] {
