@@ -66,7 +66,8 @@ function privateFolder(folder: string): string {
 function copyWhatDiffers(from: string, to: string): void {
   fs.mkdirSync(to, { recursive: true, mode: 0o700 });
   for (const name of fs.readdirSync(from)) {
-    const [source, target] = [path.join(from, name), path.join(to, name)];
+    const source = path.join(from, name);
+    const target = path.join(to, name);
     if (fs.statSync(source).isDirectory()) copyWhatDiffers(source, target);
     else writeUnlessSame(target, fs.readFileSync(source));
   }

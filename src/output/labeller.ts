@@ -150,7 +150,8 @@ class LabelledStream {
   #showUnfinished(): Pressure {
     const whole = this.#held.slice(0, endOfSequences(this.#held));
     const length = whole.length - (UNFINISHED_CHARACTER.exec(whole.slice(-3))?.[0].length ?? 0);
-    const [text, rest] = [keepStyles(whole.slice(0, length)), this.#held.slice(length)];
+    const text = keepStyles(whole.slice(0, length));
+    const rest = this.#held.slice(length);
     const [overwritten, frame] = lastFrame(text);
     this.#styles.follow(overwritten);
     // A frame is kept until its line ends, since another task may erase it. A log gets only the last one.

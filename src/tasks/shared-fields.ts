@@ -54,7 +54,7 @@ export function mergeFields<T extends Partial<Task>>(weaker: Partial<Task>, stro
 }
 
 /** Not every member has every task, so a placeholder stands in for a need that one lacks. */
-export function allowingMissing(needs: Step): Step {
+function allowingMissing(needs: Step): Step {
   if (isGroup(needs)) return { ...needs, steps: needs.steps.map(allowingMissing) };
   return needs.kind === "call" ? { ...needs, ifMissing: "keep needs" } : needs;
 }

@@ -22,7 +22,8 @@ export async function sign(body: Span, { secret, key, teamId }: Signing, signal?
 }
 
 export function isSameTag(expected: string, given: string): boolean {
-  const [a, b] = [Buffer.from(expected), Buffer.from(given)];
+  const a = Buffer.from(expected);
+  const b = Buffer.from(given);
   return a.length === b.length && timingSafeEqual(a, b);
 }
 

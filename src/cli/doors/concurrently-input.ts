@@ -17,7 +17,8 @@ export interface InputRouting {
   fallback: string;
 }
 
-const [NEWLINE, COLON] = [0x0a, 0x3a];
+const NEWLINE = 0x0a;
+const COLON = 0x3a;
 
 export function withInput(
   reporter: ConcurrentReporter,

@@ -22,7 +22,8 @@ export function workingFolder(flags: XrunFlags, { cwd }: Invocation): string {
 export async function openProject(flags: XrunFlags, invocation: Invocation, prefix?: string): Promise<Project> {
   const { host, env } = invocation;
   const cwd = workingFolder(flags, invocation);
-  const [dirGiven, requireGiven] = [flags.has("dir"), flags.has("require")];
+  const dirGiven = flags.has("dir");
+  const requireGiven = flags.has("require");
   let layout = discover(existingFolder(cwd, flags, "dir"), flags.has("cwd"));
   const read = await readPackage(layout.packageFolder);
   addPackageOptions(flags, read ? packageConfig(read) : {}, env);

@@ -28,7 +28,7 @@ export async function takeFingerprint(
   return { recipe: recipeWith(plan, calls, variables), calls, inputs, listing };
 }
 
-export function filesRead({ inputs, definitions }: Listing): string[] {
+function filesRead({ inputs, definitions }: Listing): string[] {
   return definitions.length === 0 ? inputs : [...new Set([...inputs, ...definitions])].sort();
 }
 

@@ -33,7 +33,7 @@ export function emptyInputs({ task }: Plan, { listing }: Fingerprint): string | 
   return listing.ownInputs.length === 0 && task.inputs?.length ? "its inputs match no file" : undefined;
 }
 
-export function missingOutput({ task, scope }: Plan, hasAnyOutput: boolean): string | undefined {
+function missingOutput({ task, scope }: Plan, hasAnyOutput: boolean): string | undefined {
   const missing = task.outputs?.find((glob) => {
     if (isExclusion(glob) || (hasAnyOutput && /[*?{]/.test(glob))) return false;
     return fileGlobs([glob], scope.cwd).find().length === 0;

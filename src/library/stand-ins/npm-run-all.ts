@@ -16,7 +16,8 @@ export default async function runAll(
   if (patterns.length === 0) return null;
   checkOptions(options);
   const { stdin, stdout, stderr } = options;
-  const [cwd, env] = [process.cwd(), { ...process.env } as Record<string, string>];
+  const cwd = process.cwd();
+  const env = { ...process.env } as Record<string, string>;
   const invocation = { host: await loadHost(), cwd, env };
 
   const settings = toSettings(options);

@@ -12,7 +12,8 @@ export interface PrefixFormat {
 }
 
 const COMMAND_LENGTH = 10;
-const [OPEN, CLOSE] = ["{color}", "{/color}"];
+const OPEN = "{color}";
+const CLOSE = "{/color}";
 
 export function showsPid({ template = "" }: PrefixFormat): boolean {
   return template === "pid" || template.includes("{pid}");

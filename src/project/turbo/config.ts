@@ -7,7 +7,7 @@ import { type Json, readJson } from "../json.ts";
 import { showPath, statOf } from "../paths.ts";
 import { readText, refuseBadBytes } from "../text.ts";
 
-export const LOG_MODES = ["full", "hash-only", "new-only", "errors-only", "none"] as const;
+const LOG_MODES = ["full", "hash-only", "new-only", "errors-only", "none"] as const;
 export const LIST_KEYS = ["dependsOn", "with", "env", "passThroughEnv", "outputs"] as const;
 
 /** One of `inputs` that is an object. */

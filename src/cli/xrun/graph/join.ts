@@ -14,7 +14,7 @@ export async function joinWorkspace(
 ): Promise<Pick<Runner, "scheduling" | "warnings"> | undefined> {
   const folder = project.packageFolder ?? project.denoFolder;
   const root = folder && await findWorkspaceRoot(folder);
-  if (root) return (await import("./projects.ts")).joinAsHome(project, root, flags, invocation);
+  if (root) return (await import("./home.ts")).joinAsHome(project, root, flags, invocation);
   if (project.registry.settings.members) {
     throw new UserError(`"members" gives fields to the members of a workspace, but ${project.root} lists none.`);
   }

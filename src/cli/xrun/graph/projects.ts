@@ -1,20 +1,18 @@
 // The projects of one workspace. Each is read when it is first asked for, into a registry of its own.
-import path from "node:path";
 import { discover } from "../../../project/discover.ts";
-import { hasCode, packageConfig, type Project, readPackage } from "../../../project/project.ts";
-import { readText } from "../../../project/text.ts";
+import { hasCode, type Project } from "../../../project/project.ts";
 import type { Member, Workspace } from "../../../project/workspace/mod.ts";
-import { messageOf, UserError } from "../../../tasks/errors.ts";
+import { UserError } from "../../../tasks/errors.ts";
 import { findEntries } from "../../../tasks/lookup.ts";
-import { applySettings, defaultSettings } from "../../../tasks/settings.ts";
 import { readSharedFields, ROOT_ID, type SharedFields } from "../../../tasks/shared-fields.ts";
-import type { EnvValues, ProjectTasks, Runner, Scheduling } from "../../../tasks/steps.ts";
+import type { EnvValues, ProjectTasks, Scheduling } from "../../../tasks/steps.ts";
 import { suggest } from "../../../tasks/suggest.ts";
 import { cpuCount, Flags } from "../../flags.ts";
 import type { Invocation } from "../../invocation.ts";
 import { XRUN_FLAGS, type XrunFlags, type XrunLine } from "../flags.ts";
 import { givenVariables, openProject, ownVariables } from "../request.ts";
 import { MemberInGraph, type Neighbours } from "./membership.ts";
+import { membersInCode, membersInManifest } from "./root-members.ts";
 
 export interface OpenMember {
   project: Project;
@@ -82,7 +80,9 @@ export class WorkspaceProjects implements Neighbours {
   async readSharedFields(): Promise<void> {
     const root = { id: ROOT_ID, folder: this.root };
     const isInCode = this.#opened.has(this.root) || discover(this.root, true).taskFile !== undefined;
-    const members = isInCode ? await this.#membersInCode(root) : await this.#membersInManifest();
+    const members = isInCode
+      ? await membersInCode(this.root, this.open(root, this.#inOwnProcess(true)), this.warnings)
+      : await membersInManifest(this.root);
     if (!members) return;
     this.sharedFields = readSharedFields(members);
     for (const id of this.sharedFields.memberIds) {
@@ -148,30 +148,6 @@ export class WorkspaceProjects implements Neighbours {
     return this.#byId.get(id);
   }
 
-  async #membersInManifest(): Promise<Record<string, unknown> | undefined> {
-    const { members } = packageConfig((await readPackage(this.root))!);
-    const settings = defaultSettings();
-    applySettings(settings, { members }, "package.json xrun");
-    return settings.members;
-  }
-
-  /**
-   * A member's tasks have always run without the root's task file, so one that does not load must not stop them,
-   * unless it plainly has fields for them.
-   */
-  async #membersInCode(root: Pick<Member, "id" | "folder">): Promise<Record<string, unknown> | undefined> {
-    try {
-      return (await this.open(root, this.#inOwnProcess(true))).project.registry.settings.members;
-    } catch (error) {
-      const { taskFile } = discover(this.root, true);
-      if (taskFile && /\bmembers\s*[:,}]/.test(readText(taskFile) ?? "")) throw error;
-      this.warnings.push(
-        `The workspace's task file did not load, so any "members" in it do not apply: ${messageOf(error)}`,
-      );
-      return this.#membersInManifest();
-    }
-  }
-
   async #read(member: Pick<Member, "id" | "folder">, load = this.#inOwnProcess(false)): Promise<OpenMember> {
     const flags: XrunFlags = new Flags();
     for (const [name, values] of this.#flags.values) {
@@ -217,25 +193,6 @@ export class WorkspaceProjects implements Neighbours {
     project.registry.membership = membership;
     return membership;
   }
-}
-
-/** For a run in one project. The other members are read only if the root has `members`, or a task names one. */
-export async function joinAsHome(
-  home: Project,
-  root: string,
-  flags: XrunFlags,
-  invocation: Invocation,
-): Promise<Pick<Runner, "scheduling" | "warnings">> {
-  const folder = (home.packageFolder ?? home.denoFolder)!;
-  const projects = new WorkspaceProjects(root, flags, invocation);
-  if (folder === root) projects.adopt(home, root, ROOT_ID);
-  await projects.readSharedFields();
-  if (folder !== root) {
-    const member = projects.sharedFields.memberIds.length > 0 ? await projects.memberIn(folder) : undefined;
-    const name = member?.id ?? (await readPackage(folder))!.manifest.name ?? path.basename(folder);
-    projects.adopt(home, folder, String(name));
-  }
-  return { scheduling: await schedulingFor(flags), warnings: projects.warnings };
 }
 
 export async function schedulingFor(flags: XrunFlags): Promise<Scheduling> {

@@ -1,0 +1,27 @@
+// Makes the project in which xrun was started a member of its workspace's graph.
+import path from "node:path";
+import { type Project, readPackage } from "../../../project/project.ts";
+import { ROOT_ID } from "../../../tasks/shared-fields.ts";
+import type { Runner } from "../../../tasks/steps.ts";
+import type { Invocation } from "../../invocation.ts";
+import type { XrunFlags } from "../flags.ts";
+import { schedulingFor, WorkspaceProjects } from "./projects.ts";
+
+/** For a run in one project. The other members are read only if the root has `members`, or a task names one. */
+export async function joinAsHome(
+  home: Project,
+  root: string,
+  flags: XrunFlags,
+  invocation: Invocation,
+): Promise<Pick<Runner, "scheduling" | "warnings">> {
+  const folder = (home.packageFolder ?? home.denoFolder)!;
+  const projects = new WorkspaceProjects(root, flags, invocation);
+  if (folder === root) projects.adopt(home, root, ROOT_ID);
+  await projects.readSharedFields();
+  if (folder !== root) {
+    const member = projects.sharedFields.memberIds.length > 0 ? await projects.memberIn(folder) : undefined;
+    const name = member?.id ?? (await readPackage(folder))!.manifest.name ?? path.basename(folder);
+    projects.adopt(home, folder, String(name));
+  }
+  return { scheduling: await schedulingFor(flags), warnings: projects.warnings };
+}
