@@ -19,6 +19,7 @@ export class Environment {
   /** What steps other than needs have written to this layer. */
   #assigned: Map<string, string | undefined> | undefined;
   #forNeed: Environment | undefined;
+  #namesSet: Set<string> | undefined;
 
   private constructor(kind: LayerKind, values: EnvValues, below?: Environment) {
     this.#kind = kind;
@@ -37,6 +38,13 @@ export class Environment {
 
   withContext(values: EnvValues): Environment {
     return new Environment("context", values, this);
+  }
+
+  /** Adds to `names` each variable that is set through it. */
+  notingIn(names: Set<string>): Environment {
+    const noting = this.withContext({});
+    noting.#namesSet = names;
+    return noting;
   }
 
   /** What is set from here on stays here, as it would in a child process. */
@@ -60,6 +68,7 @@ export class Environment {
     const layers = this.#layers();
     const index = layers.findIndex((layer) => layer.#kind === "process" || layer.#has(name));
     const target = layers[index];
+    for (const layer of layers.slice(0, index)) layer.#namesSet?.add(name);
     const isByNeed = layers.slice(0, index).some((layer) => layer.#kind === "need");
     if (!isByNeed && value !== this.get(name)) {
       target.#assigned ??= new Map();

@@ -191,3 +191,23 @@ e2e("a task with inputs sees the files of a cached task that it calls", FILES, a
   await isStaleAfter(project, "outer", { "src/a": "two\n" }, "the input src/a changed");
   await prints(project, "outer", []);
 }, ONE_RUNTIME);
+
+e2e("a task that sets a variable for later tasks is not saved, since a hit would not set it", {
+  "package.json": {},
+  "xrun-tasks.js": `
+    const { env } = require("xrun");
+    const assign = () => { process.env.STAGE = "set"; };
+    module.exports = {
+      byStep: { cache: true, task: env({ STAGE: "set" }) },
+      byFunction: { cache: true, task: assign },
+      forItself: { cache: true, env: { STAGE: "own" }, task: assign },
+      show: () => console.log(process.env.STAGE),
+    };`,
+}, async (project) => {
+  for (const name of ["byStep", "byFunction"]) {
+    assert.match((await project.run(name)).stderr, /not cached, because it sets STAGE for the tasks after it/);
+    await prints(project, `--serial ${name} show`, ["set"]);
+  }
+  await succeeds(project, "forItself");
+  await hits(project, "forItself");
+}, ONE_RUNTIME);

@@ -1,4 +1,5 @@
 // Runs a cached task that missed, and saves its result if that is whole and was made from the files in its key.
+import { envKey } from "../../process/search-path.ts";
 import { messageOf } from "../../tasks/errors.ts";
 import type { Outcome } from "../../tasks/events.ts";
 import { notify, withTap } from "../activity.ts";
@@ -30,9 +31,11 @@ export async function runAndSave(before: Candidate, scope: Scope, next: Work): P
     if (!display.hidden || scope.output.display.hidden) log.write(stream, bytes);
   });
 
+  const variables = followVariables(canWrite ? logged : scope);
+
   try {
-    const { outcome, after, doubt: own } = await runTraced(plan, fingerprint, canWrite ? logged : scope, timed);
-    const doubt = own ?? (after && await changedAround(before, after).catch(messageOf));
+    const { outcome, after, doubt: own } = await runTraced(plan, fingerprint, variables.scope, timed);
+    const doubt = own ?? (after && (variables.doubt() ?? await changedAround(before, after).catch(messageOf)));
     if (doubt && canWrite) notify(scope, "info", `is not cached, because ${doubt}`);
     if (!after || doubt) return outcome;
 
@@ -48,6 +51,20 @@ export async function runAndSave(before: Candidate, scope: Scope, next: Work): P
   } finally {
     log.discard();
   }
+}
+
+/** A variable that outlasts the task is a part of its result which a hit could not restore. */
+function followVariables(scope: Scope): { scope: Scope; doubt(): string | undefined } {
+  const shared = scope.runner.base.env;
+  const before = shared.all();
+  const names = new Set<string>();
+  const doubt = () => {
+    const after = shared.all();
+    const name = [...names].find((each) => after[envKey(after, each)] !== before[envKey(before, each)]);
+    return name &&
+      `it sets ${name} for the tasks after it. If they do not need that, give ${name} a value in its "env"`;
+  };
+  return { scope: { ...scope, env: scope.env.notingIn(names) }, doubt };
 }
 
 /** All but its own inputs, which `runTraced` has looked at. */
