@@ -111,6 +111,12 @@ e2e("the scripts of another package count, in place or under the real npm", {
   }
   edit(project, "other/package.json", "echo 1", "echo 2");
   await isStale(project, "hidden", "other/package.json changed");
+  project.write({ "other/.npmrc": "target=arm" });
+  await isStale(project, "hidden", "other/.npmrc");
+  project.write({ "pnpm-workspace.yaml": "packages: [web]" });
+  await succeeds(project, "hidden");
+  edit(project, "pnpm-workspace.yaml", "[web]", "[web, other]");
+  await isStale(project, "hidden", "pnpm-workspace.yaml changed");
 }, ONE_RUNTIME);
 
 e2e("the tasks of another project count, where an xrun there runs them", {

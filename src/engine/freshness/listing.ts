@@ -33,8 +33,13 @@ interface Found {
   areApart: boolean;
 }
 
-/** They decide which scripts there are, what those are given, and which file an import means. */
-const PROJECT_FILES = ["package.json", ".npmrc", "tsconfig.json", ...DENO_CONFIGS];
+/** They decide which members and scripts there are, and what those are given. */
+const MANAGER_FILES = [
+  ...["package.json", ...DENO_CONFIGS],
+  ...[".npmrc", "pnpm-workspace.yaml", ".yarnrc", ".yarnrc.yml", "bunfig.toml"],
+];
+/** A tsconfig.json decides which file an import means. */
+const PROJECT_FILES = [...MANAGER_FILES, "tsconfig.json"];
 
 export async function listFiles(own: Dependencies, calls: Dependencies | undefined, scope: Scope): Promise<Listing> {
   const all = calls ? [own, calls] : [own];
@@ -124,7 +129,7 @@ function editedByGit(task: TaskFiles, defaults: string[], outputs: string[], tre
 }
 
 function definitionFiles({ files, projects, packagesUnder }: Dependencies, tree: WorkTree | undefined): string[] {
-  const isManifest = (file: string) => ["package.json", ...DENO_CONFIGS].includes(path.basename(file));
+  const isManifest = (file: string) => MANAGER_FILES.includes(path.basename(file));
   const manifests = packagesUnder.flatMap((folder) =>
     tree!.list(folder).filter(isManifest).map((file) => path.join(folder, file))
   );
