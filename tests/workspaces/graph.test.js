@@ -61,6 +61,12 @@ e2e("lines are labelled by member and task", APP, async (project) => {
   assert.deepEqual(lines, ["util", "ui", "web"].map((name) => `[${name}#build] ${name}#build`));
 }, ONE_RUNTIME);
 
+e2e("a filter whose members all lack the task says so", APP, async (project) => {
+  const { code, stderr } = await project.run("--filter docs build");
+  assert.deepEqual([code, stderr], [0, 'xrun: No selected workspace has a task "build".\n']);
+  assert.equal((await project.run("--filter docs --if-present build")).stderr, "");
+}, ONE_RUNTIME);
+
 e2e("a slip in a name or a field is refused before anything runs", APP, async (project) => {
   assert.deepEqual(await fails(project, "-s ui#build ui#biuld", 1, 'In workspace "ui": Task "biuld" not found'), []);
   await fails(project, "nobody#build", 1, 'Task "nobody#build" not found');

@@ -41,6 +41,9 @@ export async function workspaceRequest(line: XrunLine, invocation: Invocation, l
   if (!flags.isOn("parallel")) await projects.warnOfCycles(busy);
   const { warnings } = projects;
   warnings.unshift(...notices);
+  if (all.length > 0 && all.every(({ isIdle }) => isIdle) && !flags.isOn("if-present")) {
+    warnings.push(`No selected workspace has a task "${all[0].missing.join('" or "')}".`);
+  }
   const scheduling = await schedulingFor(flags);
   if (home && hasCode(home.project)) return { ...await homeRequest(parts[0]), scheduling, warnings };
 
