@@ -13,10 +13,10 @@ export function linesReporter(screen: Screen, labels: "never" | "beside" | "alwa
   const paint = painter(screen.hasColor("stderr"));
   return {
     takesOver: labels === "always",
-    open: (activity) =>
-      labels === "always" || (labels === "beside" && activity.beside === "own")
-        ? labeller.outlet(prefixOf(activity))
-        : undefined,
+    open(activity) {
+      const isLabelled = labels === "always" || (labels === "beside" && activity.beside === "own");
+      return isLabelled ? labeller.outlet(prefixOf(activity)) : undefined;
+    },
     handle(event) {
       if (!log || event.type === "output") return;
       const message = messageFor(event, log, paint);
@@ -32,9 +32,10 @@ export function prefixer(screen: Screen): (activity: Activity) => (stream: Strea
   return ({ label, display }) => {
     if (!colors.has(label)) colors.set(label, LABEL_COLORS[colors.size % LABEL_COLORS.length]);
     const prefixes: Partial<Record<Stream, string>> = {};
-    return (stream) =>
-      prefixes[stream] ??= `${
-        painter(screen.hasColor(stream))(display.color ?? colors.get(label)!, oneLine(`[${label}]`))
-      } `;
+    const painted = (stream: Stream) => {
+      const paint = painter(screen.hasColor(stream));
+      return paint(display.color ?? colors.get(label)!, oneLine(`[${label}]`));
+    };
+    return (stream) => prefixes[stream] ??= `${painted(stream)} `;
   };
 }

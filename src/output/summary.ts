@@ -19,32 +19,41 @@ export interface SummaryOptions {
   withOutput: boolean;
 }
 
-export function summarize(failures: Failure[], tails: Tails, { color, heading, withOutput }: SummaryOptions): string {
-  const paint = painter(color);
-  const lines = failures.flatMap(({ activity, message, error }) => {
-    const [first, ...rest] = (error === undefined ? message : describeError(error)).split("\n");
-    const details = rest.map(defuse);
-    if (!activity || (error instanceof UserError && /^(Task|In task|Tasks) /.test(first))) {
-      return [`${paint("red", heading)} ${oneLine(first)}`, ...details];
-    }
-    const title = `${paint("red", "✗")} ${paint("bold", oneLine(titleOf(activity)))}`;
-    const took = paint("dim", `(${formatDuration((activity.endedAt ?? performance.now()) - activity.startedAt)})`);
-    const command = tails.commandOf(activity);
-    const output = withOutput ? lastLines(tails.textOf(activity), activity.display.outputLength ?? LAST_LINES) : [];
-    return [
-      `${title} ${error === undefined ? "" : "failed: "}${oneLine(first)} ${took}`,
-      ...details.map((line) => `  ${line}`),
-      ...command === undefined ? [] : [paint("dim", `  $ ${oneLine(command)}`)],
-      ...output.map((line) => `  ${paint("dim", "│")} ${clip(color ? line : stripSequences(line))}`),
-    ];
-  });
-
+export function summarize(failures: Failure[], tails: Tails, options: SummaryOptions): string {
+  const lines = failures.flatMap((failure) => linesOf(failure, tails, options));
   const failed = failures.map(({ activity }) => activity?.label);
   const stopped = [...tails.stopped].filter((label) => !failed.includes(label));
-  const more = stopped.length > MOST_STOPPED_NAMES ? ` and ${stopped.length - MOST_STOPPED_NAMES} more` : "";
-  const names = stopped.slice(0, MOST_STOPPED_NAMES).join(", ");
-  if (lines.length > 0 && stopped.length > 0) lines.push(paint("dim", oneLine(`  stopped: ${names}${more}`)));
+  if (lines.length > 0 && stopped.length > 0) {
+    const paint = painter(options.color);
+    lines.push(paint("dim", oneLine(`  stopped: ${listOf(stopped)}`)));
+  }
   return lines.map((line) => `${line}\n`).join("");
+}
+
+function linesOf({ activity, message, error }: Failure, tails: Tails, options: SummaryOptions): string[] {
+  const { color, heading, withOutput } = options;
+  const paint = painter(color);
+  const [first, ...rest] = (error === undefined ? message : describeError(error)).split("\n");
+  const details = rest.map(defuse);
+  const namesItsTask = error instanceof UserError && /^(Task|In task|Tasks) /.test(first);
+  if (!activity || namesItsTask) return [`${paint("red", heading)} ${oneLine(first)}`, ...details];
+
+  const title = `${paint("red", "✗")} ${paint("bold", oneLine(titleOf(activity)))}`;
+  const took = paint("dim", `(${formatDuration((activity.endedAt ?? performance.now()) - activity.startedAt)})`);
+  const command = tails.commandOf(activity);
+  const output = withOutput ? lastLines(tails.textOf(activity), activity.display.outputLength ?? LAST_LINES) : [];
+  return [
+    `${title} ${error === undefined ? "" : "failed: "}${oneLine(first)} ${took}`,
+    ...details.map((line) => `  ${line}`),
+    ...command === undefined ? [] : [paint("dim", `  $ ${oneLine(command)}`)],
+    ...output.map((line) => `  ${paint("dim", "│")} ${clip(color ? line : stripSequences(line))}`),
+  ];
+}
+
+function listOf(stopped: string[]): string {
+  const names = stopped.slice(0, MOST_STOPPED_NAMES).join(", ");
+  const more = stopped.length - MOST_STOPPED_NAMES;
+  return more > 0 ? `${names} and ${more} more` : names;
 }
 
 function clip(line: string): string {

@@ -93,7 +93,9 @@ export function needsNoShell({ words, globs }: PlainCommand): boolean {
 /** The exit code of a command that does nothing else, such as the placeholder `exit 0`. */
 export function constantExit(text: string): number | undefined {
   const match = /^[ \t]*(?:true|:|(false)|exit (0|[1-9]\d?))?[ \t]*$/.exec(text);
-  return match ? Number(match[2] ?? (match[1] ? 1 : 0)) : undefined;
+  if (!match) return undefined;
+  const [, isFalse, code = "0"] = match;
+  return isFalse ? 1 : Number(code);
 }
 
 function addWord(command: PlainCommand, raw: string, dialect: Dialect): boolean {
