@@ -5,7 +5,7 @@ import { type Call, isOnlyNeeds } from "../tasks/steps.ts";
 import { unlessAborted } from "./abort.ts";
 import { emit } from "./activity.ts";
 import { argsOf } from "./frames.ts";
-import { contain, failWith, mayStart, report } from "./guard.ts";
+import { failWith, gatherFailures, mayStart, report } from "./guard.ts";
 import { identify } from "./identity.ts";
 import { inMember } from "./members.ts";
 import { needScope, waitFor } from "./need.ts";
@@ -94,7 +94,7 @@ async function start(key: string, resolved: ResolvedCall, given: Scope, caller: 
     const work = (outer: Scope) =>
       throughWatch({ key, call, run: self }, outer, (inner) => runTask(task, call, inner, frame, self));
     // A need's failure reaches each task that waits for it, and not only the one that asked first.
-    return call.once ? await contain(scope, work) : await work(scope).catch((error) => failWith(scope, error));
+    return call.once ? await gatherFailures(scope, work) : await work(scope).catch((error) => failWith(scope, error));
   });
   announceToWatch({ key, call, run }, scope);
   const joinable = { run, isUnclaimed: call.once === true, assignments: base.env.assignments(), services };

@@ -7,8 +7,12 @@ import type { Guard, Scope, Work } from "./scope.ts";
 
 export function report(guard: Guard, outcome: Outcome): Outcome {
   if (outcome.status !== "failed") return outcome;
-  for (const failure of outcome.failures) guard.failures.add(failure);
-  if (guard.mode === "full") guard.controller.abort({});
+  for (let each: Guard | undefined = guard; each; each = each.passesOn ? each.outer : undefined) {
+    const known = each.failures.size;
+    for (const failure of outcome.failures) each.failures.add(failure);
+    if (each.failures.size === known) break;
+    if (each.mode === "full") each.controller.abort({});
+  }
   return outcome;
 }
 
@@ -59,9 +63,18 @@ function nearestSoft(guard: Guard): Guard | undefined {
 
 /** Runs work whose failures stop only itself. The caller decides whether to report them further. */
 export function contain(scope: Scope, work: Work, mode: StopOnError = scope.guard.mode): Promise<Outcome> {
+  return guarded(scope, work, mode, false);
+}
+
+/** Runs work whose failures count at once, as any do, and are also all gathered in its outcome. */
+export function gatherFailures(scope: Scope, work: Work): Promise<Outcome> {
+  return guarded(scope, work, scope.guard.mode, true);
+}
+
+function guarded(scope: Scope, work: Work, mode: StopOnError, passesOn: boolean): Promise<Outcome> {
   return withController(scope.signal, async (controller) => {
     const outer = scope.guard;
-    const guard: Guard = { mode, failures: new Set(), controller, outer, outerSoft: nearestSoft(outer) };
+    const guard: Guard = { mode, failures: new Set(), controller, outer, outerSoft: nearestSoft(outer), passesOn };
     const inner = { ...scope, guard, signal: controller.signal };
     const outcome = await work(inner).catch((error) => failWith(inner, error));
     return guard.failures.size > 0 ? { status: "failed", failures: [...guard.failures] } : outcome;

@@ -127,6 +127,8 @@ export interface Guard {
   readonly outer?: Guard;
   /** The nearest guard around it whose failures hold back new steps without aborting them. */
   readonly outerSoft?: Guard;
+  /** Its failures are the outer guard's too, from the moment that they happen. */
+  readonly passesOn?: boolean;
 }
 
 /** Runs a task's or a group's remaining work. A policy is a function that wraps one. */

@@ -36,7 +36,7 @@ const FILES = {
     exports.load = () => void require("./one.cjs");
     exports.rewrite = () => fs.writeFileSync("one.cjs", 'module.exports = "new";');
     exports.late = { inputs: ["cfg"], task: () => { require("./one.cjs"); exports.rewrite(); } };
-    exports.reads = { inputs: ["cfg"], task: ({ run }) => run(["withFile", "~$echo WORD=new > vars"]) };
+    exports.reads = { inputs: ["cfg"], task: ({ run }) => run([".", "withFile", "~$echo WORD=new > vars"]) };
     exports.withFile = { envFile: "vars", task: "echo $WORD" };
     exports.bumps = { inputs: ["cfg"], task: () => fs.appendFileSync("package.json", " ") };
     exports.installs = { inputs: ["cfg"], task: () => fs.writeFileSync("package.json", fs.readFileSync("package.json")) };`,

@@ -83,6 +83,7 @@ e2e("a module that a function imports when it runs is read again", {
   const watch = new Watching(project, "--watch say");
   assert.deepEqual(await watch.next(), ["one"]);
   assert.deepEqual(await watch.upTo("two", { "lib.mjs": 'export const word = "two";' }), ["two"]);
+  await watch.stop();
 });
 
 e2e("a module that a function writes and then imports makes no loop, and is never out of date", {
