@@ -1,5 +1,5 @@
 import path from "node:path";
-import { loadHost } from "../host/mod.ts";
+import { isWindows, loadHost } from "../host/mod.ts";
 import { PORTABLE } from "../process/launch.ts";
 import { showCommand } from "../process/quote.ts";
 import { constantExit } from "../process/words.ts";
@@ -45,15 +45,15 @@ export async function runCommand(step: Command, outer: Scope): Promise<Outcome> 
   );
 }
 
-/** For a task's own command. A script has been given its shell by now. */
+/** For a task's own command. A script has its shell by now, unless that is missing and would leave it to cmd.exe. */
 function wantsPortableShell({ argv, shell, interpreter }: Command, scope: Scope): boolean {
-  return !argv && !shell && !interpreter && scope.env.get("XRUN_SCRIPT_SHELL") === PORTABLE;
+  return !argv && !shell && (!interpreter || isWindows) && scope.env.get("XRUN_SCRIPT_SHELL") === PORTABLE;
 }
 
 async function inPortableShell(command: Command): Promise<Command> {
   const { shLikePortableShell } = await import("../project/managers/shells.ts");
   const interpreter = shLikePortableShell(await loadHost());
-  return { ...command, interpreter, ...interpreter.start(command.text, command.args ?? []) };
+  return { interpreter, ...command, ...interpreter.start(command.text, command.args ?? []) };
 }
 
 /** How @xarc/run tells a command in `finally` what went wrong. */

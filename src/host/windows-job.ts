@@ -5,8 +5,9 @@ const DIE_ON_UNHANDLED_EXCEPTION = 0x400;
 const BREAKAWAY_OK = 0x800;
 const SILENT_BREAKAWAY_OK = 0x1000;
 const KILL_ON_JOB_CLOSE = 0x2000;
-/** Two of a job's records: the number by which Windows knows each, and its layout in 32-bit words. */
+/** Three of a job's records: the number by which Windows knows each, and its layout in 32-bit words. */
 const ACCOUNTING = { id: 1, length: 12, activeProcesses: 10 };
+const PROCESS_IDS = { id: 3, length: 6, count: 0, first: 2 };
 const EXTENDED_LIMITS = { id: 9, length: 36, flags: 4 };
 /** The runtime opens its own job for its first child, so that handle is a low one. */
 const HIGHEST_EARLY_HANDLE = 0x4000;
@@ -49,6 +50,14 @@ export class Job {
     const record = new Uint32Array(ACCOUNTING.length);
     this.#kernel.QueryInformationJobObject(this.#job, ACCOUNTING.id, record, record.byteLength, null);
     return record[ACCOUNTING.activeProcesses] === 0;
+  }
+
+  /** For after the process has ended, which the job may not have counted yet. */
+  get hasLeftovers(): boolean {
+    const record = new Uint32Array(PROCESS_IDS.length);
+    this.#kernel.QueryInformationJobObject(this.#job, PROCESS_IDS.id, record, record.byteLength, null);
+    const count = record[PROCESS_IDS.count];
+    return count > 1 || (count === 1 && record[PROCESS_IDS.first] !== this.#pid);
   }
 
   /** Takes in what the process started in the moment before it joined the job. */

@@ -31,7 +31,6 @@ export function quoterFor(
   cwd: string,
   windows: boolean = isWindows,
 ): (value: string) => string {
-  if (!shell && env.XRUN_SCRIPT_SHELL === PORTABLE) return quoteForSh;
   const program = shellProgram(shell, env, windows);
   if (/(^|[\\/])(pwsh|powershell)(\.exe)?$/i.test(program)) return quoteForPowerShell;
   if (!isCmd(program)) return quoteForSh;

@@ -91,7 +91,8 @@ export class Supervisor {
     return {
       child,
       endedWithGroup: ({ code }) => {
-        if (isWindows && code === STATUS_CONTROL_C_EXIT) return true;
+        // Windows cannot be asked. A wrapper that has left its program behind may have ended at Ctrl-C, with any code.
+        if (isWindows && (code === STATUS_CONTROL_C_EXIT || windowsTree?.job?.hasLeftovers)) return true;
         return sharesGroup && (code !== 0 || probe.seemsSignalled) && probe.wasSignalledSince(startedAt);
       },
       stop: (options, decidesOnCtrlC) => {

@@ -7,7 +7,7 @@ import { needsPosix } from "./windows/skipping.js";
 import { toolbox } from "./windows/toolbox.js";
 
 /** Only a hung test ever meets this. */
-const GIVE_UP = 60_000;
+const GIVE_UP = WINE ? 180_000 : 60_000;
 /** Bun says this under Wine whenever it loads a module. */
 const WINE_NOISE = /^.*Internal error: directory mismatch .*\r?\n/gm;
 

@@ -1,6 +1,7 @@
 // The context's `exec` and `$`.
 import type { CommandResult, Context, ContextExecOptions, Shell } from "../../api.d.ts";
-import { quoterFor } from "../../process/launch.ts";
+import { PORTABLE, quoterFor } from "../../process/launch.ts";
+import { quoteForSh } from "../../process/quote.ts";
 import { fillTemplate } from "../../process/template.ts";
 import { describeValue, UserError } from "../../tasks/errors.ts";
 import { readFields } from "../../tasks/fields.ts";
@@ -29,7 +30,8 @@ export function createShell(owner: Owner, options: ContextExecOptions): Shell {
     if (!("raw" in text)) return createShell(owner, { ...options, ...text });
     const env = outside(() => owner.engine.variables.all());
     const parts = text.map((part, index) => part ?? text.raw[index]);
-    const quoterAfter = (text: string) => quoterFor({ text }, env, owner.call.cwd);
+    const isPortable = env.XRUN_SCRIPT_SHELL === PORTABLE;
+    const quoterAfter = (text: string) => isPortable ? quoteForSh : quoterFor({ text }, env, owner.call.cwd);
     const line = fillTemplate(parts, values.map(toWords), quoterAfter(parts[0]), quoterAfter);
     return runTexts(owner, [line], { ...options, capture: true });
   }) as Shell;
