@@ -1,9 +1,10 @@
 // On first use of `process.stdout`, Bun and Node make a pipe non-blocking. That holds for every process that shares the
 // pipe, and a shell's `echo` then fails whenever the reader is behind.
-import { fstatSync, writeSync } from "node:fs";
+import { writeSync } from "node:fs";
 import { createRequire } from "node:module";
 import type { Writable } from "node:stream";
 import { executable, isWindows, runtime } from "./mod.ts";
+import { isPipe } from "./pipes.ts";
 
 const FD = { stdout: 1, stderr: 2 } as const;
 
@@ -36,11 +37,6 @@ export function writeFully(fd: number, bytes: Uint8Array): void {
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
     }
   }
-}
-
-function isPipe(fd: number): boolean {
-  const stats = fstatSync(fd);
-  return stats.isFIFO() || stats.isSocket();
 }
 
 function blockingStream(fd: number): Writable {

@@ -1,5 +1,6 @@
-import { fstatSync, write, writeSync } from "node:fs";
+import { write, writeSync } from "node:fs";
 import { type Host, processEnv } from "../host/mod.ts";
+import { isPipe } from "../host/pipes.ts";
 import { codeOf } from "../tasks/errors.ts";
 import type { Pressure, Screen, Stream } from "../tasks/events.ts";
 
@@ -109,10 +110,7 @@ export class Terminal implements Screen {
   }
 
   #mayBlock(stream: Stream): boolean {
-    if (this.#isPipe[stream] === undefined) {
-      const stats = fstatSync(FD[stream]);
-      this.#isPipe[stream] = stats.isFIFO() || stats.isSocket();
-    }
+    this.#isPipe[stream] ??= isPipe(FD[stream]);
     return this.#isPipe[stream];
   }
 
