@@ -60,16 +60,30 @@ function oneScriptFiles(command: string): Files {
   };
 }
 
-/** Each task needs the two below it in a binary tree, and the one at the top tells how many have run. */
-const graphOf = (size: number) =>
+/**
+ * Each task needs the two below it in a binary tree. Every `stride`th is a function that counts itself, and the others
+ * are `true`, which needs no process.
+ */
+const graphTasks = (size: number, stride: number) =>
   `let count = 0;
-const tasks = { all: { needs: ["t2", "t3"], task: () => console.log("ran", count + 1) } };
-for (let index = 2; index <= ${size}; index++) {
+const tasks = { all: { needs: ["t1"], task: () => console.log("ran", count) } };
+for (let index = 1; index <= ${size}; index++) {
   const needs = [index * 2, index * 2 + 1].filter((below) => below <= ${size}).map((below) => "t" + below);
-  tasks["t" + index] = { needs, task: () => void count++ };
+  tasks["t" + index] = { needs, task: index % ${stride} === 0 ? () => void count++ : "true" };
 }
 module.exports = tasks;
 `;
+
+/** npm runs only one script. */
+function graphOf(stride: number): Omit<Workload, "id" | "title" | "heading"> {
+  return {
+    size: 10_000,
+    files: (size) => ({ ...project({ scripts: { one: "noop" } }), "xrun-tasks.js": graphTasks(size, stride) }),
+    contenders: (rig) => [...rig.forms(["all"]), peersOf(rig).npm("one")],
+    proof: (size, tool) => tool === "npm" ? { calls: 1 } : { calls: 0, output: [`ran ${size / stride}\n`, 1] },
+    goals: [within(4, "npm")],
+  };
+}
 
 function peersOf(rig: Rig) {
   const peer = (tool: string, label: string, ...start: string[]) => (...args: string[]): Contender => ({
@@ -293,14 +307,6 @@ export const WORKLOADS: Workload[] = [
     skips: true,
     goals: [within(1 / 20, "wireit")],
   },
-  {
-    id: "graph",
-    title: "A graph of 10,000 tasks, against one script",
-    heading: "Graph",
-    size: 10_000,
-    files: (size) => ({ ...project({ scripts: { one: "noop" } }), "xrun-tasks.js": graphOf(size) }),
-    contenders: (rig) => [...rig.forms(["all"]), peersOf(rig).npm("one")],
-    proof: (size, tool) => tool === "npm" ? { calls: 1 } : { calls: 0, output: [`ran ${size}\n`, 1] },
-    goals: [within(4, "npm")],
-  },
+  { id: "graph", title: "A graph of 10,000 tasks that start no process", heading: "Graph", ...graphOf(100) },
+  { id: "functions", title: "A graph of 10,000 functions", heading: "Function graph", ...graphOf(1) },
 ];
