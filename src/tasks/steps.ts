@@ -198,6 +198,8 @@ export interface Task extends Hooks {
   packageFolder?: string;
   /** It stands for a task that a member lacks, and has only needs. */
   isPlaceholder?: boolean;
+  /** `--parallel` has taken a need away, so no key can say all that it rests on. */
+  lacksNeeds?: boolean;
   body: Step;
   desc?: string;
   /** A script or a deno.json task: a child xrun that is asked for its name moves on to the next task so named. */

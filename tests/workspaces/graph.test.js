@@ -201,6 +201,23 @@ e2e(
   ONE_RUNTIME,
 );
 
+e2e(
+  "--parallel frees only the named task, which is then not cached",
+  workspace({ a: [[], ["build", "dev"]], b: [["a"], ["build", "dev"]], c: [["b"], ["dev", "test"]] }, {
+    build: { needs: ["^build"] },
+    dev: { needs: ["^build", "^dev"], cache: true },
+    test: { needs: ["dev"], cache: true },
+  }),
+  async (project) => {
+    assert.equal(await ran(project, "--parallel --workspace c dev"), "a#build b#build c#dev");
+    assert.equal(await ran(project, "--parallel d*", { cwd: "p/c" }), "a#build b#build c#dev");
+    for (let round = 0; round < 2; round++) {
+      assert.match((await project.run("--parallel --workspace c dev test")).stderr, /0 hits, 2 misses/);
+    }
+  },
+  ONE_RUNTIME,
+);
+
 e2e("the shards cover the requested tasks once, evenly, each with what it needs", APP, async (project) => {
   const shares = [];
   for (const index of [1, 2, 3]) {

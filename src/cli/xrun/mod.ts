@@ -98,7 +98,7 @@ async function requestForProject(project: Project, call: Call, presentation: Pre
     if (typeof choice === "number") return choice;
     line.words = choice;
   }
-  const inWorkspace = await joinWorkspace(project, flags, invocation);
+  const inWorkspace = await joinWorkspace(project, line, invocation);
   const asNpm = line.words[0] === "run" &&
     await (await import("../doors/managers.ts")).stepAsNpm(line, registry, invocation);
   let step = asNpm || await selectSteps(line, registry);

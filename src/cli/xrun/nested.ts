@@ -40,7 +40,7 @@ async function inPlace(argv: string[], invocation: Invocation, site: Site): Prom
   await project.addSharedScripts?.(line.words);
 
   const { registry } = project;
-  const inWorkspace = await joinWorkspace(project, flags, invocation);
+  const inWorkspace = await joinWorkspace(project, line, invocation);
   const request = { ...await toRequest(await selectSteps(line, registry), registry, flags), ...inWorkspace };
   const labels = flags.isOn("quiet") ? "never" : "beside";
   const step = within({ cwd: project.root }, { ...request, env, present: (screen) => linesReporter(screen, labels) });

@@ -38,6 +38,7 @@ export function markImagined(trail: Trail): void {
 
 /** Throws where one of them is in doubt. */
 export async function keysOfNeeds(trail: Trail, asker?: Asker): Promise<Parts["needs"]> {
+  if (trail.task?.lacksNeeds) throw new Error("--parallel has left out one of its needs");
   const keys: Parts["needs"] = [];
   for (const need of needsOf(trail)) {
     const standing = await standingOf(need);

@@ -4,18 +4,19 @@ import { type Project, readPackage } from "../../../project/project.ts";
 import { ROOT_ID } from "../../../tasks/shared-fields.ts";
 import type { Runner } from "../../../tasks/steps.ts";
 import type { Invocation } from "../../invocation.ts";
-import type { XrunFlags } from "../flags.ts";
+import type { XrunLine } from "../flags.ts";
 import { schedulingFor, WorkspaceProjects } from "./projects.ts";
 
 /** For a run in one project. The other members are read only if the root has `members`, or a task names one. */
 export async function joinAsHome(
   home: Project,
   root: string,
-  flags: XrunFlags,
+  { flags, words }: XrunLine,
   invocation: Invocation,
 ): Promise<Pick<Runner, "scheduling" | "warnings">> {
   const folder = (home.packageFolder ?? home.denoFolder)!;
   const projects = new WorkspaceProjects(root, flags, invocation);
+  await projects.dropOrderOf(words);
   if (folder === root) projects.adopt(home, root, ROOT_ID);
   await projects.readSharedFields();
   if (folder !== root) {

@@ -9,8 +9,8 @@ export interface Neighbours {
   readonly root: string;
   readonly sharedFields: SharedFields;
   readonly labelsTasks: boolean;
-  /** No task waits for the same task in another member. */
-  readonly dropsOrder: boolean;
+  /** The task does not wait for the same task in another member. */
+  dropsOrder(taskName: string): boolean;
   project(id: string): Promise<ProjectTasks | undefined>;
   dependenciesOf(folder: string): Promise<ProjectTasks[]>;
   anyHasTask(name: string): Promise<boolean>;
@@ -49,8 +49,7 @@ export class MemberInGraph implements Membership {
     if (!this.#completed.has(task)) {
       const fields = this.#neighbours.sharedFields.fieldsFor(this.id, task.name);
       const merged = fields ? mergeFields(fields, task) : task;
-      const dropsOrder = this.#neighbours.dropsOrder && merged.needs;
-      this.#completed.set(task, dropsOrder ? { ...merged, needs: without(`^${task.name}`, merged.needs!) } : merged);
+      this.#completed.set(task, this.#neighbours.dropsOrder(task.name) ? unordered(merged) : merged);
     }
     return this.#completed.get(task)!;
   }
@@ -84,6 +83,17 @@ export class MemberInGraph implements Membership {
   dependencies(): Promise<ProjectTasks[]> {
     return this.#neighbours.dependenciesOf(this.#member.folder);
   }
+}
+
+function unordered(task: Task): Task {
+  const name = `^${task.name}`;
+  if (!task.needs || !holds(name, task.needs)) return task;
+  return { ...task, needs: without(name, task.needs), lacksNeeds: true };
+}
+
+function holds(name: string, needs: Step): boolean {
+  if (isGroup(needs)) return needs.steps.some((step) => holds(name, step));
+  return needs.kind === "call" && needs.name === name;
 }
 
 function without(name: string, needs: Step): Step {

@@ -4,6 +4,7 @@ import { hasCode, type Project } from "../../../project/project.ts";
 import type { Member, Workspace } from "../../../project/workspace/mod.ts";
 import { UserError } from "../../../tasks/errors.ts";
 import { findEntries } from "../../../tasks/lookup.ts";
+import { isExclusion, isPattern, nameMatcher } from "../../../tasks/patterns.ts";
 import { readSharedFields, ROOT_ID, type SharedFields } from "../../../tasks/shared-fields.ts";
 import type { EnvValues, ProjectTasks, Scheduling } from "../../../tasks/steps.ts";
 import { suggest } from "../../../tasks/suggest.ts";
@@ -31,7 +32,7 @@ export class WorkspaceProjects implements Neighbours {
   sharedFields: SharedFields = readSharedFields();
   /** Labels name the task too, since a member runs several that were not asked for. */
   labelsTasks = true;
-  readonly dropsOrder: boolean;
+  dropsOrder: (taskName: string) => boolean = () => false;
   /** Scripts see their own folder as INIT_CWD, as they do where a package manager is started in each member. */
   startsInMembers = false;
   /** What followed xrun's own options, where it is meant for the members. */
@@ -50,7 +51,6 @@ export class WorkspaceProjects implements Neighbours {
 
   constructor(root: string, flags: XrunFlags, invocation: Invocation, workspace?: Workspace) {
     this.root = root;
-    this.dropsOrder = flags.isOn("parallel");
     this.#flags = flags;
     this.#given = givenVariables(flags, invocation);
     this.#invocation = { ...invocation, env: { ...invocation.env, ...this.#given } as Invocation["env"] };
@@ -105,6 +105,14 @@ export class WorkspaceProjects implements Neighbours {
     if (dropped.length > 0) await this.warnOfCycles([member, ...dropped.map(({ to }) => to)]);
     const opened = await Promise.all(dependencies.map((dependency) => this.open(dependency)));
     return opened.map(({ project }) => project.registry);
+  }
+
+  /** `--parallel` frees the tasks that the command line names. What those need keeps its order. */
+  async dropOrderOf(words: string[]): Promise<void> {
+    if (!this.#flags.isOn("parallel")) return;
+    const names = words.filter((word) => !word.startsWith("-")).flatMap((word) => [word, ...word.split(/[\s,[\]#/]/)]);
+    const matchers = await Promise.all(names.filter(isPattern).filter((name) => !isExclusion(name)).map(nameMatcher));
+    this.dropsOrder = (taskName) => names.includes(taskName) || matchers.some((matches) => matches(taskName));
   }
 
   /** From here on, `^build` leads only to these members, through any others. */

@@ -24,6 +24,7 @@ export async function workspaceRequest(line: XrunLine, invocation: Invocation, l
   const { workspace, members, passesOverMissing, notices } = await selectMembers(flags, invocation);
   const projects = new WorkspaceProjects(workspace.root.folder, flags, invocation, workspace);
   projects.line = { words: line.words, rest: line.rest };
+  await projects.dropOrderOf(line.words);
   const home = members.length === 1 ? await projects.open(members[0], loadHere) : undefined;
   await projects.readSharedFields();
   const mostJobs = await adoptManagerTasks(projects, members, line.words);
