@@ -14,6 +14,12 @@ export function namesOtherMembers(name: string): boolean {
   return name.startsWith("^") || name.includes("#");
 }
 
+/** The names that a step calls by itself or through its groups, before they are expanded. */
+export function calledNames(step: Step | undefined): string[] {
+  if (step?.kind === "series" || step?.kind === "parallel") return step.steps.flatMap(calledNames);
+  return step?.kind === "call" ? [step.name] : [];
+}
+
 /** Gives the same array where nothing changes. A task that really has such a name wins. */
 export async function expandNames(project: ProjectTasks, steps: Step[]): Promise<Step[]> {
   const replacements = new Map<Step, Call[]>();

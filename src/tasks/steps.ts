@@ -349,6 +349,8 @@ export interface Membership {
   member(id: string): Promise<ProjectTasks | undefined>;
   /** The members that it depends on directly. */
   dependencies(): Promise<ProjectTasks[]>;
+  /** Those that it depends on but does not wait for, as in a cycle, with all that they depend on. */
+  foldersLeftOut(): Promise<string[]>;
 }
 
 /** What a run's tracer hears: every event, and each step as it begins. */

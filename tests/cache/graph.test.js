@@ -179,3 +179,17 @@ e2e("a hit from a server is counted as one, and its settings are in no key and n
     await server.stop();
   }
 }, ONE_RUNTIME);
+
+e2e("a dependency that is not waited for still counts by its files", {
+  "package.json": { workspaces: ["p/*"], xrun: { members: { build: { needs: ["^build"], cache: true } } } },
+  ...member("base", [], {}),
+  ...member("kit", ["core", "base"], {}),
+  "p/core/package.json": { name: "core", devDependencies: { kit: "*" }, scripts: { build: "true" } },
+}, async (project) => {
+  await succeeds(project, "core#build");
+  await hits(project, "core#build");
+  for (const name of ["kit", "base"]) {
+    project.write({ [`p/${name}/src/index.js`]: "edited" });
+    await misses(project, "core#build", { "core#build": `${name}/src/index.js` });
+  }
+}, ONE_RUNTIME);

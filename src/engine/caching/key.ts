@@ -1,8 +1,15 @@
 // A cached task's key: its fingerprint, the lock file, the keys of its needs, and the system. No absolute path, no time.
 import path from "node:path";
 import { createSha256 } from "../../host/sha256.ts";
+import { calledNames } from "../../tasks/expand.ts";
 import { fullName, type Task } from "../../tasks/steps.ts";
-import { type Dependencies, packageFolderOf, relativePath, toStored } from "../freshness/dependencies.ts";
+import {
+  type Dependencies,
+  packageFolderOf,
+  relativePath,
+  type TaskFiles,
+  toStored,
+} from "../freshness/dependencies.ts";
 import { type FileStates, hasNewStamps } from "../freshness/files.ts";
 import type { Fingerprint } from "../freshness/fingerprint.ts";
 import { hashPortably, type Plan, planOf } from "../freshness/recipe.ts";
@@ -41,8 +48,16 @@ export async function subjectOf(task: Task, scope: Scope): Promise<Subject> {
     const names = folder === workspaceRootOf(scope.project) ? ["package.json"] : ["package.json", ...LOCK_FILES];
     plan.dependencies.files.push(...names.map((name) => path.join(folder, name)));
   }
+  plan.dependencies.tasks.push(...await filesLeftOut(task, scope));
   const files = keyFilesOf(plan);
   return { plan, files, earlier: readKeyRecord(files.record, scope.cwd) };
+}
+
+/** A dependency that `^build` does not lead to has no key to count by, so its files count. */
+async function filesLeftOut({ needs }: Task, { project: { membership } }: Scope): Promise<TaskFiles[]> {
+  if (!membership || !calledNames(needs).some((name) => name.startsWith("^"))) return [];
+  const folders = await membership.foldersLeftOut();
+  return folders.map((folder) => ({ cwd: folder, inputs: [], outputs: [], defaultsFrom: folder }));
 }
 
 /** In hexadecimal, as a remote cache takes it. */

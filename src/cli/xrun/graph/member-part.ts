@@ -1,7 +1,7 @@
 // What the command line asks of one member.
 import type { Member } from "../../../project/workspace/mod.ts";
 import { codeOf, messageOf, UserError } from "../../../tasks/errors.ts";
-import { expandNames, namesOtherMembers } from "../../../tasks/expand.ts";
+import { calledNames, expandNames, namesOtherMembers } from "../../../tasks/expand.ts";
 import { findEntries, notFound } from "../../../tasks/lookup.ts";
 import { isGroup } from "../../../tasks/normalize.ts";
 import type { Call, ProjectTasks, Step, Task } from "../../../tasks/steps.ts";
@@ -75,10 +75,5 @@ async function resolveStep(step: Step, project: ProjectTasks, found: Found): Pro
 
 function declaresOrder(own: Task, { membership }: ProjectTasks): boolean {
   const { needs } = membership!.withSharedFields(own);
-  return needs !== own.needs || (needs !== undefined && needsOtherMembers(needs));
-}
-
-function needsOtherMembers(needs: Step): boolean {
-  if (isGroup(needs)) return needs.steps.some(needsOtherMembers);
-  return needs.kind === "call" && namesOtherMembers(needs.name);
+  return needs !== own.needs || calledNames(needs).some(namesOtherMembers);
 }

@@ -1,5 +1,6 @@
 // One member's place in the graph, as the engine asks about it.
 import { UserError } from "../../../tasks/errors.ts";
+import { calledNames } from "../../../tasks/expand.ts";
 import { isGroup, toNeeds } from "../../../tasks/normalize.ts";
 import { mergeFields, type SharedFields } from "../../../tasks/shared-fields.ts";
 import { type Call, type Membership, NOTHING, type ProjectTasks, type Step, type Task } from "../../../tasks/steps.ts";
@@ -13,6 +14,7 @@ export interface Neighbours {
   dropsOrder(taskName: string): boolean;
   project(id: string): Promise<ProjectTasks | undefined>;
   dependenciesOf(folder: string): Promise<ProjectTasks[]>;
+  foldersLeftOut(folder: string): Promise<string[]>;
   anyHasTask(name: string): Promise<boolean>;
 }
 
@@ -83,17 +85,16 @@ export class MemberInGraph implements Membership {
   dependencies(): Promise<ProjectTasks[]> {
     return this.#neighbours.dependenciesOf(this.#member.folder);
   }
+
+  foldersLeftOut(): Promise<string[]> {
+    return this.#neighbours.foldersLeftOut(this.#member.folder);
+  }
 }
 
 function unordered(task: Task): Task {
   const name = `^${task.name}`;
-  if (!task.needs || !holds(name, task.needs)) return task;
-  return { ...task, needs: without(name, task.needs), lacksNeeds: true };
-}
-
-function holds(name: string, needs: Step): boolean {
-  if (isGroup(needs)) return needs.steps.some((step) => holds(name, step));
-  return needs.kind === "call" && needs.name === name;
+  if (!calledNames(task.needs).includes(name)) return task;
+  return { ...task, needs: without(name, task.needs!), lacksNeeds: true };
 }
 
 function without(name: string, needs: Step): Step {

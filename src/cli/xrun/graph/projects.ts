@@ -100,11 +100,23 @@ export class WorkspaceProjects implements Neighbours {
     const member = await this.memberIn(folder);
     if (!member) return [];
     const workspace = await this.workspace();
-    const dependencies = this.#selectedDependencies?.get(member) ?? workspace.dependenciesOf(member);
+    const dependencies = this.#awaitedBy(member, workspace);
     const dropped = workspace.cycles.flatMap((cycle) => cycle.dropped).filter(({ from }) => from === member);
     if (dropped.length > 0) await this.warnOfCycles([member, ...dropped.map(({ to }) => to)]);
     const opened = await Promise.all(dependencies.map((dependency) => this.open(dependency)));
     return opened.map(({ project }) => project.registry);
+  }
+
+  async foldersLeftOut(folder: string): Promise<string[]> {
+    const member = await this.memberIn(folder);
+    if (!member) return [];
+    const workspace = await this.workspace();
+    const declaredBy = (each: Member) => workspace.edgesOf(each).map(({ to }) => to);
+    const awaited = new Set(this.#awaitedBy(member, workspace));
+    const leftOut = new Set(declaredBy(member).filter((each) => !awaited.has(each)));
+    for (const each of leftOut) if (each !== member) declaredBy(each).forEach((next) => leftOut.add(next));
+    leftOut.delete(member);
+    return [...leftOut].map((each) => each.folder);
   }
 
   /** `--parallel` frees the tasks that the command line names. What those need keeps its order. */
@@ -148,6 +160,10 @@ export class WorkspaceProjects implements Neighbours {
       if ((await findEntries(project.registry, name)).length > 0) return true;
     }
     return false;
+  }
+
+  #awaitedBy(member: Member, workspace: Workspace): Member[] {
+    return this.#selectedDependencies?.get(member) ?? workspace.dependenciesOf(member);
   }
 
   async #memberWithId(id: string): Promise<Member | undefined> {
