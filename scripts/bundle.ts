@@ -69,7 +69,7 @@ function compile(outfile: string, more: string[], entry: string = MAIN): void {
   runTool(BUN, [
     ...["build", entry, "--compile", "--bytecode", "--minify", "--external=jiti", `--outfile=${outfile}`],
     // A start touches only the chunks that it needs, and compiles nothing to machine code: see src/host/bun.ts.
-    ...["--format=esm", "--splitting", "--compile-jit-policy=300"],
+    ...["--format=esm", "--splitting", "--min-chunk-size=16384", "--compile-jit-policy=300"],
     // The binary must not read the project's .env or bunfig.toml, but a task file must find the project's packages.
     ...["--no-compile-autoload-dotenv", "--no-compile-autoload-bunfig"],
     ...["--compile-autoload-package-json", "--compile-autoload-tsconfig"],
