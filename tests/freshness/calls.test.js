@@ -119,6 +119,29 @@ e2e("the scripts of another package count, in place or under the real npm", {
   await isStale(project, "hidden", "pnpm-workspace.yaml changed");
 }, ONE_RUNTIME);
 
+e2e("a task that selects members by git's history is never skipped", {
+  ...scripts({}, {
+    workspaces: ["web"],
+    xrun: {
+      tasks: {
+        affected: { inputs: ["cfg"], task: "xrun --affected test" },
+        ranged: { inputs: ["cfg"], task: "pnpm --filter '...[main]' test | cat" },
+        named: { inputs: ["cfg"], task: "pnpm --filter web test | cat" },
+      },
+    },
+  }),
+  "web/package.json": { name: "web", scripts: { test: "true" } },
+  cfg: "",
+  "../bin/pnpm": "#!/bin/sh\n",
+}, async (project) => {
+  project.install("xrun");
+  for (const name of ["affected", "ranged"]) {
+    assert.match((await project.run(`--verbose ${name}`)).stderr, /not recorded as fresh, because it selects members/);
+  }
+  await succeeds(project, "named");
+  await isFresh(project, "named");
+}, ONE_RUNTIME);
+
 e2e("the tasks of another project count, where an xrun there runs them", {
   ...scripts({}, { xrun: { tasks: { go: { inputs: ["cfg"], task: "xrun --cwd ../other say | cat" } } } }),
   "../other/xrun-tasks.js": 'exports.say = () => console.log(require("./word.js"));',

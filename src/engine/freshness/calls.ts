@@ -51,6 +51,7 @@ export function gatherCalls(root: Trail, isForeign = false): Calls {
     ...reported.map((each) => each.doubt),
     ...[root, ...trails].map(({ isCutShort }) => isCutShort ? "it ran too many steps to follow" : undefined),
     ...steps.map(unheardOf),
+    ...steps.map(chosenByHistory),
     ...(modules ?? []).filter(hidesItsImports).map((file) => `this Node does not tell what ${showPath(file)} imports`),
   ].find((each) => each !== undefined);
   const checks = [...checked.map(({ check }) => check()), ...reported.flatMap((each) => each.checks)];
@@ -87,6 +88,13 @@ function reachedBy({ step, scope, isProcess }: TrailStep): Dependencies {
 function unheardOf({ step, scope, isProcess, report }: TrailStep): string | undefined {
   if (!isProcess || report || !reachOf(step as Command, scope.cwd, scope.project).mayStartXrun) return undefined;
   return `${scope.output.activity!.label} had run already, and what its xrun did is not known`;
+}
+
+/** The next time it may run members that it passed over now, with no file of its own changed. */
+function chosenByHistory({ step, scope, isProcess }: TrailStep): string | undefined {
+  if (!isProcess || !mayRunScripts(step as Command)) return undefined;
+  const { goesByHistory } = reachOf(step as Command, scope.cwd, scope.project);
+  return goesByHistory ? "it selects members by git's history" : undefined;
 }
 
 /** A module is loaded once, so any of them may have been the function's. A member's are loaded in another process. */

@@ -8,6 +8,8 @@ import type { Command, ProjectTasks } from "../../tasks/steps.ts";
 /** Words by which a command gets from one package to another. */
 const LEAVING =
   /^(cd|pushd|workspaces?|recursive|-[CFrw]|-ws|--(prefix|dir|cwd|config|filter|recursive|workspaces?|ws))$/;
+/** Options that select members by what git says has changed, such as `--filter ...[main]`. */
+const BY_HISTORY = /(^|\s)(--affected\b|--since\b|(--filter(-prod)?|-F)[\s=]*[^\s[]*\[)/;
 
 export interface Reach {
   /** It may run the scripts of other packages than its own. */
@@ -15,6 +17,7 @@ export interface Reach {
   /** The folders that it names and that hold a package. */
   namedPackages: string[];
   mayStartXrun: boolean;
+  goesByHistory: boolean;
 }
 
 export function mayRunScripts({ text }: Pick<Command, "text">): boolean {
@@ -33,6 +36,7 @@ export function reachOf(command: Command, cwd: string, project: ProjectTasks): R
     leavesPackage: leaving.length > 0,
     namedPackages: folders.filter((folder) => statOf(path.join(folder, "package.json"))),
     mayStartXrun: texts.some((text) => /\b[xq]run\b/.test(text)),
+    goesByHistory: texts.some((text) => mayRunScripts({ text }) && BY_HISTORY.test(text)),
   };
 }
 
