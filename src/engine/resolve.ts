@@ -24,8 +24,9 @@ export async function resolveCall(given: Call, caller: Caller): Promise<Resolved
   const project = given.project ?? caller.project;
   const { membership } = project;
   const entries = await findEntries(project, given.name, given.from);
+  const entry = entries.length > 0 ? chooseEntry(entries, given, project, caller) : undefined;
   let defined: Task;
-  if (entries.length > 0) defined = chooseEntry(entries, given, project, caller).task();
+  if (entry) defined = entry.task();
   else if (given.optional) return undefined;
   else if (given.ifMissing && membership) defined = await membership.placeholderFor(given);
   else throw missingTask(given, project);
@@ -34,6 +35,12 @@ export async function resolveCall(given: Call, caller: Caller): Promise<Resolved
   const call = request ? { ...given, args: request.args, rest: request.rest, fields: request.fields } : given;
   const takesSharedFields = membership && !defined.isPlaceholder && !callerHasSharedFields(defined, project, caller);
   const task = takesSharedFields ? membership.withSharedFields(defined) : defined;
+  // Its globs would start from a folder that it does not run in, and a hit would restore nothing.
+  if (entry?.script !== undefined && task.cwd !== defined.cwd) {
+    throw new UserError(
+      `"members" gives "cwd" to the script "${task.name}", but a script runs in its package's folder.`,
+    );
+  }
   const frame = enterFrame(project, task, argsOf(call), caller.frame);
   frame.hasSharedFields = task !== defined;
   if (given.project && membership) frame.name = `${membership.id}#${frame.name}`;

@@ -77,6 +77,7 @@ e2e("a slip in a name or a field is refused before anything runs", APP, async (p
   };
   await refuses({ build: { neds: [] } }, 'In "members", "build": There is no field "neds". Did you mean "needs"?');
   await refuses({ build: { task: "x" } }, `Only a task's own definition can have "task"`);
+  await refuses({ build: { cwd: "src" } }, '"members" gives "cwd" to the script "build"');
   await refuses({ "wbe#build": {} }, '"members" names "wbe", which is no workspace. Did you mean "web"?');
   await refuses({ build: { needs: ["codgen"] } }, 'No workspace has a task "codgen"');
   await refuses({ "ui#build": { needs: ["web#build"] }, "web#build": { needs: ["^build"] } }, /cycle: .*web#build/);
