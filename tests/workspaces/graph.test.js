@@ -230,6 +230,8 @@ e2e("the shards cover the requested tasks once, evenly, each with what it needs"
   assert.deepEqual(shares[2], ["util#build", "ui#build", "ui#test"]);
   assert.equal(await ran(project, "--workspaces --if-present --shard 9/9 lint"), "");
   assert.equal(await ran(project, "--shard 2/2 util#lint docs#lint"), "util#lint");
+  project.write({ "p/docs/xrun-tasks.js": 'exports.spell = "echo spell";' });
+  assert.equal(await ran(project, "--workspace docs --shard 2/2 spell"), "");
   for (const wrong of ["0/2", "3/2", "1", "a/b"]) await fails(project, `--shard ${wrong} build`, 1, "takes I/N");
 }, ONE_RUNTIME);
 

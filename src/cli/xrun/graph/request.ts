@@ -46,7 +46,8 @@ export async function workspaceRequest(line: XrunLine, invocation: Invocation, l
     warnings.push(`No selected workspace has a task "${all[0].missing.join('" or "')}".`);
   }
   const scheduling = await schedulingFor(flags);
-  if (home && hasCode(home.project)) return { ...await homeRequest(parts[0]), scheduling, warnings };
+  const runsAtHome = home && hasCode(home.project) && parts.length > 0;
+  if (runsAtHome) return { ...await homeRequest(parts[0]), scheduling, warnings };
 
   const jobs = Math.min(await flags.jobs("jobs") ?? scheduling.jobs ?? Infinity, mostJobs);
   const group: Group = {
