@@ -59,13 +59,23 @@ function listenTo(signal: Listened): Listeners {
   return listeners;
 }
 
+export interface LinkedController {
+  controller: AbortController;
+  unlink(): void;
+}
+
+/** A controller that also aborts with `signal`, until it is unlinked. */
+export function linkedController(signal: AbortSignal): LinkedController {
+  const controller = new Controller();
+  return { controller, unlink: onAbort(signal, () => controller.abort(signal.reason)) };
+}
+
 /** Gives the work a controller that also aborts with `signal`. */
 export async function withController<T>(
   signal: AbortSignal,
   work: (controller: AbortController) => Promise<T>,
 ): Promise<T> {
-  const controller = new Controller();
-  const unlink = onAbort(signal, () => controller.abort(signal.reason));
+  const { controller, unlink } = linkedController(signal);
   try {
     return await work(controller);
   } finally {

@@ -55,8 +55,12 @@ async function runResolved(resolved: ResolvedCall, caller: Scope): Promise<Outco
 }
 
 function keyOf({ call, task }: ResolvedCall, scope: Scope): string {
-  const cwd = scope.followsProcess ? scope.project.currentFolder ?? process.cwd() : scope.cwd;
-  return identify(task, argsOf(call), { project: scope.project, cwd, env: scope.env }, scope.runner.base.env).key;
+  const { project, env, runner } = scope;
+  return identify(task, argsOf(call), { project, cwd: currentFolder(scope), env }, runner.base.env).key;
+}
+
+function currentFolder({ followsProcess, project, cwd }: Scope): string {
+  return followsProcess ? project.currentFolder ?? process.cwd() : cwd;
 }
 
 /** A need joins any run. A call by name runs each time, but `xrun test build` does not repeat what `test` needed. */
@@ -99,8 +103,9 @@ async function start(key: string, resolved: ResolvedCall, given: Scope, caller: 
   announceToWatch({ key, call, run }, scope);
   const joinable = { run, isUnclaimed: call.once === true, assignments: base.env.assignments(), services };
   if (isJoinable) graph.taskRuns.add(key, joinable);
+  const folder = currentFolder(scope);
   const outcome = await run.outcome;
   // A need that has called `process.chdir()` has also run for the folder that it moved to.
-  if (call.once && scope.followsProcess && task.cwd === undefined) graph.taskRuns.add(keyOf(resolved, scope), joinable);
+  if (call.once && currentFolder(scope) !== folder) graph.taskRuns.add(keyOf(resolved, scope), joinable);
   return outcome;
 }

@@ -63,22 +63,26 @@ function nearestSoft(guard: Guard): Guard | undefined {
 
 /** Runs work whose failures stop only itself. The caller decides whether to report them further. */
 export function contain(scope: Scope, work: Work, mode: StopOnError = scope.guard.mode): Promise<Outcome> {
-  return guarded(scope, work, mode, false);
+  return withController(scope.signal, (controller) => guarded(scope, work, { mode, controller }, controller.signal));
 }
 
 /** Runs work whose failures count at once, as any do, and are also all gathered in its outcome. */
 export function gatherFailures(scope: Scope, work: Work): Promise<Outcome> {
-  return guarded(scope, work, scope.guard.mode, true);
+  const { mode, controller } = scope.guard;
+  return guarded(scope, work, { mode, controller, passesOn: true }, scope.signal);
 }
 
-function guarded(scope: Scope, work: Work, mode: StopOnError, passesOn: boolean): Promise<Outcome> {
-  return withController(scope.signal, async (controller) => {
-    const outer = scope.guard;
-    const guard: Guard = { mode, failures: new Set(), controller, outer, outerSoft: nearestSoft(outer), passesOn };
-    const inner = { ...scope, guard, signal: controller.signal };
-    const outcome = await work(inner).catch((error) => failWith(inner, error));
-    return guard.failures.size > 0 ? { status: "failed", failures: [...guard.failures] } : outcome;
-  });
+async function guarded(
+  scope: Scope,
+  work: Work,
+  { mode, controller, passesOn }: Pick<Guard, "mode" | "controller" | "passesOn">,
+  signal: AbortSignal,
+): Promise<Outcome> {
+  const outer = scope.guard;
+  const guard: Guard = { mode, failures: new Set(), controller, outer, outerSoft: nearestSoft(outer), passesOn };
+  const inner = { ...scope, guard, signal };
+  const outcome = await work(inner).catch((error) => failWith(inner, error));
+  return guard.failures.size > 0 ? { status: "failed", failures: [...guard.failures] } : outcome;
 }
 
 /** Runs work that must happen even though the run has failed or was interrupted. Only a further interrupt stops it. */

@@ -2,7 +2,7 @@ import { type Outcome, STOPPED } from "../../tasks/events.ts";
 import { isOnlyNeeds, type Task } from "../../tasks/steps.ts";
 import { mayStart } from "../guard.ts";
 import type { Scope, Work } from "../scope.ts";
-import { besideServices, holdingServices, neededBy } from "../services/holding.ts";
+import { besideServices, Holding, neededBy } from "../services/holding.ts";
 import type { Holder } from "../services/services.ts";
 import { withEnvironment } from "./environment.ts";
 import { withFinally, withHooks } from "./hooks.ts";
@@ -14,12 +14,14 @@ export function withNeeds(task: Task, outer: Scope, next: Work): Promise<Outcome
   const outerHolder = standsForServices ? outer.services.neededBy ?? outer.services.followedBy : undefined;
   if (outerHolder) return awaitNeeds(task, neededBy(outerHolder, outer));
 
-  return holdingServices(outer, async (scope, hold) => {
-    const holder: Holder = (service) => hold(service, standsForServices);
-    const needed = await awaitNeeds(task, neededBy(holder, scope));
+  const holding = new Holding(outer);
+  const holder: Holder = (service) => holding.hold(service, standsForServices);
+  const afterNeeds = (needed: Outcome) => {
+    const scope = holding.isEmpty ? outer : holding.scope;
     if (needed.status === "ok" && mayStart(scope)) return next(besideServices(scope));
     return cleanUpAfterNeeds(task, scope, needed.status === "ok" ? STOPPED : needed);
-  });
+  };
+  return holding.until(awaitNeeds(task, neededBy(holder, outer)).then(afterNeeds));
 }
 
 function awaitNeeds(task: Task, scope: Scope): Promise<Outcome> {

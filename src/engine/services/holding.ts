@@ -1,46 +1,81 @@
 // Holding services for as long as some work lasts.
 import { type Outcome, STOPPED } from "../../tasks/events.ts";
-import { unlessAborted, withController } from "../abort.ts";
+import { type LinkedController, linkedController, unlessAborted } from "../abort.ts";
 import { withOutput } from "../activity.ts";
 import { report, worst } from "../guard.ts";
 import type { Scope } from "../scope.ts";
 import type { Holder, Service } from "./services.ts";
 
-/** Each service that is given to the holder stays up until the work ends. One that fails stops the work. */
+/** The services that some work holds. One that fails stops the work. */
+export class Holding {
+  readonly #outer: Scope;
+  readonly #held: Service[] = [];
+  readonly #awaited: Service[] = [];
+  readonly #failures: Outcome[] = [];
+  #link: LinkedController | undefined;
+  #isOver = false;
+
+  constructor(outer: Scope) {
+    this.#outer = outer;
+  }
+
+  get isEmpty(): boolean {
+    return this.#held.length === 0;
+  }
+
+  /** For the work that a failing service must stop. Most tasks hold none, and never ask. */
+  get scope(): Scope {
+    return { ...this.#outer, signal: this.#controller().signal };
+  }
+
+  hold(service: Service, staysUp: boolean): void {
+    service.holders++;
+    service.isNeeded = true;
+    this.#held.push(service);
+    if (staysUp) this.#awaited.push(service);
+    service.run.outcome.then((end) => this.#onEnd(end));
+  }
+
+  /** Waits for the work, and then for the services that stay up. Releases them all in any case. */
+  async until(work: Promise<Outcome>): Promise<Outcome> {
+    try {
+      const outcome = await work;
+      if (this.isEmpty) return outcome;
+      const { signal } = this.#controller();
+      const staying = outcome.status === "ok" ? this.#awaited : [];
+      const ends = await Promise.all(staying.map(({ run }) => unlessAborted(signal, run.outcome)));
+      return worst([...this.#failures, outcome, ...ends.map((end) => end ?? STOPPED)]);
+    } finally {
+      this.#isOver = true;
+      this.#link?.unlink();
+      if (!this.isEmpty) await this.#release();
+    }
+  }
+
+  #controller(): AbortController {
+    this.#link ??= linkedController(this.#outer.signal);
+    return this.#link.controller;
+  }
+
+  #onEnd(end: Outcome): void {
+    if (end.status !== "failed" || this.#isOver) return;
+    this.#failures.push(report(this.#outer.guard, end));
+    this.#controller().abort({});
+  }
+
+  async #release(): Promise<void> {
+    const { runner, signal } = this.#outer;
+    await Promise.all(this.#held.map((service) => runner.graph.services.release(service, signal.reason)));
+  }
+}
+
+/** Each service that is given to the holder stays up until the work ends. */
 export function holdingServices(
   outer: Scope,
   work: (scope: Scope, holder: Holder) => Promise<Outcome>,
 ): Promise<Outcome> {
-  return withController(outer.signal, async (controller) => {
-    const held: Service[] = [];
-    const awaited: Service[] = [];
-    const failures: Outcome[] = [];
-    let isHolding = true;
-    const onEnd = (end: Outcome) => {
-      if (end.status !== "failed" || !isHolding) return;
-      failures.push(report(outer.guard, end));
-      controller.abort({});
-    };
-    const holder: Holder = (service, staysUp) => {
-      service.holders++;
-      service.isNeeded = true;
-      held.push(service);
-      if (staysUp) awaited.push(service);
-      service.run.outcome.then(onEnd);
-    };
-
-    try {
-      const outcome = await work({ ...outer, signal: controller.signal }, holder);
-      if (held.length === 0) return outcome;
-      const staying = outcome.status === "ok" ? awaited : [];
-      const ends = await Promise.all(staying.map(({ run }) => unlessAborted(controller.signal, run.outcome)));
-      return worst([...failures, outcome, ...ends.map((end) => end ?? STOPPED)]);
-    } finally {
-      isHolding = false;
-      const { services } = outer.runner.graph;
-      if (held.length > 0) await Promise.all(held.map((service) => services.release(service, outer.signal.reason)));
-    }
-  });
+  const holding = new Holding(outer);
+  return holding.until(work(holding.scope, (service, staysUp) => holding.hold(service, staysUp)));
 }
 
 /** For a step that others follow. */
