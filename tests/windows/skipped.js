@@ -36,6 +36,7 @@ export const POSIX_ONLY = {
 /** These do run on Windows itself. A name that starts with a form of xrun, as in "binary: ", holds for that alone. */
 export const WINE_CANNOT_SHOW = {
   "bash": ['arguments reach "--script-shell bash'],
+  "symbolic links": ["yarn4 and xrun give a script the same hooks"],
   "Deno": ["tasks/types.test.js", "cache/soak.test.js"],
   "Bun connects to a port on which nothing listens": [
     "binary: a task starts once the port is open",
