@@ -200,7 +200,7 @@ async function visitNamedTask(
   walk.entered.delete(callKey);
   node.key = key;
   graph.done.set(key, node);
-  if (graph.done.size === LARGE_GRAPH) warmUp();
+  if (graph.done.size === LARGE_GRAPH) warmUp("large graph");
   return node;
 }
 

@@ -1,4 +1,4 @@
-import { readerOf, type Spawn } from "./types.ts";
+import { readerOf, type Spawn, type Workload } from "./types.ts";
 import { keepWholeExitCodes, watchExitCode } from "./windows-exit-codes.ts";
 
 export { terminalModes } from "./termios.ts";
@@ -71,9 +71,14 @@ export function isTerminal(fd: number): boolean {
   );
 }
 
+/** How many times as often as usual code must run before it is compiled. A graph's many small functions seldom repay it. */
+const JIT_SCALES: Record<Workload, number> = { "hot loops": 1, "large graph": 12 };
+let jitScale = Infinity;
+
 /** The binary starts with its compiler held back, which saves a short run more than it would gain. */
-export function warmUp(): void {
-  Bun.unsafe.setJITPolicy?.(1);
+export function warmUp(work: Workload): void {
+  jitScale = Math.min(jitScale, JIT_SCALES[work]);
+  Bun.unsafe.setJITPolicy?.(jitScale);
 }
 
 export function isCompiled(): boolean {

@@ -3,7 +3,7 @@ import path from "node:path";
 import { inAnyCase } from "./any-case.ts";
 import * as bun from "./bun.ts";
 import type { TerminalModes } from "./termios.ts";
-import type { Spawn } from "./types.ts";
+import type { Spawn, Workload } from "./types.ts";
 import type { Job } from "./windows-job.ts";
 
 export type { Child, Exit, Reader, SpawnRequest } from "./types.ts";
@@ -52,8 +52,8 @@ function detectRuntime(): typeof runtime {
 }
 
 /** Says that real work in JavaScript is about to begin. */
-export function warmUp(): void {
-  if (runtime === "bun") bun.warmUp();
+export function warmUp(work: Workload = "hot loops"): void {
+  if (runtime === "bun") bun.warmUp(work);
 }
 
 /** `os.constants.signals`, loaded only when it is asked for. Node before 20.16 has it only as a binding. */

@@ -46,3 +46,6 @@ export function readerOf(stream: ReadableStream<Uint8Array>): Reader {
     cancel: () => void reader.cancel().catch(() => {}),
   };
 }
+
+/** What a run is about to spend its time on. */
+export type Workload = "hot loops" | "large graph";
