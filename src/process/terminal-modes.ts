@@ -41,6 +41,13 @@ export function restoreTerminalModes(): boolean {
   return true;
 }
 
+/** For undoing a change that xrun itself made before the modes were saved, so that it is not put back later. */
+export function changeSavedModes(change: () => void): void {
+  restoreTerminalModes();
+  change();
+  if (saved) saved.modes = saved.terminal.read() ?? saved.modes;
+}
+
 /** For after a program that was cut short. One that had changed the modes may have taken the whole screen too. */
 export function repairTerminal(): void {
   try {

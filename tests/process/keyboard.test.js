@@ -159,6 +159,10 @@ const ENDINGS = [
     await stage.started("deaf");
     await stage.open("failing", 3);
   }],
+  ["blocks, which switch the echo off, when xrun gets SIGTERM", "--output blocks other", async (project, stage) => {
+    await stage.started("other");
+    terminate(project);
+  }],
   ["a task that succeeds", "leaves", () => {}, {}],
   ["a function, when xrun gets SIGTERM", "prompting", async (project, stage) => {
     await stage.noted("prompting", "raw");

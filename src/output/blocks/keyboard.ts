@@ -1,6 +1,7 @@
 // An echoed Enter moves the cursor, and the live tree would then be drawn over the wrong rows.
 import { isWindows } from "../../host/mod.ts";
 import { stty } from "../../process/stty.ts";
+import { changeSavedModes } from "../../process/terminal-modes.ts";
 
 /**
  * Switches the terminal's echo off, and returns what switches it on again. Ctrl-C and typing ahead work as before.
@@ -11,7 +12,7 @@ export function muteKeyboard(): () => void {
   const mute = () => void stty("-echo");
   const unmute = () => {
     process.off("SIGCONT", mute).off("exit", unmute);
-    stty("echo");
+    changeSavedModes(() => stty("echo"));
   };
   mute();
   process.on("SIGCONT", mute).on("exit", unmute);
