@@ -36,8 +36,12 @@ class OutputCache implements Cache {
     this.#local = new LocalStore(options.folder);
   }
 
+  hasLocally(key: string): boolean {
+    return this.#options.modes.local.read && this.#local.has(key);
+  }
+
   async has(key: string): Promise<Source | undefined> {
-    if (this.#options.modes.local.read && this.#local.has(key)) return "local";
+    if (this.hasLocally(key)) return "local";
     const remote = await this.#remoteTo("read");
     return await remote?.has(key) ? "remote" : undefined;
   }

@@ -91,6 +91,8 @@ export interface Miss {
 /** No method rejects: trouble is a miss, or a warning. A key is 16 to 100 hexadecimal digits. */
 export interface Cache {
   has(key: string): Promise<Source | undefined>;
+  /** Asks no server. */
+  hasLocally(key: string): boolean;
   restore(key: string, request: RestoreRequest): Promise<Hit | Miss>;
   recordLog(): LogRecorder;
   /** Resolves once the outputs have been read, with whether there is an entry now. An upload goes on behind the run. */

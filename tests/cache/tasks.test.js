@@ -138,6 +138,15 @@ e2e("of two runs at once, the second waits and restores", FILES, async (project)
   assert.match((await second.ended()).stderr, /1 hit, 0 misses/);
 }, ONE_RUNTIME);
 
+e2e("a run that waits for a job restores what another run has saved meanwhile", FILES, async (project) => {
+  await makeGates(project, "../gate");
+  const queued = project.start(["-j", "1", "~$echo holding; read _ < ../gate", "build"]);
+  await queued.waitFor("] holding");
+  await succeeds(project, "build");
+  await openGate(project, "../gate");
+  assert.match((await queued.ended()).stderr, /1 hit, 0 misses/);
+}, ONE_RUNTIME);
+
 e2e("a restore waits for a run of the task that is writing the outputs", FILES, async (project) => {
   await succeeds(project, "build");
   project.write({ "../then": "echo other > dist/all; echo paused; read _ < ../gate" });

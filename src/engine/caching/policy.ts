@@ -80,8 +80,10 @@ async function runLocked(task: Task, first: Missed, scope: Scope, inJob: Scope, 
   }
   if (!lock) return STOPPED;
   try {
-    // The run that it waited for has probably saved what it is after.
-    const missed = lock.hasWaited ? await lookUp(task, scope, true) : first;
+    // Another run may have saved it, while this one waited for the lock or for a job. To run it again would take the
+    // outputs from under that run's dependents.
+    const mayBeSaved = lock.hasWaited || (first.candidate && sessionOf(scope).cache.hasLocally(first.candidate.key));
+    const missed = mayBeSaved ? await lookUp(task, scope, true) : first;
     if (!missed) return OK;
     sessionOf(scope).countMiss();
     notify(scope, "verbose", `runs because ${missed.reason}`);
