@@ -139,12 +139,12 @@ function chunksForNode(): Map<string, string> {
   try {
     runTool(BUN, [
       ...["build", "src/main.ts", "--target=bun", "--minify", "--external=jiti", BUNDLE_PATHS, `--outdir=${modules}`],
-      ...["--format=esm", "--splitting", "--no-split-require"],
+      ...["--format=esm", "--splitting"],
     ]);
     const names = readdirSync(modules).sort().map((name) => `./${name}`);
     for (const name of names) {
       const file = path.join(modules, name);
-      writeFileSync(file, withExportsAsGetters(readFileSync(file, "utf8")));
+      writeFileSync(file, withPlainExports(readFileSync(file, "utf8")));
     }
     runTool(BUN, [
       ...["build", ...names, "--target=bun", "--minify", "--external=*", "--format=cjs", `--outdir=${converted}`],
@@ -159,21 +159,28 @@ function chunksForNode(): Map<string, string> {
 /** Stands for `module.exports`, which Bun refuses in an ES module. */
 const EXPORTS = "XRUN_EXPORTS";
 
-/** Bun's own conversion would define each of a chunk's hundreds of exports twice, at every start. */
-function withExportsAsGetters(chunk: string): string {
+/** A name before `=`, `+=`, `??=` and the like, or beside `++` or `--`. */
+const ASSIGNED_NAME = /([\w$]+)(?:[-+*/%&|^<>?]{0,3}=(?![=>])|\+\+|--)|(?:\+\+|--)([\w$]+)/g;
+
+/**
+ * Bun's own conversion would define each of a chunk's hundreds of exports twice, at every start. Here only a name that
+ * is assigned somewhere, and so may change, costs a getter.
+ */
+function withPlainExports(chunk: string): string {
+  const assigned = new Set([...chunk.matchAll(ASSIGNED_NAME)].map(([, before, after]) => before ?? after));
   return chunk.replace(/export\{([^{}]+)\};?\s*$/, (_, list: string) => {
-    const getters = list.split(",").map((entry) => {
+    const properties = list.split(",").map((entry) => {
       const [local, exported = local] = entry.split(" as ");
-      return `get ${exported}(){return ${local}}`;
+      return assigned.has(local) ? `get ${exported}(){return ${local}}` : `${exported}:${local}`;
     });
-    return `${EXPORTS}={${getters}};`;
+    return `${EXPORTS}={${properties}};`;
   });
 }
 
 /** The start of an `import()` of a quoted name, or of one that is awaited. */
 const DYNAMIC_IMPORT = /\bimport\((?=")|(?<=\bawait )import\(/g;
 
-/** The form that scripts/node-loader.cjs reads: a line of JSON, and then the chunks end to end. */
+/** The form that scripts/node-loader.cjs reads: the size of the index, the index as JSON, and the chunks end to end. */
 function packChunks(sources: Map<string, string>): string {
   const chunks: Record<string, [start: number, end: number]> = {};
   let body = "";
@@ -184,7 +191,8 @@ function packChunks(sources: Map<string, string>): string {
     chunks[name] = [start, body.length];
   }
   const hash = createHash("sha256").update(body).digest("hex").slice(0, 16);
-  return `${JSON.stringify({ entry: "./main.js", hash, chunks })}\n${body}`;
+  const index = JSON.stringify({ entry: "./main.js", hash, chunks });
+  return String(index.length).padStart(8) + index + body;
 }
 
 /** One CommonJS file. jiti stays outside it, since it loads its own compiler lazily by path. */

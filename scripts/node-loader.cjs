@@ -1,16 +1,48 @@
 // The npm package's cli.cjs. It compiles each chunk of cli.pack when it is first imported, so that a start pays only for
-// what it uses. The pack is read whole and at once, since a task may remove or replace the package that is running it.
+// what it uses. The pack is one open file, since a task may remove or replace the package that is running it.
 "use strict";
 const fs = require("node:fs");
 const path = require("node:path");
 const vm = require("node:vm");
 
+const isNode = !process.versions.bun && !process.versions.deno;
+const isWindows = process.platform === "win32";
+/** The pack begins with the size of its index, which says where each chunk lies in the rest. */
+const SIZE_DIGITS = 8;
+/** Milliseconds after the first process has started. A run that lasts so long has time to spare. */
+const READ_ALL_AFTER = 25;
+
 const packFile = path.join(__dirname, "cli.pack");
-const packStats = fs.statSync(packFile);
-const pack = fs.readFileSync(packFile);
-/** The first line says where each chunk lies in the rest. */
-const chunksStart = pack.indexOf("\n") + 1;
-const index = JSON.parse(pack.toString("latin1", 0, chunksStart));
+const packFd = fs.openSync(packFile);
+const packStats = fs.fstatSync(packFd);
+let wholePack;
+
+function readBytes(start, end) {
+  const bytes = Buffer.allocUnsafeSlow(end - start);
+  const size = fs.readSync(packFd, bytes, 0, bytes.length, start);
+  if (size < bytes.length || fs.fstatSync(packFd).mtimeMs !== packStats.mtimeMs) {
+    throw new Error(`${packFile} was overwritten while xrun was starting.`);
+  }
+  return bytes;
+}
+
+function readText(start, end) {
+  return (wholePack?.subarray(start, end) ?? readBytes(start, end)).toString("latin1");
+}
+
+/** An open file can be overwritten, and on Windows and NFS it keeps its folder from being removed. */
+function readAllAndClose() {
+  try {
+    wholePack = readBytes(0, packStats.size);
+    fs.closeSync(packFd);
+  } catch {
+    // A chunk that is still needed will say why.
+  }
+}
+
+if (isWindows || !isNode) readAllAndClose();
+const chunksStart = SIZE_DIGITS + Number(readText(0, SIZE_DIGITS));
+const index = JSON.parse(readText(SIZE_DIGITS, chunksStart));
 const modules = new Map();
 
 function requireChunk(name) {
@@ -29,19 +61,17 @@ requireChunk.import = async (name) => path.isAbsolute(name) ? await import(name)
 
 function compile(name) {
   const [start, end] = index.chunks[name];
-  const source = pack.toString("latin1", chunksStart + start, chunksStart + end);
-  const cachedData = hasCodeCache ? readCache(name) : undefined;
+  const source = readText(chunksStart + start, chunksStart + end);
+  const cachedData = isNode ? readCache(name) : undefined;
   const script = new vm.Script(source, { filename: path.join(__dirname, name), cachedData });
-  if (hasCodeCache && (!cachedData || script.cachedDataRejected)) saveAtExit(name, script);
+  if (isNode && (!cachedData || script.cachedDataRejected)) saveAtExit(name, script);
   return script;
 }
 
 // V8's compiled code is kept inside the package, so that it is trusted no further than the package's own files are.
-const hasCodeCache = !process.versions.bun && !process.versions.deno;
 const cacheRoot = path.join(__dirname, ".code-cache");
 /** V8 checks its own version and flags, but of the source only the length. The time tells of a pack that was patched. */
 const cacheFolder = path.join(cacheRoot, [process.version, process.arch, index.hash, packStats.mtimeMs].join("-"));
-const isWindows = process.platform === "win32";
 const WRITABLE_BY_OTHERS = 0o022;
 const unsaved = new Map();
 let hasStartedProcess = false;
@@ -89,5 +119,10 @@ function save(name, script) {
   }
 }
 
-if (hasCodeCache) require("node:diagnostics_channel").subscribe("child_process", () => hasStartedProcess = true);
+function noteProcess() {
+  if (!hasStartedProcess && !wholePack) setTimeout(readAllAndClose, READ_ALL_AFTER).unref();
+  hasStartedProcess = true;
+}
+
+if (isNode) require("node:diagnostics_channel").subscribe("child_process", noteProcess);
 requireChunk(index.entry);

@@ -1,38 +1,16 @@
 #!/usr/bin/env -S deno run -A
-// Picks a front door by the name that the program was called by.
+// The program: a command line, or one of the helpers that xrun starts itself as.
 import path from "node:path";
-import { doorNamed } from "./cli/doors/mod.ts";
-import { MEMBER_ARGUMENT } from "./run/member-process/open.ts";
-import { Program } from "./run/program.ts";
+import { enter } from "./cli/mod.ts";
 import type { CodeLoader } from "./cli/xrun/code-loader.ts";
-import { inheritedOptions } from "./cli/xrun/inherited.ts";
-import { xrunDoor } from "./cli/xrun/mod.ts";
-import { presentationOf } from "./cli/xrun/presentation.ts";
-import { calledAs, loadHost, startEnv } from "./host/mod.ts";
+import { calledAs, loadHost } from "./host/mod.ts";
 import { WATCHDOG_ARGUMENT } from "./process/windows/watchdog.ts";
 import { isPortableShellOption } from "./project/managers/names.ts";
+import { MEMBER_ARGUMENT } from "./run/member-process/open.ts";
+import { Program } from "./run/program.ts";
 import { messageOf } from "./tasks/errors.ts";
-import { Registry } from "./tasks/registry.ts";
 
 const loadCode: CodeLoader = async (...args) => (await import("./library/shared.ts")).loadForCommandLine(...args);
-
-async function enter(name: string, argv: string[], program: Program): Promise<number> {
-  const invocation = { host: program.host, cwd: process.cwd(), env: startEnv };
-  const door = doorNamed(name);
-  if (!door) return xrunDoor(name === "qrun" ? ["--quiet", ...argv] : argv, invocation, program, loadCode);
-
-  program.heading = name.startsWith("conc") ? `${name}:` : "ERROR:";
-  const answer = await door(argv, invocation);
-  if (typeof answer === "string") return program.answer(answer);
-  const inherited = inheritedOptions(invocation.env);
-  const request = {
-    ...answer,
-    project: new Registry(invocation.cwd),
-    killSignal: answer.killSignal ?? inherited.signal("kill-signal"),
-    killTimeout: answer.killTimeout ?? inherited.duration("kill-timeout"),
-  };
-  return program.run(request, { ...presentationOf(inherited, program.host), output: "raw", mistakesOnly: true });
-}
 
 async function main(): Promise<void> {
   if (isPortableShellOption(process.argv[2])) {
@@ -50,7 +28,7 @@ async function main(): Promise<void> {
   const program = new Program(await loadHost());
   process.on("exit", () => program.flushNow());
   const name = path.basename(calledAs(program.host)).replace(/\.\w+$/, "");
-  const code = await enter(name, process.argv.slice(2), program)
+  const code = await enter(name, process.argv.slice(2), program, loadCode)
     .catch((error) => program.complain([{ message: messageOf(error), code: 1, error }]));
   await program.exit(code);
 }

@@ -1,4 +1,9 @@
 // Runs another tool's steps for a program, on the streams that the program gives.
+
+// A bundler splits the modules of a start into those that a `require` reaches and those that it does not. With these
+// two it reaches all, and they stay one chunk.
+import "../../cli/mod.ts";
+import "../../run/program.ts";
 import { createInliner } from "../../cli/inliner.ts";
 import type { Invocation } from "../../cli/invocation.ts";
 import { Environment } from "../../engine/environment.ts";
