@@ -1,4 +1,5 @@
 // Tells reporters what happens, and finds where output goes.
+import { now } from "../host/clock.ts";
 import { type Activity, type Outcome, type Outlet, type RunEvent, type Screen } from "../tasks/events.ts";
 import { failWith } from "./guard.ts";
 import type { Channel, OutputContext, Scope, Tap } from "./scope.ts";
@@ -35,7 +36,8 @@ export async function asActivity(
   fields: Pick<Activity, "kind"> & Partial<Activity>,
   work: (scope: Scope, activity: Activity) => Promise<Outcome>,
 ): Promise<Outcome> {
-  const { activity: parent, display, beside } = scope.output;
+  const { activity: parent, beside } = scope.output;
+  const display = fields.display ?? scope.output.display;
   const name = fields.name ?? parent?.name ?? display.label ?? fields.command?.trim().split(/\s/, 1)[0] ?? "function";
   const activity: Activity = {
     id: ++scope.run.activities,
@@ -45,13 +47,18 @@ export async function asActivity(
     display,
     beside,
     status: "running",
-    startedAt: performance.now(),
+    startedAt: now(),
     ...fields,
   };
-  const inner = withOutput(scope, { activity });
+  const inner = withOutput(scope, { activity, display });
   emit(scope, { type: "start", activity });
-  const outcome = await work(inner, activity).catch((error) => failWith(inner, error));
-  activity.endedAt = performance.now();
+  let outcome: Outcome;
+  try {
+    outcome = await work(inner, activity);
+  } catch (error) {
+    outcome = failWith(inner, error);
+  }
+  activity.endedAt = now();
   if (activity.status === "running" || outcome.status !== "ok") activity.status = outcome.status;
   if (outcome.status === "failed") activity.failure = outcome.failures[0];
   if (!activity.signal) activity.exitCode ??= activity.failure?.code;

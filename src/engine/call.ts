@@ -5,8 +5,8 @@ import { type Call, isOnlyNeeds } from "../tasks/steps.ts";
 import { unlessAborted } from "./abort.ts";
 import { emit } from "./activity.ts";
 import { argsOf } from "./frames.ts";
-import { failWith, gatherFailures, mayStart, report } from "./guard.ts";
-import { identify } from "./identity.ts";
+import { attempt, gatherFailures, mayStart, report } from "./guard.ts";
+import { currentFolder, identify } from "./identity.ts";
 import { inMember } from "./members.ts";
 import { needScope, waitFor } from "./need.ts";
 import { resolveCall, type ResolvedCall } from "./resolve.ts";
@@ -51,16 +51,12 @@ async function runResolved(resolved: ResolvedCall, caller: Scope): Promise<Outco
     if (outcome.status !== "stopped" || !mayStart(caller)) return report(caller.guard, outcome);
     earlier = graph.taskRuns.find(key);
   }
-  return report(caller.guard, await start(key, resolved, scope, caller));
+  return start(key, resolved, scope, caller);
 }
 
 function keyOf({ call, task }: ResolvedCall, scope: Scope): string {
   const { project, env, runner } = scope;
   return identify(task, argsOf(call), { project, cwd: currentFolder(scope), env }, runner.base.env).key;
-}
-
-function currentFolder({ followsProcess, project, cwd }: Scope): string {
-  return followsProcess ? project.currentFolder ?? process.cwd() : cwd;
 }
 
 /** A need joins any run. A call by name runs each time, but `xrun test build` does not repeat what `test` needed. */
@@ -94,11 +90,11 @@ async function start(key: string, resolved: ResolvedCall, given: Scope, caller: 
   const scope = holder ? notingServices(services, holder, given) : given;
   // With nobody to hand its services to, such a task lasts as long as they do, and a need must not wait for that.
   const isJoinable = holder !== undefined || !isOnlyNeeds(task);
-  const run = new TaskRun(frame.name, caller.call.taskRun, async (self) => {
+  const run = new TaskRun(frame.name, caller.call.taskRun, (self) => {
     const work = (outer: Scope) =>
       throughWatch({ key, call, run: self }, outer, (inner) => runTask(task, call, inner, frame, self));
     // A need's failure reaches each task that waits for it, and not only the one that asked first.
-    return call.once ? await gatherFailures(scope, work) : await work(scope).catch((error) => failWith(scope, error));
+    return call.once ? gatherFailures(scope, work) : attempt(scope, work);
   });
   announceToWatch({ key, call, run }, scope);
   const joinable = { run, isUnclaimed: call.once === true, assignments: base.env.assignments(), services };
@@ -107,5 +103,5 @@ async function start(key: string, resolved: ResolvedCall, given: Scope, caller: 
   const outcome = await run.outcome;
   // A need that has called `process.chdir()` has also run for the folder that it moved to.
   if (call.once && currentFolder(scope) !== folder) graph.taskRuns.add(keyOf(resolved, scope), joinable);
-  return outcome;
+  return report(caller.guard, outcome);
 }

@@ -59,8 +59,7 @@ export class Environment {
   }
 
   get(name: string): string | undefined {
-    const layer = this.#layers().find((layer) => layer.#has(name));
-    return layer && layer.#values[envKey(layer.#values, name)];
+    return this.#has(name) ? this.#values[envKey(this.#values, name)] : this.#below?.get(name);
   }
 
   /** Sets the variable for the rest of the run or, where a task has its own value for it, of that task. */
@@ -80,10 +79,10 @@ export class Environment {
   }
 
   all(): Record<string, string> {
-    const [bottom, ...above] = this.#layers().reverse();
-    const all = { ...bottom.#values };
-    for (const layer of above) assignEnv(all, layer.#values);
-    return all as Record<string, string>;
+    if (!this.#below) return { ...this.#values } as Record<string, string>;
+    const all = this.#below.all();
+    assignEnv(all, this.#values);
+    return all;
   }
 
   /** All that has been set since xrun started, for one task or for the whole run. The later layer wins. */

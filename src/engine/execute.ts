@@ -4,6 +4,7 @@ import { runCall } from "./call.ts";
 import { runCommand } from "./command.ts";
 import { runGroup } from "./groups.ts";
 import { failWith, mayStart } from "./guard.ts";
+import { currentFolder } from "./identity.ts";
 import { inSlot } from "./policies/jobs.ts";
 import { runRunner } from "./runner.ts";
 import type { Scope } from "./scope.ts";
@@ -54,7 +55,8 @@ function dispatch(step: Step, scope: Scope): Outcome | Promise<Outcome> {
 }
 
 function inCurrentFolder(scope: Scope): Scope {
-  return scope.followsProcess ? { ...scope, cwd: scope.project.currentFolder ?? process.cwd() } : scope;
+  const cwd = currentFolder(scope);
+  return cwd === scope.cwd ? scope : { ...scope, cwd };
 }
 
 async function runDeferred(step: Deferred, scope: Scope): Promise<Outcome> {

@@ -22,7 +22,7 @@ function runSteps(group: Group, steps: Step[], scope: Scope): Outcome | Promise<
   if (steps.length === 1 && !hasRules) return runMember(group, steps[0], scope);
   if (group.kind === "series") return withAgenda(steps, scope, (inner) => runSeries(group, steps, inner));
 
-  const together = steps.length > 1 ? withOutput(scope, { beside: "own" }) : scope;
+  const together = steps.length > 1 && scope.output.beside !== "own" ? withOutput(scope, { beside: "own" }) : scope;
   const allStartAtOnce = !hasRules && !group.jobs && !group.waitsFor;
   if (allStartAtOnce) return runAtOnce(group, steps, together);
   return withAgenda(steps, together, (inner) => runScheduled(group, steps, inner));

@@ -31,6 +31,15 @@ export function failWith(scope: Scope, error: unknown): Outcome {
   return failures ? report(scope.guard, { status: "failed", failures }) : fail(scope, messageOf(error), { error });
 }
 
+/** Runs work, and makes a failure of whatever it throws. */
+export async function attempt(scope: Scope, work: Work): Promise<Outcome> {
+  try {
+    return await work(scope);
+  } catch (error) {
+    return failWith(scope, error);
+  }
+}
+
 function subjectOf(activity: Failure["activity"]): string {
   if (!activity) return "";
   return activity.command ? `Command "${activity.command}" ` : `Task "${activity.name}" `;
@@ -81,7 +90,12 @@ async function guarded(
   const outer = scope.guard;
   const guard: Guard = { mode, failures: new Set(), controller, outer, outerSoft: nearestSoft(outer), passesOn };
   const inner = { ...scope, guard, signal };
-  const outcome = await work(inner).catch((error) => failWith(inner, error));
+  let outcome: Outcome;
+  try {
+    outcome = await work(inner);
+  } catch (error) {
+    outcome = failWith(inner, error);
+  }
   return guard.failures.size > 0 ? { status: "failed", failures: [...guard.failures] } : outcome;
 }
 

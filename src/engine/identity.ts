@@ -36,6 +36,11 @@ export function folderOf(task: Task, caller: Pick<Surroundings, "project" | "cwd
   return task.cwd === undefined ? caller.cwd : path.resolve(caller.project.root, task.cwd);
 }
 
+/** Where no step has set a folder, `process.chdir()` in the user's code moves it. */
+export function currentFolder(at: Pick<Surroundings, "project" | "cwd"> & { followsProcess: boolean }): string {
+  return at.followsProcess ? at.project.currentFolder ?? process.cwd() : at.cwd;
+}
+
 /** Names the task's definition, whatever it is run with. */
 export function definitionId(root: string, task: Pick<Task, "name" | "namespace" | "packageFolder">): string {
   return `${task.packageFolder ?? root}:${fullName(task)}`;

@@ -62,7 +62,7 @@ export function runTaskStep(task: Task, args: string[], scope: Scope): Promise<O
   return runTask(task, { args }, scope, enterFrame(scope.project, task, args, scope.call.frame), scope.call.taskRun);
 }
 
-export async function runTask(
+export function runTask(
   task: Task,
   call: Pick<Call, "args" | "rest" | "named">,
   outer: Scope,
@@ -71,8 +71,8 @@ export async function runTask(
 ): Promise<Outcome> {
   if (task.script) refuseEndlessScript(frame, outer.run.spawned);
   const name = shortName(task);
-  const shown = withOutput(outer, { display: displayOf(task, outer.output.display) });
-  return await asActivity(shown, { kind: "task", name, task }, (scope) => {
+  const display = displayOf(task, outer.output.display);
+  return asActivity(outer, { kind: "task", name, task, display }, (scope) => {
     const input = readInput(task, call, scope.project);
     for (const warning of task.warnings ?? []) notify(scope, "warn", warning);
     if (task.followsXarc1 && isOneCommand(task) && call.args.length > 0) {
@@ -102,8 +102,11 @@ function runLayers(task: Task, scope: Scope): Promise<Outcome> {
     return POLICIES[layers[index]](task, inner, (next) => runFrom(index + 1, next));
   };
   if (layers.length === 0) return runFrom(0, scope);
-  const fieldSteps = layers.flatMap((name) => [...openingOf(task, name), ...closingOf(task, name)]);
-  return withAgenda([task.body, ...fieldSteps.map(({ step }) => step)], scope, (inner) => runFrom(0, inner));
+  const steps = [task.body];
+  for (const name of layers) {
+    for (const { step } of openingOf(task, name).concat(closingOf(task, name))) steps.push(step);
+  }
+  return withAgenda(steps, scope, (inner) => runFrom(0, inner));
 }
 
 function refuseEndlessScript(frame: Frame, spawned: number): void {

@@ -1,5 +1,6 @@
 // What `start()` returns. It exists at once, before the engine has even been loaded.
 import type { CommandHandle, RunEvent, RunHandle, RunResult } from "../api.d.ts";
+import { now } from "../host/clock.ts";
 
 export interface Control {
   commands: CommandHandle[];
@@ -28,7 +29,7 @@ export function createHandle(work: (control: Control) => Promise<Omit<RunResult,
       }
     },
   };
-  const startedAt = performance.now();
+  const startedAt = now();
   const result = work(control)
     .catch((error: Error) => {
       control.publish({
@@ -40,7 +41,7 @@ export function createHandle(work: (control: Control) => Promise<Omit<RunResult,
       });
       return { ok: false, exitCode: 1, error };
     })
-    .then((ending) => ({ ...ending, commands: control.commands, duration: performance.now() - startedAt }));
+    .then((ending) => ({ ...ending, commands: control.commands, duration: now() - startedAt }));
 
   return {
     result,

@@ -7,8 +7,8 @@ import { Environment } from "../engine/environment.ts";
 import { outside } from "../engine/functions/boundary/current.ts";
 import { errorOf } from "../engine/guard.ts";
 import type { Run } from "../engine/run.ts";
+import { now, wallClock } from "../host/clock.ts";
 import { type Host, loadHost, processEnv } from "../host/mod.ts";
-import { wallClock } from "../output/public-events.ts";
 import { Terminal } from "../output/terminal.ts";
 import { binFolders, prependPath } from "../process/search-path.ts";
 import { parseSignal } from "../process/signals.ts";
@@ -163,7 +163,7 @@ function commandHandle(activity: Activity): CommandHandle {
       return activity.signal;
     },
     get duration() {
-      return (activity.endedAt ?? performance.now()) - activity.startedAt;
+      return (activity.endedAt ?? now()) - activity.startedAt;
     },
     input: {
       write: (data) => write(typeof data === "string" ? new TextEncoder().encode(data) : data),

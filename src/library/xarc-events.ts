@@ -1,4 +1,5 @@
 // The engine's events under the names and in the shapes that @xarc/run's listeners expect.
+import { wallClock } from "../host/clock.ts";
 import { type Activity, closest } from "../tasks/events.ts";
 import { XTaskSpec } from "../tasks/forms.ts";
 import type { Step, TraceEvent } from "../tasks/steps.ts";
@@ -75,7 +76,7 @@ function onEnd(instance: Instance, activity: Activity): void {
   if (status === "stopped" && kind !== "task" && instance.failed) instance.emit("fail-cancel", { qItem: xqItem });
   // A task and its one command or function are a single item there.
   if (kind === "task" || isMember(activity)) {
-    const [startTime, endTime] = [startedAt, endedAt!].map((time) => Math.round(performance.timeOrigin + time));
+    const [startTime, endTime] = [wallClock(startedAt), wallClock(endedAt)];
     const elapse = endTime - startTime;
     const hrElapse = [Math.floor(elapse / 1000), elapse % 1000 * 1e6];
     instance.emit("done-item", { qItem: xqItem, xqItem, startTime, endTime, elapse, hrElapse });

@@ -1,5 +1,6 @@
 // The engine's events as programs get them, from `start()` and from `--output json`.
 import type { RunEvent as PublicEvent, Subject } from "../api.d.ts";
+import { wallClock } from "../host/clock.ts";
 import type { Activity, Outcome, Outlet, Pressure, Reporter, RunEvent, Screen, Stream } from "../tasks/events.ts";
 import { print } from "./terminal.ts";
 
@@ -24,10 +25,6 @@ export function eventReporter(publish: Publish, exitCodeOf: (outcome: Outcome) =
       publish(doneEvent(outcome, exitCodeOf(outcome)));
     },
   };
-}
-
-export function wallClock(time: number = performance.now()): number {
-  return Math.round(performance.timeOrigin + time);
 }
 
 function textOutlet(activity: Activity, publish: Publish, shown: Outlet | undefined): Outlet {

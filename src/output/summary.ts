@@ -1,4 +1,5 @@
 // How a failed run ends: which tasks failed, with their commands, their codes and their last lines.
+import { now } from "../host/clock.ts";
 import { formatDuration } from "../tasks/duration.ts";
 import { UserError } from "../tasks/errors.ts";
 import type { Failure } from "../tasks/events.ts";
@@ -39,7 +40,7 @@ function linesOf({ activity, message, error }: Failure, tails: Tails, options: S
   if (!activity || namesItsTask) return [`${paint("red", heading)} ${oneLine(first)}`, ...details];
 
   const title = `${paint("red", "✗")} ${paint("bold", oneLine(titleOf(activity)))}`;
-  const took = paint("dim", `(${formatDuration((activity.endedAt ?? performance.now()) - activity.startedAt)})`);
+  const took = paint("dim", `(${formatDuration((activity.endedAt ?? now()) - activity.startedAt)})`);
   const command = tails.commandOf(activity);
   const output = withOutput ? lastLines(tails.textOf(activity), activity.display.outputLength ?? LAST_LINES) : [];
   return [

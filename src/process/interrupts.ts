@@ -1,3 +1,4 @@
+import { now } from "../host/clock.ts";
 import { isWindows } from "../host/mod.ts";
 import { sendSignal, STOP_SIGNALS } from "./signals.ts";
 import type { Supervisor } from "./supervisor.ts";
@@ -22,13 +23,13 @@ export function listenForSignals(supervisor: Supervisor, onStop: (signal: string
   const onSignal = async (signal: string) => {
     supervisor.stopper.probe.noteSignalToXrun();
     if (firstAt === undefined) {
-      firstAt = performance.now();
+      firstAt = now();
       return onStop(signal);
     }
     if (await supervisor.stopper.leaveToForeground(signal)) return;
     // A closing terminal and its shell both send a hang-up, and neither is a person losing patience.
     if (signal === "SIGHUP") return;
-    if (performance.now() - firstAt < ECHO_TIME && await isEcho(supervisor)) return;
+    if (now() - firstAt < ECHO_TIME && await isEcho(supervisor)) return;
     onStop(signal);
   };
   const listeners: Record<string, () => void> = {};

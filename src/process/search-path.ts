@@ -23,16 +23,9 @@ export const prependedFolders: Set<string> = new Set();
 /** PATH with these folders first, each once, so that it does not grow as scripts call scripts. */
 export function prependPath(env: Env, folders: readonly string[], windows: boolean = isWindows): string {
   const delimiter = windows ? ";" : ":";
-  const first = folders.join(delimiter);
   for (const folder of folders) prependedFolders.add(folder);
-  const current = env[envKey(env, "PATH", windows)];
-  if (current === undefined) return first;
-  let rest = delimiter + current + delimiter;
-  for (const folder of folders) {
-    const entry = delimiter + folder + delimiter;
-    while (rest.includes(entry)) rest = rest.replace(entry, delimiter);
-  }
-  return first + rest.slice(0, -1);
+  const current = env[envKey(env, "PATH", windows)]?.split(delimiter) ?? [];
+  return folders.concat(current.filter((folder) => !folders.includes(folder))).join(delimiter);
 }
 
 /** The folder and all above it, nearest first. */

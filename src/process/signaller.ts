@@ -1,4 +1,5 @@
 // Decides when each process of a tree is signalled, so that each gets the signal once: from xrun or from its parent.
+import { now } from "../host/clock.ts";
 import { sendSignal, signalNumber } from "./signals.ts";
 import { type ProcessRow, type ProcessTable, sleepOf } from "./table.ts";
 
@@ -21,7 +22,7 @@ interface Untold {
 
 export interface SignalPlan {
   signal: string;
-  /** When SIGKILL follows, by `performance.now()`. */
+  /** When SIGKILL follows, by `now()`. */
   deadline: number;
   /** The group that the tree started in. */
   group: number | undefined;
@@ -33,7 +34,7 @@ export interface SignalPlan {
 
 export class Signaller {
   readonly #plan: SignalPlan;
-  readonly #startedAt = performance.now();
+  readonly #startedAt = now();
   readonly #untold = new Map<number, Untold>();
   readonly #toldAt = new Map<number, number>();
   /** Those that count as told only because their group was signalled. */
@@ -98,13 +99,13 @@ export class Signaller {
   #isDue(row: ProcessRow, tree: ProcessTable, due: Set<number>): boolean {
     const untold = this.#untold.get(row.pid);
     if (!untold || (this.#signalledGroup && row.group === this.#plan.group)) return false;
-    const now = performance.now();
+    const time = now();
     const parent = tree.get(row.parent);
     if (!parent) {
-      untold.orphanedAt ??= now;
+      untold.orphanedAt ??= time;
       // Either it was born as its parent was signalled, or that started it to clean up.
-      if (untold.isLate && row.group === this.#plan.group) return now >= (this.#startedAt + this.#plan.deadline) / 2;
-      return !this.#mayHaveBeenTold(row, untold) || now - untold.orphanedAt >= REACTION_TIME;
+      if (untold.isLate && row.group === this.#plan.group) return time >= (this.#startedAt + this.#plan.deadline) / 2;
+      return !this.#mayHaveBeenTold(row, untold) || time - untold.orphanedAt >= REACTION_TIME;
     }
     // A parent that gave it a group of its own has taken charge of stopping it.
     if (parent.group !== row.group) {
@@ -120,7 +121,7 @@ export class Signaller {
     const since = wrapperToldAt ?? this.#startedAt;
     const halfOfGrace = (this.#plan.deadline - since) / 2;
     const patience = this.#mayHaveBeenTold(row, untold) ? halfOfGrace : Math.min(FORWARDING_TIME, halfOfGrace);
-    return now - since >= patience;
+    return time - since >= patience;
   }
 
   /** In a group that a live parent made, and whose wrapper xrun has left to that parent. */
@@ -175,7 +176,7 @@ export class Signaller {
 
   #markTold(pid: number): void {
     this.#untold.delete(pid);
-    this.#toldAt.set(pid, performance.now());
+    this.#toldAt.set(pid, now());
   }
 }
 

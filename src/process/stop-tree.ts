@@ -1,5 +1,6 @@
 // Stops a process and all that it started, signalling each of them once.
 import { setTimeout as pause } from "node:timers/promises";
+import { now } from "../host/clock.ts";
 import { Signaller } from "./signaller.ts";
 import { belongsToAnotherUser, sendSignal } from "./signals.ts";
 import { readTable } from "./table.ts";
@@ -29,7 +30,7 @@ const KILL_PATIENCE = 2000;
 /** Resolves when the tree is gone, and says whether that took SIGKILL. */
 export async function stopTree(tree: Tree, request: StopRequest): Promise<boolean> {
   const { signal, force, delivered, spareDaemons } = request;
-  const deadline = performance.now() + request.grace;
+  const deadline = now() + request.grace;
   const members = new TreeMembers(tree);
   let table = await readTable();
   const group = tree.group ?? table.get(process.pid)?.group;
@@ -44,7 +45,7 @@ export async function stopTree(tree: Tree, request: StopRequest): Promise<boolea
     // An empty table means that the system would not tell, and only the group can be asked.
     const isGone = table.size > 0 ? alive.length === 0 : !(tree.group && sendSignal(-tree.group, 0));
     if (isGone) return false;
-    if (force.aborted || performance.now() >= deadline) break;
+    if (force.aborted || now() >= deadline) break;
     await pause(Math.min(2 + round * 3, 50));
     table = await readTable();
   }
@@ -54,8 +55,8 @@ export async function stopTree(tree: Tree, request: StopRequest): Promise<boolea
 
 /** Says whether that has worked. */
 async function killTree(tree: Tree, members: TreeMembers): Promise<boolean> {
-  const deadline = performance.now() + KILL_PATIENCE;
-  while (performance.now() < deadline) {
+  const deadline = now() + KILL_PATIENCE;
+  while (now() < deadline) {
     const alive = members.find(await readTable());
     if (tree.group) sendSignal(-tree.group, "SIGKILL");
     const killed = alive.filter((row) => sendSignal(row.pid, "SIGKILL"));

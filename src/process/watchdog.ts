@@ -1,4 +1,5 @@
-import type { Child, Host } from "../host/mod.ts";
+import { now } from "../host/clock.ts";
+import { type Child, type Host, runtime } from "../host/mod.ts";
 import { startShell } from "./helper-shell.ts";
 
 // Reads "+ serial pid", "- serial", "= latest serial" and a final ".".
@@ -83,17 +84,18 @@ export class Watchdog {
     this.#started.clear();
     this.#ended = "";
     this.#timer = undefined;
-    this.#nextReport = performance.now() + REPORT_INTERVAL;
+    this.#nextReport = now() + REPORT_INTERVAL;
   }
 
   #reportSoon(): void {
     if (REPORT_INTERVAL === 0) this.flush();
-    else this.#timer ??= setTimeout(() => this.flush(), Math.max(0, this.#nextReport - performance.now())).unref();
+    else this.#timer ??= setTimeout(() => this.flush(), Math.max(0, this.#nextReport - now())).unref();
   }
 
   dismiss(): void | Promise<void> {
     clearTimeout(this.#timer);
     this.#shell.write(".\n");
-    return this.#shell.closeInput();
+    // Deno has yet to write that. Elsewhere the pipe closes with the shell, where closing it now would start a thread.
+    if (runtime === "deno") return this.#shell.closeInput();
   }
 }

@@ -1,5 +1,6 @@
 // Which of the user's own modules this process has loaded, by the word of the runtime.
 import path from "node:path";
+import { startTime } from "../host/clock.ts";
 import { loadedFiles, loggingNeedsThread, logImports } from "../host/loaded-files.ts";
 import { ownFolder } from "../host/mod.ts";
 import { isInside, statOf } from "./paths.ts";
@@ -9,7 +10,7 @@ import { readText } from "./text.ts";
 /** For each module, the last time at which it was known not to be loaded yet. */
 const loadedAfter = new Map<string, number>();
 const examined = new Set<string>();
-let lastAsked = performance.timeOrigin;
+let lastAsked = startTime;
 
 /** All so far, those that a function imported lazily too. Installed packages are not the user's own. */
 export function loadedModules(): string[] {
@@ -25,7 +26,7 @@ export function loadedModules(): string[] {
 
 /** Whether the file may now hold other code than this process runs. No runtime can load a module again. */
 export function mayHaveChangedSinceLoaded(file: string): boolean {
-  return changeTimeOf(file) >= (loadedAfter.get(file) ?? performance.timeOrigin);
+  return changeTimeOf(file) >= (loadedAfter.get(file) ?? startTime);
 }
 
 /** Infinity for a file that is gone. */

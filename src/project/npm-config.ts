@@ -22,7 +22,10 @@ export function isOn(value: string | undefined): boolean {
 
 export function configFromEnv(env: Env): NpmConfig {
   const config: NpmConfig = {};
-  for (const name in env) if (/^npm_config_/i.test(name) && env[name]) config[configKey(name.slice(11))] = env[name];
+  for (const name in env) {
+    const isSetting = name[3] === "_" && /^npm_config_/i.test(name);
+    if (isSetting && env[name]) config[configKey(name.slice("npm_config_".length))] = env[name];
+  }
   return config;
 }
 

@@ -26,7 +26,7 @@ export interface Display {
 /** What runs at the same time as a step: others of its own runner, or only those of a runner around that. */
 export type Beside = "own" | "outer";
 
-/** A node in the tree of what ran. Times are those of `performance.now()`. */
+/** A node in the tree of what ran. Times are milliseconds since the process started. */
 export interface Activity {
   id: number;
   /** A command with children is a script whose nested runners ran in place. */

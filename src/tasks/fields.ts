@@ -160,8 +160,9 @@ export function isSpawnOptions(options: unknown): options is Record<string, unkn
 
 function readEach<T>(fields: Record<string, unknown>, readers: Readers<T>): Partial<T> {
   const result: Record<string, unknown> = {};
-  for (const [field, value] of Object.entries(fields)) {
-    if (value === undefined || value === null || !Object.hasOwn(readers, field)) continue;
+  for (const field of Object.keys(fields)) {
+    const value = Object.hasOwn(readers, field) ? fields[field] : undefined;
+    if (value === undefined || value === null) continue;
     result[field] = (readers as Record<string, Reader<unknown>>)[field](value, field);
   }
   return result as Partial<T>;

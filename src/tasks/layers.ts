@@ -64,7 +64,9 @@ export function closingOf(task: Task, name: LayerName): FieldStep[] {
 }
 
 export function stepsIn(owner: Partial<Task>, ...fields: FieldStep["field"][]): FieldStep[] {
-  return fields.flatMap((field) => owner[field] ? [{ field, step: owner[field] }] : []);
+  const steps: FieldStep[] = [];
+  for (const field of fields) if (owner[field]) steps.push({ field, step: owner[field] });
+  return steps;
 }
 
 function isEmpty(step: Step): boolean {

@@ -1,15 +1,20 @@
 // From a name to the tasks that it means.
 import { UserError } from "./errors.ts";
 import { DEFAULT_NAMESPACE, isHidden, shortName } from "./registry.ts";
-import { type Call, type Entry, fullName, type ProjectTasks, type TaskNamespace } from "./steps.ts";
+import { type Call, type Entry, fullName, type ProjectTasks } from "./steps.ts";
 import { suggest } from "./suggest.ts";
 
 /** Every task that the name could mean, the best first. */
 export async function findEntries(project: ProjectTasks, name: string, from?: string): Promise<Entry[]> {
   const qualified = from || name.includes("/") ? qualifiedPlaces(name, from) : [];
   for (const { namespace } of qualified) await project.find(namespace)?.fill?.();
-  const byName = entriesAt(project, qualified, name, ({ entries }, wanted) => entries.get(wanted));
-  return byName.length > 0 ? byName : entriesAt(project, qualified, name, withAlias);
+  const places = [...qualified, ...barePlaces(project, name)];
+  const byName: Entry[] = [];
+  for (const place of places) {
+    const entry = project.find(place.namespace)?.entries.get(place.name);
+    if (entry) byName.push(entry);
+  }
+  return byName.length > 0 ? byName : places.flatMap((place) => withAlias(project, place));
 }
 
 interface Place {
@@ -17,29 +22,15 @@ interface Place {
   name: string;
 }
 
-function entriesAt(
-  project: ProjectTasks,
-  qualified: Place[],
-  bareName: string,
-  pick: (namespace: TaskNamespace, name: string) => Entry | Entry[] | undefined,
-): Entry[] {
-  const found: Entry[] = [];
-  const look = (namespace: TaskNamespace | undefined, name: string) => {
-    const picked = namespace && pick(namespace, name);
-    if (Array.isArray(picked)) found.push(...picked);
-    else if (picked) found.push(picked);
-  };
-  for (const place of qualified) look(project.find(place.namespace), place.name);
-  for (const name of project.namespaces) {
-    const namespace = project.find(name)!;
-    // One that is filled on demand never answers to a bare name, or the answer would depend on what ran before.
-    if (!namespace.fill) look(namespace, bareName);
-  }
-  return found;
+/** One that is filled on demand never answers to a bare name, or the answer would depend on what ran before. */
+function barePlaces(project: ProjectTasks, name: string): Place[] {
+  const places: Place[] = [];
+  for (const namespace of project.namespaces) if (!project.find(namespace)!.fill) places.push({ namespace, name });
+  return places;
 }
 
-function withAlias({ entries }: TaskNamespace, alias: string): Entry[] {
-  return [...entries.values()].filter(({ aliases }) => aliases.includes(alias));
+function withAlias(project: ProjectTasks, { namespace, name }: Place): Entry[] {
+  return [...project.find(namespace)?.entries.values() ?? []].filter(({ aliases }) => aliases.includes(name));
 }
 
 /** Each way to read the name as a namespace and a task in it, from the namespace `from` outwards. */

@@ -37,8 +37,9 @@ function toOwnBody(fields: Record<string, unknown>, from: string | undefined, de
 }
 
 export function toHooks(fields: Record<string, unknown>, from?: string): Hooks {
-  const given = HOOK_NAMES.filter((name) => fields[name]);
-  return Object.fromEntries(given.map((name) => [name, inField(name, () => toHook(fields[name], from))]));
+  const hooks: Hooks = {};
+  for (const name of HOOK_NAMES) if (fields[name]) hooks[name] = inField(name, () => toHook(fields[name], from));
+  return hooks;
 }
 
 /** One word is a task's name where there is such a task, and otherwise a command. */

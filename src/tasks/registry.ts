@@ -21,6 +21,8 @@ const IMPLIED_NAMESPACES = new Set([undefined, DEFAULT_NAMESPACE, FILE_NAMESPACE
 /** Stands for every variable in `envReads`. */
 export const ALL_VARIABLES = "*";
 
+const NO_FIELDS: Record<string, unknown> = {};
+
 interface RankedNamespace extends TaskNamespace {
   priority: number;
   overrides: string[];
@@ -169,8 +171,8 @@ function isOrdinary({ priority, overrides }: RankedNamespace): boolean {
 
 /** The fields that lookup needs before the task itself is read. */
 export function entryFields(definition: unknown): Partial<Entry> {
-  const fields = isTaskObject(definition) ? definition : {};
-  return { aliases: [fields.alias ?? []].flat().map(String), private: Boolean(fields.private) };
+  const { alias = null, private: isPrivate } = isTaskObject(definition) ? definition : NO_FIELDS;
+  return { aliases: alias === null ? [] : [alias].flat().map(String), private: Boolean(isPrivate) };
 }
 
 /** The name that a user would type: without the namespaces that xrun itself chose. */

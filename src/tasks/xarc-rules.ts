@@ -9,10 +9,11 @@ const STEP_FIELDS = ["task", "dep", "finally"];
 
 export function toXarcTask(name: string, definition: unknown, major: number): Task {
   const task = readLeniently(name, definition);
+  if (major > 1) return task;
   const fields = isTaskObject(definition) ? definition : {};
   // A task that declares its options in xrun's way was not written for 1.x.
   const declaresOptions = task.schema !== undefined || (task.options !== undefined && fields.argOpts === undefined);
-  if (major > 1 || declaresOptions) return task;
+  if (declaresOptions) return task;
   const specs = Object.entries(task.options ?? {}).map(([option, spec]) => [option, withGreedyList(spec)]);
   return {
     ...task,
@@ -24,7 +25,15 @@ export function toXarcTask(name: string, definition: unknown, major: number): Ta
 
 /** @xarc/run lets a task carry any other field with any value, so one that xrun cannot use is only warned of. */
 function readLeniently(name: string, definition: unknown): Task {
-  if (!isTaskObject(definition)) return toTask(name, definition);
+  try {
+    return toTask(name, definition);
+  } catch (error) {
+    if (error instanceof UserError && isTaskObject(definition)) return withUsableFields(name, definition);
+    throw error;
+  }
+}
+
+function withUsableFields(name: string, definition: Record<string, unknown>): Task {
   const usable = { ...definition };
   const warnings = [];
   for (const [field, value] of Object.entries(definition)) {

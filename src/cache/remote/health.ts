@@ -1,5 +1,6 @@
 // Decides when a server is no longer worth asking. Whatever goes wrong, a run hears of it once.
 import { setMaxListeners } from "node:events";
+import { now } from "../../host/clock.ts";
 import { codeOf, messageOf } from "../../tasks/errors.ts";
 import type { RemoteSettings } from "./settings.ts";
 
@@ -51,9 +52,9 @@ export class Health {
 
   /** Answers that each come just in time would add up without bound. Time that several wait together counts once. */
   noteAnswer(askedAt: number): void {
-    const now = performance.now();
-    this.#timeLost += Math.max(0, now - Math.max(askedAt + PROMPT_ANSWER, this.#lostUntil));
-    if (now > askedAt + PROMPT_ANSWER) this.#lostUntil = now;
+    const answeredAt = now();
+    this.#timeLost += Math.max(0, answeredAt - Math.max(askedAt + PROMPT_ANSWER, this.#lostUntil));
+    if (answeredAt > askedAt + PROMPT_ANSWER) this.#lostUntil = answeredAt;
     if (this.#timeLost > this.#settings.timeout) this.noteFailure(new Error("it is too slow"));
   }
 

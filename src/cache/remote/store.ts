@@ -1,4 +1,5 @@
 // A server that speaks Turborepo's protocol. Its troubles are a warning, and never reach the caller.
+import { now } from "../../host/clock.ts";
 import type { Span } from "../bytes.ts";
 import { Queue } from "../queue.ts";
 import type { CacheOptions, Progress, Target } from "../types.ts";
@@ -88,7 +89,7 @@ export class RemoteStore {
     read: (response: Response, transfer: Transfer) => Promise<boolean>,
   ): Promise<boolean> {
     const attempt = (transfer: Transfer) => {
-      const askedAt = performance.now();
+      const askedAt = now();
       return this.#client.send({ method, key, signal: transfer.signal }, async (response) => {
         this.#health.noteAnswer(askedAt);
         if (response.statusCode === 404) return false;

@@ -2,6 +2,7 @@
 import path from "node:path";
 import { FileWatcher, type Watched } from "../../engine/watch/changes.ts";
 import { hashOf } from "../../engine/watch/contents.ts";
+import { startTime } from "../../host/clock.ts";
 import { discover, MODULE_EXTENSION } from "../../project/discover.ts";
 import { loadedModules, mayHaveChangedSinceLoaded } from "../../project/imports.ts";
 import { statOf } from "../../project/paths.ts";
@@ -151,5 +152,5 @@ export class DefinitionWatch implements DefinitionCheck {
 function wasSavedSinceStart(file: string): boolean {
   const stats = statOf(file);
   const time = stats ? exactChangeTime(stats) ?? stats.ctimeMs : 0;
-  return time > performance.timeOrigin && time <= Date.now();
+  return time > startTime && time <= Date.now();
 }

@@ -1,6 +1,7 @@
 // An xrun that a script calls.
 import path from "node:path";
 import type { Site } from "../../engine/scope.ts";
+import { startTime } from "../../host/clock.ts";
 import { selfCommand } from "../../host/mod.ts";
 import { linesReporter } from "../../output/lines.ts";
 import { statOf } from "../../project/paths.ts";
@@ -49,7 +50,7 @@ async function inPlace(argv: string[], invocation: Invocation, site: Site): Prom
 }
 
 function wouldLoadTheSame({ root, modules }: Project, loaded: Registry, env: EnvValues): boolean {
-  const unchanged = (file: string) => (statOf(file)?.ctimeMs ?? Infinity) < performance.timeOrigin;
+  const unchanged = (file: string) => (statOf(file)?.ctimeMs ?? Infinity) < startTime;
   return loaded.root === root && modules.length > 0 &&
     modules.every((file) => loaded.sources.has(path.resolve(root, file))) &&
     [...loaded.sources].every(unchanged) &&

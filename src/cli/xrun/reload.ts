@@ -1,6 +1,7 @@
 // Under `--watch`, a change to the project's own definition starts xrun afresh: no runtime can unload a module.
 // The first process then stays as the parent of each later one, which asks for its successor by an exit code.
 import path from "node:path";
+import { now } from "../../host/clock.ts";
 import { logImports } from "../../host/loaded-files.ts";
 import { processEnv } from "../../host/mod.ts";
 import { print } from "../../output/terminal.ts";
@@ -55,7 +56,7 @@ export async function withReload(
   let isLoaded = false;
   const definition: DefinitionWatch = new DefinitionWatch((file) => {
     const isDuringRun = isLoaded && !definition.isIdle;
-    const restOfWindow = (handover?.loopWindow ?? 0) - performance.now();
+    const restOfWindow = (handover?.loopWindow ?? 0) - now();
     if (!isDuringRun || restOfWindow <= 0) return reload.abort({ file, isDuringRun });
     const message = `no reload for ${showPath(file)}, which every run changes. A later edit counts.`;
     setTimeout(say, restOfWindow, message).unref();
@@ -117,10 +118,10 @@ function takeHandover(): Handover | undefined {
 async function runSuccessors(argv: string[], root: string, invocation: Invocation, program: Program): Promise<number> {
   let lifetimes: number[] = [];
   for (;;) {
-    const startedAt = performance.now();
+    const startedAt = now();
     const code = await runSuccessor(argv, { root, loopWindow: loopWindowAfter(lifetimes) }, invocation, program);
     if (code !== RELOAD && code !== RELOAD_DURING_RUN) return code;
-    lifetimes = code === RELOAD ? [] : [...lifetimes, performance.now() - startedAt].slice(-LOOP_LAPS);
+    lifetimes = code === RELOAD ? [] : [...lifetimes, now() - startedAt].slice(-LOOP_LAPS);
   }
 }
 

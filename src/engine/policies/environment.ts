@@ -9,9 +9,9 @@ import { suggest } from "../../tasks/suggest.ts";
 import { folderOf, type Surroundings } from "../identity.ts";
 import type { Scope, Work } from "../scope.ts";
 
-export async function withEnvironment(task: Task, scope: Scope, next: Work): Promise<Outcome> {
+export function withEnvironment(task: Task, scope: Scope, next: Work): Promise<Outcome> {
   const followsProcess = scope.followsProcess && task.cwd === undefined;
-  return await next({ ...scope, followsProcess, ...surroundingsOf(task, scope) });
+  return next({ ...scope, followsProcess, ...surroundingsOf(task, scope) });
 }
 
 /** `env` beats `envGroups`, which beat `envFile`, which beats all that the task inherits. */

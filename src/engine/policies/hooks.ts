@@ -1,6 +1,6 @@
 import { OK, type Outcome, STOPPED } from "../../tasks/events.ts";
 import type { Hooks, Task } from "../../tasks/steps.ts";
-import { cleanUp, failWith, mayStart, worst } from "../guard.ts";
+import { attempt, cleanUp, mayStart, worst } from "../guard.ts";
 import type { Scope, Work } from "../scope.ts";
 import { besideServices, followedBy, holdingServices } from "../services/holding.ts";
 
@@ -13,7 +13,7 @@ export function withDep(task: Task, outer: Scope, next: Work): Promise<Outcome> 
 }
 
 export async function withFinally(task: Task, scope: Scope, next: Work): Promise<Outcome> {
-  const outcome = await next(scope).catch((error) => failWith(scope, error));
+  const outcome = await attempt(scope, next);
   return cleanUp(scope, outcome, (inner) => scope.run.execute(task.finally!, inner));
 }
 
@@ -21,7 +21,7 @@ export async function withFinally(task: Task, scope: Scope, next: Work): Promise
 export async function withHooks({ before, after, onError }: Hooks, scope: Scope, next: Work): Promise<Outcome> {
   const { execute } = scope.run;
   let outcome: Outcome = before ? await execute(before, scope) : OK;
-  if (outcome.status === "ok") outcome = await next(scope).catch((error) => failWith(scope, error));
+  if (outcome.status === "ok") outcome = await attempt(scope, next);
   if (outcome.status === "ok" && after) outcome = await execute(after, scope);
   return outcome.status === "failed" && onError ? cleanUp(scope, outcome, (inner) => execute(onError, inner)) : outcome;
 }

@@ -1,5 +1,6 @@
 // Runs a runner again and again. Fresh tasks skip themselves, and services stay up unless a change concerns them.
 import path from "node:path";
+import { now } from "../../host/clock.ts";
 import { openWorkTree } from "../../project/git/work-tree.ts";
 import { type Outcome, STOPPED } from "../../tasks/events.ts";
 import type { Runner } from "../../tasks/steps.ts";
@@ -147,11 +148,11 @@ class Rounds implements Watch {
   }
 
   async #awaitOvertaking(ended: AbortSignal): Promise<void> {
-    const earliest = performance.now() + SHORT_RUN;
+    const earliest = now() + SHORT_RUN;
     do {
       const found = await this.#edits.wait(ended);
       const mayBeTemporary = found.every(({ kind }) => kind === "add");
-      await sleep(mayBeTemporary ? SHORT_RUN : Math.max(0, earliest - performance.now()), ended);
+      await sleep(mayBeTemporary ? SHORT_RUN : Math.max(0, earliest - now()), ended);
     } while (!ended.aborted && this.#edits.isEmpty);
   }
 

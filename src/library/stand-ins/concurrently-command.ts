@@ -2,9 +2,9 @@
 import type { ChildProcess, SendHandle } from "node:child_process";
 import { Writable } from "node:stream";
 import { Subject } from "rxjs/internal/Subject";
+import { wallClock } from "../../host/clock.ts";
 import { isWindows } from "../../host/mod.ts";
 import { type ConcurrentMember, exitText } from "../../output/formats/concurrently-member.ts";
-import { wallClock } from "../../output/public-events.ts";
 import { sendSignal } from "../../process/signals.ts";
 import { readTable } from "../../process/table.ts";
 import type { Activity, ProcessHandle } from "../../tasks/events.ts";

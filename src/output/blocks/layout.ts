@@ -1,4 +1,5 @@
 // How the rows of `--output blocks` look, and how they share a screen.
+import { now } from "../../host/clock.ts";
 import { formatDuration } from "../../tasks/duration.ts";
 import type { Activity } from "../../tasks/events.ts";
 import { lastLines } from "../ansi.ts";
@@ -77,7 +78,7 @@ function noteOf(activity: Activity): string {
   const { status, ready, startedAt, endedAt, exitCode, signal } = activity;
   if (isSteady(activity)) return ready ? "ready" : "";
   if (endedAt === undefined) {
-    const elapsed = performance.now() - startedAt;
+    const elapsed = now() - startedAt;
     // A steady number of digits keeps the row from jittering.
     return elapsed < 59_950 ? `${(elapsed / 1000).toFixed(1)}s` : formatDuration(elapsed);
   }
@@ -95,7 +96,7 @@ function isSteady({ endedAt, ready, display }: Activity): boolean {
 function markOf(activity: Activity, paint: Paint): string {
   const { status, endedAt } = activity;
   if (isSteady(activity)) return paint("cyan", "▸");
-  if (endedAt === undefined) return paint("cyan", SPINNER[Math.floor(performance.now() / FRAME_TIME) % SPINNER.length]);
+  if (endedAt === undefined) return paint("cyan", SPINNER[Math.floor(now() / FRAME_TIME) % SPINNER.length]);
   if (status === "failed") return paint("red", "✗");
   return status === "stopped" ? paint("dim", "■") : paint("green", "✓");
 }

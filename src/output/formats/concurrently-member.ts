@@ -1,7 +1,7 @@
 // One of concurrently's commands, and the words for how it ended.
+import { wallClock } from "../../host/clock.ts";
 import type { Activity, Stream } from "../../tasks/events.ts";
 import type { EnvValues } from "../../tasks/steps.ts";
-import { wallClock } from "../public-events.ts";
 
 export interface ConcurrentMember {
   index: number;

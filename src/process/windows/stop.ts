@@ -1,4 +1,5 @@
 import { setTimeout as pause } from "node:timers/promises";
+import { now } from "../../host/clock.ts";
 import type { StopRequest } from "../stop-tree.ts";
 import type { WindowsTree } from "./trees.ts";
 
@@ -24,9 +25,9 @@ export async function stopOnWindows(trees: WindowsTree[], request: StopRequest):
 }
 
 async function waitUntilGone(trees: WindowsTree[], patience: number, force?: AbortSignal): Promise<boolean> {
-  const deadline = performance.now() + patience;
+  const deadline = now() + patience;
   while (trees.some(isAlive)) {
-    if (force?.aborted || performance.now() >= deadline) return false;
+    if (force?.aborted || now() >= deadline) return false;
     await pause(POLL_INTERVAL);
   }
   return true;

@@ -30,21 +30,23 @@ interface Setting {
   npmrcs: Npmrc[];
 }
 
-let latest: { key: string; setting: Setting } | undefined;
+const settings = new Map<string, Setting>();
 
-/** Scripts mostly follow others like them, so the latest answer is kept while all that it rests on is the same. */
+/** Scripts mostly follow others like them, so an answer is kept while all that it rests on is the same. */
 export function npmSetting(call: Pick<NpmCall, "folder" | "prefix" | "flags">, env: Env): Setting {
   const tools = findTools(env, call.folder);
-  // Each workspace has a PATH of its own, which matters here only through the tools or an .npmrc that names it.
-  const key = JSON.stringify([call.prefix, call.flags, { ...env, PATH: undefined }]);
-  const known = latest?.key === key && latest.setting.tools === tools && latest.setting;
-  if (known && known.npmrcs.every(({ file, text }) => readText(file) === text && !text?.includes("${PATH"))) {
-    return known;
-  }
-  const { config, npmrcs } = readConfig(call, env, tools);
+  const given = { ...configFromEnv(env), ...call.flags };
+  const key = JSON.stringify([call.prefix, given, homeOf(env), env.LOCALAPPDATA, env.npm_execpath]);
+  const known = settings.get(key);
+  if (known?.tools === tools && known.npmrcs.every(isConstantAndUnchanged)) return known;
+  const { config, npmrcs } = readConfig(call.prefix, given, env, tools);
   const setting = { config, npmrcs, tools, variables: npmVariables(config, env, tools) };
-  latest = { key, setting };
+  settings.set(key, setting);
   return setting;
+}
+
+function isConstantAndUnchanged({ file, text }: Npmrc): boolean {
+  return !text?.includes("${") && readText(file) === text;
 }
 
 export function scriptVariables(call: NpmCall, manifest: Json, { variables, tools }: Setting, env: Env): EnvValues {
@@ -64,15 +66,15 @@ export function scriptVariables(call: NpmCall, manifest: Json, { variables, tool
 }
 
 function readConfig(
-  call: Pick<NpmCall, "prefix" | "flags">,
+  localPrefix: string,
+  given: NpmConfig,
   env: Env,
   tools: Tools,
 ): Pick<Setting, "config" | "npmrcs"> {
-  const given = { ...configFromEnv(env), ...call.flags };
   const prefix = given.prefix ?? tools.globalPrefix;
   const userconfig = given.userconfig ?? path.join(homeOf(env), ".npmrc");
   const globalconfig = given.globalconfig ?? (prefix && path.join(prefix, "etc", "npmrc"));
-  const files = [...globalconfig ? [globalconfig] : [], userconfig, path.join(call.prefix, ".npmrc")];
+  const files = [...globalconfig ? [globalconfig] : [], userconfig, path.join(localPrefix, ".npmrc")];
   const npmrcs = files.map((file) => ({ file, text: readText(file) }));
   const cache = isWindows ? path.join(env.LOCALAPPDATA ?? homeOf(env), "npm-cache") : path.join(homeOf(env), ".npm");
   const config: NpmConfig = { cache, userconfig, ...(prefix && { prefix, globalconfig }) };
