@@ -32,6 +32,7 @@ function readText(start, end) {
 
 /** An open file can be overwritten, and on Windows and NFS it keeps its folder from being removed. */
 function readAllAndClose() {
+  if (wholePack) return;
   try {
     wholePack = readBytes(0, packStats.size);
     fs.closeSync(packFd);
@@ -41,6 +42,8 @@ function readAllAndClose() {
 }
 
 if (isWindows || !isNode) readAllAndClose();
+// The user's code could do either at any moment, so src/host/modules-node.ts says when that is about to be loaded.
+else process.once(Symbol.for("xrun.loadsUserCode"), readAllAndClose);
 const chunksStart = SIZE_DIGITS + Number(readText(0, SIZE_DIGITS));
 const index = JSON.parse(readText(SIZE_DIGITS, chunksStart));
 const modules = new Map();
@@ -120,7 +123,7 @@ function save(name, script) {
 }
 
 function noteProcess() {
-  if (!hasStartedProcess && !wholePack) setTimeout(readAllAndClose, READ_ALL_AFTER).unref();
+  if (!hasStartedProcess) setTimeout(readAllAndClose, READ_ALL_AFTER).unref();
   hasStartedProcess = true;
 }
 

@@ -33,4 +33,8 @@ async function main(): Promise<void> {
   await program.exit(code);
 }
 
-main();
+// An error here is one in reporting another. A run's listener may still be there to swallow it, and leave the code 0.
+main().catch((error) => {
+  console.error(`xrun: ${messageOf(error)}`);
+  process.exit(1);
+});

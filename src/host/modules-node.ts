@@ -4,32 +4,35 @@ import Module, { createRequire } from "node:module";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Jiti, TransformOptions } from "jiti";
-import { logImports } from "./loaded-files.ts";
-import { type LazyModule, type Library, LIBRARY_NAMES, type Loader, type UserModule, XARC_MAIN } from "./loader.ts";
+import { type Library, LIBRARY_NAMES, type Loader, type UserModule, XARC_MAIN } from "./loader.ts";
+import { NativeImports, type OwnModules } from "./native-imports.ts";
 
 interface ModuleInternals {
   _load(request: string, ...rest: unknown[]): unknown;
-  register?(specifier: string): void;
 }
 
 type Import = (...args: unknown[]) => Promise<unknown>;
 
-const SHARED = "xrun.library";
 const INTEROP = "xrun.interop";
 /** Module syntax, a top-level `await`, or the name of a file that `require` cannot load. */
 const NEEDS_COMPILING = /^\s*(import|export)\b|\bimport\s*[.(]|^(\S.*)?\bawait\b|\brequire\(.*\.([cm]?ts|mjs)["']\)/m;
 
 export function createLoader(library: Library): Loader {
+  // For scripts/node-loader.cjs, which must by then have read all of the program.
+  (process as NodeJS.EventEmitter).emit(Symbol.for("xrun.loadsUserCode"));
   const internals = Module as unknown as ModuleInternals;
   const original = internals._load;
   const own = ownModules(library);
+  const imports = new NativeImports(own);
   internals._load = (request, ...rest) => {
     if (XARC_MAIN.test(request)) return library.instance;
-    return Object.hasOwn(own, request) ? own[request].load() : original(request, ...rest);
+    if (Object.hasOwn(own, request)) return own[request].load();
+    imports.beforeLoading(request);
+    return original(request, ...rest);
   };
 
   let jiti: Promise<Jiti> | undefined;
-  const compiler = (file: string) => jiti ??= startJiti(file, library, internals);
+  const compiler = (file: string) => jiti ??= startJiti(file, own, imports);
   return {
     async load(module: UserModule) {
       const { file, text } = module;
@@ -48,7 +51,7 @@ export function createLoader(library: Library): Loader {
 }
 
 /** By specifier. */
-function ownModules({ instance, exports, subpaths }: Library): Record<string, Omit<LazyModule, "prepare">> {
+function ownModules({ instance, exports, subpaths }: Library): OwnModules {
   const main = { names: Object.keys(exports), load: () => instance };
   return { ...Object.fromEntries(LIBRARY_NAMES.map((name) => [name, main])), ...subpaths };
 }
@@ -64,19 +67,24 @@ function resolve(specifier: string, folder: string): string {
   }
 }
 
-async function startJiti(file: string, library: Library, internals: ModuleInternals): Promise<Jiti> {
-  redirectImports(library, internals);
-  logImports();
+async function startJiti(file: string, own: OwnModules, imports: NativeImports): Promise<Jiti> {
   const { createJiti } = await import("jiti");
+  imports.watch();
   const cached = createJiti(file);
-  Reflect.set(globalThis, Symbol.for(INTEROP), withInterop);
+  Reflect.set(
+    globalThis,
+    Symbol.for(INTEROP),
+    (load: Import, importer: string) => withInterop(load, importer, imports),
+  );
   const transform = ({ source, filename, ts, async }: TransformOptions) => {
     const code = cached.transform({ source, filename, ts, async, jsx: filename?.endsWith("x") });
+    // jiti has replaced each real `import()`, but not one in text that is given to `eval` or `Function`.
+    if (/\bimport\s*\(/.test(code)) imports.hook();
     const interop = `jitiImport = globalThis[Symbol.for("${INTEROP}")](jitiImport, __filename);`;
     return { code: code.replace(/^("use strict";)?/, `$&${interop}`) };
   };
   const virtualModules = {};
-  for (const [name, { load }] of Object.entries(ownModules(library))) {
+  for (const [name, { load }] of Object.entries(own)) {
     Object.defineProperty(virtualModules, name, { get: load, enumerable: true });
   }
   // jiti's own interop keeps the first value that it sees of each export, so a variable would never change.
@@ -90,8 +98,9 @@ async function startJiti(file: string, library: Library, internals: ModuleIntern
 }
 
 /** Lets a file import CommonJS as TypeScript's output would: by any name, and with `exports.default` as the default. */
-function withInterop(load: Import, importer: string): Import {
+function withInterop(load: Import, importer: string, imports: NativeImports): Import {
   return async (...args) => {
+    imports.beforeLoading(String(args[0]));
     const loaded = Object(await load(...args));
     const main = "default" in loaded ? loaded.default : loaded;
     const isCompiled = main?.__esModule && "default" in main && !isEsModule(importer);
@@ -133,20 +142,4 @@ function locate(error: SyntaxError, file: string, text: string, jiti: Jiti): voi
   if (!found) return;
   const { line, column } = JSON.parse(found[1]);
   Object.assign(error, { position: { file, line, column: column + 1 } });
-}
-
-/** jiti leaves ES modules to the runtime where it can, and their imports must reach the running library too. */
-function redirectImports(library: Library, internals: ModuleInternals): void {
-  const own = ownModules(library);
-  Reflect.set(globalThis, Symbol.for(SHARED), own);
-  const toUrl = (source: string) => `data:text/javascript,${encodeURIComponent(source)}`;
-  const sourceOf = (name: string) =>
-    `const main = globalThis[Symbol.for("${SHARED}")]["${name}"].load();
-    export default main; export const { ${own[name].names} } = main;`;
-  const urls = Object.keys(own).map((name) => [name, toUrl(sourceOf(name))]);
-  internals.register?.(toUrl(
-    `const urls = new Map(${JSON.stringify(urls)});
-    export const resolve = (specifier, context, next) =>
-      urls.has(specifier) ? { url: urls.get(specifier), shortCircuit: true } : next(specifier, context);`,
-  ));
 }

@@ -54,3 +54,18 @@ e2e("the package runs where it can keep nothing, and after a task has removed it
   const { code, stderr } = await project.exec([...XRUN, "--serial", "clean", "fails"]);
   assert.deepEqual([code, project.exists("package")], [7, false], stderr);
 }, ON_NODE);
+
+e2e("the package runs on after a function has overwritten it", FILES, async (project) => {
+  copyNodeForm(project.path("package"));
+  project.write({ "xrun-tasks.js": 'exports.overwrite = () => require("node:fs").truncateSync("package/cli.pack");' });
+  const { code, stderr } = await project.exec([...XRUN, "--serial", "overwrite", "fails"]);
+  assert.equal(code, 7, stderr);
+}, ON_NODE);
+
+e2e("a failure is one even where xrun cannot load the code that reports it", FILES, async (project) => {
+  copyNodeForm(project.path("package"));
+  project.write({ "package/cli.pack": project.read("package/cli.pack").replace('"./summary-', '"./missing-') });
+  const { code, stderr } = await project.exec([...XRUN, "fails"]);
+  assert.equal(code, 1);
+  assert.match(stderr, /^xrun: Cannot find module '.\/summary-/m);
+}, ON_NODE);
