@@ -26,7 +26,7 @@ async function main(): Promise<void> {
     return (await import("./library/member/mod.ts")).serveMember(process.argv[2].slice(MEMBER_ARGUMENT.length));
   }
   const program = new Program(await loadHost());
-  process.on("exit", () => program.flushNow());
+  program.ownExit();
   const name = path.basename(calledAs(program.host)).replace(/\.\w+$/, "");
   const code = await enter(name, process.argv.slice(2), program, loadCode)
     .catch((error) => program.complain([{ message: messageOf(error), code: 1, error }]));

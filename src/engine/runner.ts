@@ -1,7 +1,7 @@
 // One run of a runner: the whole run, a member's part of it, or a runner that a script calls.
-import { OK, type Outcome } from "../tasks/events.ts";
+import { OK, type Outcome, STOPPED } from "../tasks/events.ts";
 import type { Runner, Scheduling } from "../tasks/steps.ts";
-import { onAbort, withController } from "./abort.ts";
+import { onAbort, unlessAborted, withController } from "./abort.ts";
 import { emit, nestedScreen, withOutput } from "./activity.ts";
 import { notePlan } from "./functions/planned.ts";
 import { contain, report } from "./guard.ts";
@@ -57,7 +57,9 @@ async function runGraph(step: Runner, outer: Scope, keptServices: Services | und
   const graph = createGraph(scope, keptServices ?? new Services(scope.signal), outerRound ?? { enders: [] });
   scope.runner.graph = graph;
 
-  const plan = await outlineRunner(step, scope);
+  // A schema's check is the user's code, and may never end.
+  const plan = await unlessAborted(scope.signal, outlineRunner(step, scope));
+  if (!plan) return STOPPED;
   notePlan(graph, plan);
   for (const message of step.warnings ?? []) emit(scope, { type: "notice", level: "warn", message });
   if (step.scheduling && nodesOf(plan).some(({ project }) => project !== scope.project)) {

@@ -19,6 +19,8 @@ import { memberProcesses } from "./member-process/open.ts";
 const MEMBER_PATIENCE = 1000;
 /** After a signal, a reader that takes nothing for this many milliseconds is given up. */
 const READER_PATIENCE = 2000;
+const NEVER_SETTLED =
+  "A promise never settled: a task file's top-level await, its exported function, or a schema's check.";
 
 export interface Presentation extends Pick<RunSettings, "inline" | "force" | "cache" | "tracer" | "followsProcess"> {
   output?: OutputMode;
@@ -39,6 +41,7 @@ export class Program {
   cancel: AbortSignal | undefined;
   #current: Run | undefined;
   #outputLost = false;
+  #hasResult = false;
 
   constructor(host: Host) {
     this.host = host;
@@ -51,8 +54,22 @@ export class Program {
     };
   }
 
-  /** For the process's last moment: a function may call `process.exit` with its last words still waiting. */
-  flushNow(): void {
+  /** Takes charge of an end that does not come by way of `exit`. */
+  ownExit(): void {
+    let ranDry = false;
+    process.on("beforeExit", () => ranDry = true);
+    process.on("exit", () => {
+      this.#flushNow();
+      // With nothing left to wait for, the runtime would exit 0 and leave the work undone.
+      if (!ranDry || this.#hasResult) return;
+      print(this.terminal, "stderr", `${this.heading} ${NEVER_SETTLED}\n`);
+      this.terminal.flushNow();
+      process.exitCode ||= 1;
+    });
+  }
+
+  /** A function may call `process.exit` with its last words still waiting. */
+  #flushNow(): void {
     if (!this.#current?.ranFunctions) return;
     for (const each of unshown) each.showNow();
     this.terminal.flushNow();
@@ -134,6 +151,7 @@ export class Program {
   }
 
   async exit(code: number): Promise<void> {
+    this.#hasResult = true;
     await memberProcesses.stop({ signal: "SIGTERM", grace: MEMBER_PATIENCE, force: new AbortController().signal });
     if (!this.signal) await this.terminal.drained();
     const run = this.#current;

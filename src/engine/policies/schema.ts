@@ -1,15 +1,19 @@
 import { isRecord, UserError } from "../../tasks/errors.ts";
-import type { Outcome } from "../../tasks/events.ts";
+import { type Outcome, STOPPED } from "../../tasks/events.ts";
 import { spell } from "../../tasks/options.ts";
 import { shortName } from "../../tasks/registry.ts";
 import type { SchemaResult, Task } from "../../tasks/steps.ts";
+import { unlessAborted } from "../abort.ts";
 import type { Scope, TaskInput, Work } from "../scope.ts";
 
 type Issue = NonNullable<SchemaResult["issues"]>[number];
 
 export async function withSchema(task: Task, scope: Scope, next: Work): Promise<Outcome> {
   const { call } = scope;
-  const options = await validate(task, call.input, scope.env.all());
+  const checked = validate(task, call.input, scope.env.all()).then((options) => ({ options }));
+  const result = await unlessAborted(scope.signal, checked);
+  if (!result) return STOPPED;
+  const { options } = result;
   const rootOptions = call.rootOptions === call.input.options ? options : call.rootOptions;
   return next({ ...scope, call: { ...call, input: { ...call.input, options }, rootOptions } });
 }

@@ -43,7 +43,7 @@ export async function workspaceRequest(line: XrunLine, invocation: Invocation, l
   const { warnings } = projects;
   warnings.unshift(...notices);
   if (all.length > 0 && all.every(({ isIdle }) => isIdle) && !flags.isOn("if-present")) {
-    warnings.push(`No selected workspace has a task "${all[0].missing.join('" or "')}".`);
+    warnings.push(whyIdle(all[0].missing));
   }
   const scheduling = await schedulingFor(flags);
   const runsAtHome = home && hasCode(home.project) && parts.length > 0;
@@ -60,6 +60,11 @@ export async function workspaceRequest(line: XrunLine, invocation: Invocation, l
   const request = await toRequest(group, new Registry(workspace.root.folder), flags);
   if (isGraph) return { ...request, jobs, scheduling, warnings };
   return { ...request, jobs: undefined, scheduling: { ...scheduling, jobs: undefined }, warnings };
+}
+
+function whyIdle(missing: string[]): string {
+  if (missing.length === 0) return "The selected workspaces have nothing to run.";
+  return `No selected workspace has a task "${missing.join('" or "')}".`;
 }
 
 /** Like `Promise.all`, but the error is the first member's, whichever failed first. */
