@@ -3,7 +3,7 @@ import { lstatSync, readlinkSync, type Stats } from "node:fs";
 import path from "node:path";
 import { isWindows } from "../host/mod.ts";
 import { Globs } from "../project/glob.ts";
-import { isInside, statOf } from "../project/paths.ts";
+import { entryAt, isInside, statOf } from "../project/paths.ts";
 import { isExclusion } from "../tasks/patterns.ts";
 import type { OutputGlobs, Target } from "./types.ts";
 import { Unusable } from "./unusable.ts";
@@ -80,9 +80,9 @@ export class Outputs {
   #linkedFolderOnTheWayTo(file: string): string | undefined {
     for (const step of [...foldersAbove(file), file]) {
       if (this.#isNeverAnOutput(step)) continue;
-      const absolute = this.absolute(step);
-      if (!statOf(absolute)?.isDirectory()) return undefined;
-      if (lstatSync(absolute).isSymbolicLink()) return step;
+      const entry = entryAt(this.absolute(step));
+      if (entry?.isSymbolicLink()) return statOf(this.absolute(step))?.isDirectory() ? step : undefined;
+      if (!entry?.isDirectory()) return undefined;
     }
   }
 

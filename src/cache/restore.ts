@@ -18,6 +18,8 @@ export interface Restoring extends Pick<RestoreRequest, "isTracked" | "signal"> 
   store: LocalStore;
 }
 
+let archives: Promise<typeof import("./archive.ts")> | undefined;
+
 /** Resolves with the paths that it wrote or deleted. */
 export async function restore(entry: Entry, differences: Differences, restoring: Restoring): Promise<string[]> {
   const { outputs, store, signal } = restoring;
@@ -31,7 +33,8 @@ export async function restore(entry: Entry, differences: Differences, restoring:
   const places = new Map(files.map((file, index) => [file, `${prefix}-${index}`]));
   try {
     if (files.length > 0) {
-      const { unpack } = await import("./archive.ts");
+      archives ??= import("./archive.ts");
+      const { unpack } = await archives;
       await unpack(entry.archive, filesOf(entry.manifest.items), places, signal);
     }
     signal?.throwIfAborted();

@@ -103,7 +103,8 @@ export class Globs {
       const { base } = include;
       const stats = statOf(base);
       const isFolder = stats?.isDirectory() ?? false;
-      const exists = onlyFiles ? stats && !isFolder : entryAt(base);
+      // A link that leads nowhere is an entry too.
+      const exists = onlyFiles ? stats && !isFolder : stats ?? entryAt(base);
       const relative = this.relative(base);
       if (exists && isIncluded(include, base, isFolder)) found.add(relative);
       if (!isFolder || isMatch(include.excluded, base, true)) continue;

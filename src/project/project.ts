@@ -10,7 +10,7 @@ import { type Json, readJson, section } from "./json.ts";
 import { detectManager } from "./managers/detect.ts";
 import type { Env, ScriptCall } from "./managers/manager.ts";
 import { loadManager } from "./managers/mod.ts";
-import { findProviders, type Provider } from "./providers.ts";
+import { findProviders, type KnownPackages, type Provider } from "./providers.ts";
 import { scriptTask } from "./scripts.ts";
 
 const CONFIG_KEYS = ["xclap", "@xarc/run", "xrun"];
@@ -26,6 +26,8 @@ export interface ProjectOptions extends Omit<ScriptCall, "manager" | "folder" | 
   needsNode?: boolean;
   /** Modules to load in place of the task file. */
   require?: string[];
+  /** Shared by the members of one workspace. */
+  knownPackages?: KnownPackages;
 }
 
 export interface Package {
@@ -73,7 +75,7 @@ export async function readProject(layout: Layout, options: ProjectOptions, read?
   const project: Project = { ...layout, registry, modules, providers: [], needsNode: options.needsNode, finish() {} };
   const own = read?.folder === layout.packageFolder ? read : await readPackage(layout.packageFolder);
   if (own && options.npm !== false) await addScripts(project, own, options);
-  if (own) addPackage(project, own);
+  if (own) addPackage(project, own, options.knownPackages);
   if (layout.denoFolder) {
     await (await import("./deno-tasks.ts")).addDenoTasks(registry, layout.denoFolder, options.initCwd, options.host);
   }
@@ -113,12 +115,13 @@ async function addScripts(
   });
 }
 
-function addPackage(project: Project, own: Package): void {
+function addPackage(project: Project, own: Package, known: KnownPackages | undefined): void {
   const { registry } = project;
   const { folder, manifest } = own;
   const config = packageConfig(own);
   if (Object.keys(config.tasks ?? {}).length > 0) registry.load("pkg", config.tasks);
   const settings = Object.entries(config).filter(([key, value]) => isSetting(key, value));
   if (settings.length > 0) applySettings(registry.settings, Object.fromEntries(settings), "package.json xrun");
-  if (project.modules.length === 0 || config.loadProviderModules) project.providers = findProviders(folder, manifest);
+  const takesProviders = project.modules.length === 0 || config.loadProviderModules;
+  if (takesProviders) project.providers = findProviders(folder, manifest, known);
 }

@@ -11,7 +11,11 @@ const remembered = new Map<string, { stamp: string; text: string }>();
 /** Undefined where there is no such file. Takes UTF-8 and UTF-16, with or without a byte-order mark. */
 export function readText(file: string): string | undefined {
   const stats = statOf(file);
-  if (!stats) return undefined;
+  return stats && textOf(file, stats);
+}
+
+/** The same, for a caller that has just looked at the file. */
+export function textOf(file: string, stats: Stats): string | undefined {
   const stamp = stampOf(stats);
   const known = remembered.get(file);
   if (known?.stamp === stamp) return known.text;

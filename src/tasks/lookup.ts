@@ -1,20 +1,23 @@
 // From a name to the tasks that it means.
 import { UserError } from "./errors.ts";
 import { DEFAULT_NAMESPACE, isHidden, shortName } from "./registry.ts";
-import { type Call, type Entry, fullName, type ProjectTasks } from "./steps.ts";
+import { type Call, type Entry, fullName, type ProjectTasks, type TaskNamespace } from "./steps.ts";
 import { suggest } from "./suggest.ts";
 
 /** Every task that the name could mean, the best first. */
 export async function findEntries(project: ProjectTasks, name: string, from?: string): Promise<Entry[]> {
   const qualified = from || name.includes("/") ? qualifiedPlaces(name, from) : [];
   for (const { namespace } of qualified) await project.find(namespace)?.fill?.();
-  const places = [...qualified, ...barePlaces(project, name)];
   const byName: Entry[] = [];
-  for (const place of places) {
-    const entry = project.find(place.namespace)?.entries.get(place.name);
-    if (entry) byName.push(entry);
-  }
-  return byName.length > 0 ? byName : places.flatMap((place) => withAlias(project, place));
+  forEachPlace(project, qualified, name, ({ entries }, wanted) => {
+    if (entries.has(wanted)) byName.push(entries.get(wanted)!);
+  });
+  if (byName.length > 0) return byName;
+  const byAlias: Entry[] = [];
+  forEachPlace(project, qualified, name, ({ entries }, wanted) => {
+    for (const entry of entries.values()) if (entry.aliases.includes(wanted)) byAlias.push(entry);
+  });
+  return byAlias;
 }
 
 interface Place {
@@ -22,15 +25,21 @@ interface Place {
   name: string;
 }
 
-/** One that is filled on demand never answers to a bare name, or the answer would depend on what ran before. */
-function barePlaces(project: ProjectTasks, name: string): Place[] {
-  const places: Place[] = [];
-  for (const namespace of project.namespaces) if (!project.find(namespace)!.fill) places.push({ namespace, name });
-  return places;
-}
-
-function withAlias(project: ProjectTasks, { namespace, name }: Place): Entry[] {
-  return [...project.find(namespace)?.entries.values() ?? []].filter(({ aliases }) => aliases.includes(name));
+function forEachPlace(
+  project: ProjectTasks,
+  qualified: Place[],
+  bareName: string,
+  look: (namespace: TaskNamespace, name: string) => void,
+): void {
+  for (const place of qualified) {
+    const namespace = project.find(place.namespace);
+    if (namespace) look(namespace, place.name);
+  }
+  for (const name of project.namespaces) {
+    const namespace = project.find(name)!;
+    // One that is filled on demand never answers to a bare name, or the answer would depend on what ran before.
+    if (!namespace.fill) look(namespace, bareName);
+  }
 }
 
 /** Each way to read the name as a namespace and a task in it, from the namespace `from` outwards. */

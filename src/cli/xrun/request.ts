@@ -6,7 +6,7 @@ import { binFolders, prependPath } from "../../process/search-path.ts";
 import { discover } from "../../project/discover.ts";
 import { readEnvFile } from "../../project/env-file.ts";
 import { statOf } from "../../project/paths.ts";
-import { packageConfig, type Project, readPackage, readProject } from "../../project/project.ts";
+import { packageConfig, type Project, type ProjectOptions, readPackage, readProject } from "../../project/project.ts";
 import { UserError } from "../../tasks/errors.ts";
 import type { Registry } from "../../tasks/registry.ts";
 import type { EnvValues, Step, StopOnError } from "../../tasks/steps.ts";
@@ -19,7 +19,11 @@ export function workingFolder(flags: XrunFlags, { cwd }: Invocation): string {
 }
 
 /** Reads all of the project but its code, and adds its package.json's options to the flags. */
-export async function openProject(flags: XrunFlags, invocation: Invocation, prefix?: string): Promise<Project> {
+export async function openProject(
+  flags: XrunFlags,
+  invocation: Invocation,
+  ofWorkspace?: Pick<ProjectOptions, "prefix" | "knownPackages">,
+): Promise<Project> {
   const { host, env } = invocation;
   const cwd = workingFolder(flags, invocation);
   const dirGiven = flags.has("dir");
@@ -34,8 +38,8 @@ export async function openProject(flags: XrunFlags, invocation: Invocation, pref
   const isPath = (name: string) => /^\.\.?[\\/]/.test(name) || statOf(path.resolve(from, name));
   const required = flags.all("require").map((name) => isPath(name) ? path.resolve(from, name) : name);
   return await readProject(layout, {
+    ...ofWorkspace,
     host,
-    prefix,
     initCwd: invocation.cwd,
     env,
     packageManager: flags.text("package-manager"),

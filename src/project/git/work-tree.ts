@@ -1,6 +1,6 @@
 // The files that git does not ignore. Git is asked once what it tracks, and folders are read each time, so that a file
 // which a task has just made is seen. Without git, the .gitignore files decide alone.
-import { readdirSync, realpathSync } from "node:fs";
+import { type Dirent, readdirSync, realpathSync } from "node:fs";
 import path from "node:path";
 import { ancestors } from "../../process/search-path.ts";
 import { isInside, statOf } from "../paths.ts";
@@ -28,12 +28,14 @@ export async function openWorkTree(root: string, leftOut?: string): Promise<Work
   let rules = readRules();
   const tracked = namesByFolder(files, top ?? root);
 
+  const isIgnored = (folder: string, entry: Dirent) =>
+    ALWAYS_IGNORED.includes(entry.name) || rules.ignores(folder, entry.name, entry.isDirectory());
+
   const walk = (folder: string, prefix: string, linkTargets: string[], found: string[]): void => {
     const trackedNames = tracked.get(folder);
     for (const entry of readdirSync(folder, { withFileTypes: true })) {
       const { name } = entry;
-      const isIgnored = () => ALWAYS_IGNORED.includes(name) || rules.ignores(folder, name, entry.isDirectory());
-      if (!trackedNames?.has(name) && isIgnored()) continue;
+      if (!trackedNames?.has(name) && isIgnored(folder, entry)) continue;
       if (entry.isFile()) {
         found.push(prefix + name);
         continue;

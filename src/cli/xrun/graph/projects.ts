@@ -1,6 +1,7 @@
 // The projects of one workspace. Each is read when it is first asked for, into a registry of its own.
 import { discover } from "../../../project/discover.ts";
 import { hasCode, type Project } from "../../../project/project.ts";
+import type { KnownPackages } from "../../../project/providers.ts";
 import type { Member, Workspace } from "../../../project/workspace/mod.ts";
 import { UserError } from "../../../tasks/errors.ts";
 import { findEntries } from "../../../tasks/lookup.ts";
@@ -43,6 +44,7 @@ export class WorkspaceProjects implements Neighbours {
   readonly #invocation: Invocation;
   readonly #given: EnvValues;
   readonly #opened = new Map<string, Promise<OpenMember>>();
+  readonly #knownPackages: KnownPackages = new Map();
   #workspace: Promise<Workspace> | undefined;
   #byId: Map<string, Member> | undefined;
   #byFolder: Map<string, Member> | undefined;
@@ -179,7 +181,7 @@ export class WorkspaceProjects implements Neighbours {
     }
     flags.add("cwd", member.folder);
     const invocation = this.startsInMembers ? { ...this.#invocation, cwd: member.folder } : this.#invocation;
-    const project = await openProject(flags, invocation, this.root);
+    const project = await openProject(flags, invocation, { prefix: this.root, knownPackages: this.#knownPackages });
     const given = { ...givenVariables(flags, this.#invocation), ...this.#given };
     const membership = this.#membershipFor(project, member, flags, given);
     if (hasCode(project)) await load(project, membership.variables().own);
@@ -205,9 +207,10 @@ export class WorkspaceProjects implements Neighbours {
     flags: XrunFlags,
     given: EnvValues,
   ): MemberInGraph {
+    const { env } = this.#invocation;
+    let own: EnvValues | undefined;
     const variables = () => {
-      const { env } = this.#invocation;
-      const own = ownVariables(flags, project.root, { ...env, ...given });
+      own ??= ownVariables(flags, project.root, { ...env, ...given });
       // A PATH that was given is part of xrun's own by now, behind the member's bins.
       const path = given.PATH && own.PATH ? { PATH: own.PATH } : {};
       return { inherited: env, own: { ...own, ...project.registry.settings.env, ...given, ...path } };
