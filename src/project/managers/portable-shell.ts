@@ -1,5 +1,6 @@
 // What a child xrun does when it is the portable shell.
 import { execute, ShellError } from "@yarnpkg/shell";
+import { allowPipesBetweenChildren } from "../../host/child-pipes.ts";
 import { processEnv } from "../../host/mod.ts";
 import { PORTABLE } from "../../process/launch.ts";
 import { singleQuote } from "../../process/quote.ts";
@@ -14,6 +15,7 @@ export async function bePortableShell([option, text, ...args]: string[]): Promis
     process.removeAllListeners("SIGTERM");
     process.kill(process.pid, "SIGTERM");
   });
+  allowPipesBetweenChildren();
   try {
     if (option === PORTABLE_SHELL_OPTIONS.positional) return await execute(text, args);
     // pnpm's `shellEmulator` is the library as it is.
