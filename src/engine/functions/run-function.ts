@@ -24,7 +24,8 @@ export async function runFunction(step: FunctionStep, scope: Scope): Promise<Out
   run.comesOfStop = comesOfStop;
   if (run.options.ownsProcess) {
     run.supervisor.ownAllChildren();
-    hearOfClosedPipes();
+    const hearing = hearOfClosedPipes();
+    if (hearing) await hearing;
   }
   const giveSlot = await takeSlot(scope);
   let ending: Ending | undefined;

@@ -1,5 +1,5 @@
 // `console`, `process.stdout` and `process.stderr`: inside a function task they write to the task's output.
-import { isWindows } from "../../../host/mod.ts";
+import { isWindows, loadHost, runtime } from "../../../host/mod.ts";
 import type { Stream } from "../../../tasks/events.ts";
 import type { Write } from "../port.ts";
 import { currentBoundary, outside } from "./current.ts";
@@ -13,7 +13,7 @@ let routed: Promise<void> | undefined;
 /** Takes what is printed outside of any task that has an output of its own. */
 let defaultWrite: Write | undefined;
 let listensForClosedPipes = false;
-let pipeHasClosed = false;
+let pipeMayBeClosed = false;
 
 export function routeOutput(): Promise<void> {
   return routed ??= replaceStreamsAndConsole();
@@ -33,13 +33,21 @@ export function sendStdoutToStderr(): void {
 }
 
 /** Bun's and Deno's consoles ignore a closed pipe. After a SIGPIPE they write through streams, which do not. */
-export function hearOfClosedPipes(): void {
-  if (listensForClosedPipes || isWindows) return;
+export function hearOfClosedPipes(): Promise<void> | undefined {
+  if (isWindows) return expectClosedPipe();
+  if (listensForClosedPipes) return;
   listensForClosedPipes = true;
   process.on("SIGPIPE", () => {
-    pipeHasClosed = true;
+    pipeMayBeClosed = true;
     routeOutput();
   });
+}
+
+/** Windows has no SIGPIPE to wait for. */
+async function expectClosedPipe(): Promise<void> {
+  if (runtime === "node" || (await loadHost()).isTerminal(1)) return;
+  pipeMayBeClosed = true;
+  await routeOutput();
 }
 
 function currentWrite(): Write | undefined {
@@ -63,7 +71,7 @@ async function replaceStreamsAndConsole(): Promise<void> {
   for (const name of CONSOLE_METHODS) {
     const original = Reflect.get(console, name);
     Reflect.set(console, name, (...values: unknown[]) => {
-      if (currentWrite() || pipeHasClosed) Reflect.get(throughStreams, name).apply(throughStreams, values);
+      if (currentWrite() || pipeMayBeClosed) Reflect.get(throughStreams, name).apply(throughStreams, values);
       else original.apply(console, values);
     });
   }
