@@ -15,9 +15,12 @@ interface Subprocess {
   unref(): void;
 }
 
-interface PluginBuilder {
+export interface PluginBuilder {
   module(name: string, load: () => { exports: unknown; loader: "object" }): void;
-  onLoad(match: { filter: RegExp }, load: () => { contents?: string; exports?: unknown; loader: string }): void;
+  onLoad(
+    match: { filter: RegExp; namespace?: string },
+    load: () => { contents?: string; exports?: unknown; loader: string },
+  ): void;
 }
 
 /** The part of Bun's API that xrun uses. Its own types do not sit beside Deno's. */

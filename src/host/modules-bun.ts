@@ -1,8 +1,7 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import path from "node:path";
-import { type BunApi, isCompiled } from "./bun.ts";
-import { executable, isWindows, processEnv } from "./mod.ts";
+import { type BunApi, isCompiled, type PluginBuilder } from "./bun.ts";
 import { type Library, LIBRARY_NAMES, type Loader, type UserModule, XARC_MAIN } from "./loader.ts";
+import { isWindows } from "./mod.ts";
+import { standInForNode } from "./node-stand-in.ts";
 
 declare const Bun: BunApi;
 
@@ -18,7 +17,7 @@ export function createLoader({ instance, exports, subpaths }: Library, findNode:
       // With `__esModule`, `require` gives the instance itself and not a copy of its fields.
       const module = { exports: { ...exports, default: instance, __esModule: true }, loader: "object" as const };
       for (const name of LIBRARY_NAMES) builder.module(name, () => module);
-      builder.onLoad({ filter: XARC_MAIN }, () => module);
+      onLoad(builder, XARC_MAIN, () => module);
       for (const [name, { load }] of Object.entries(subpaths)) {
         builder.module(name, () => ({ exports: { ...load(), __esModule: true }, loader: "object" }));
       }
@@ -41,16 +40,23 @@ async function load({ file, text, recoded }: UserModule): Promise<unknown> {
     ? `${text.replace(/^(\s*)export(?=\s*=)/m, "$1module.exports")}
       ;import { module, exports } from ${JSON.stringify(name)};`
     : text;
-  const filter = new RegExp(`^${file.replace(/[^\w/]/g, "\\$&")}$`);
+  const [drive, rest] = /^[A-Z]:/i.test(file) ? [`(${file.slice(0, 2)})?`, file.slice(2)] : ["", file];
+  const filter = new RegExp(`^${drive}${rest.replace(/[^\w/]/g, "\\$&")}$`);
   Bun.plugin({
     name,
     setup(builder) {
       builder.module(name, () => ({ exports: { module: commonJs, exports: commonJs.exports }, loader: "object" }));
-      builder.onLoad({ filter }, () => ({ contents, loader: file.endsWith("x") ? "tsx" : "ts" }));
+      onLoad(builder, filter, () => ({ contents, loader: file.endsWith("x") ? "tsx" : "ts" }));
     },
   });
   const exported = await import(file);
   return Object.keys(exported).length > 0 ? exported : commonJs.exports;
+}
+
+/** Bun takes the drives A: and Z: for a plugin's namespaces, and matches the rest of such a path. */
+function onLoad(builder: PluginBuilder, filter: RegExp, load: Parameters<PluginBuilder["onLoad"]>[1]): void {
+  builder.onLoad({ filter }, load);
+  for (const namespace of isWindows ? "AZaz" : "") builder.onLoad({ filter, namespace }, load);
 }
 
 /** Bun takes a file with `import` for an ES module, in which `module.exports` is an error. */
@@ -71,21 +77,4 @@ function pointExecPathAtNode(findNode: () => string | undefined): void {
   Object.defineProperty(process, "execPath", property);
   Object.defineProperty(process.argv, 0, property);
   process.execArgv = [];
-}
-
-/** With no Node installed, the runtime inside the binary takes its place. */
-function standInForNode(): string {
-  if (isWindows) return executable;
-  const folder = mkdtempSync(path.join(processEnv.TMPDIR ?? "/tmp", "xrun-"));
-  process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
-  const [file, preload] = ["node", "preload.cjs"].map((name) => path.join(folder, name));
-  // Inherited, the variable would turn any xrun below into Bun.
-  writeFileSync(
-    preload,
-    `delete process.env.BUN_BE_BUN; process.execPath = ${JSON.stringify(file)}; process.execArgv = [];`,
-  );
-  const words = [executable, "--no-env-file", "--no-install", "--config=/dev/null", `--preload=${preload}`];
-  const quoted = words.map((word) => `'${word.replaceAll("'", "'\\''")}'`).join(" ");
-  writeFileSync(file, `#!/bin/sh\nBUN_BE_BUN=1 exec ${quoted} "$@"\n`, { mode: 0o755 });
-  return file;
 }
