@@ -2,7 +2,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
-import { tmpdir } from "node:os";
 import path from "node:path";
 import { parseArgs } from "node:util";
 import { installedTools, STORE } from "../tests/support/tools.js";
@@ -11,7 +10,8 @@ import { compileWithBun, ROOT, runTool } from "./bundle.ts";
 import { fetchBun } from "./release/compile.ts";
 import { TARGETS } from "./release/targets.ts";
 import { pageAlign } from "./windows/page-align.ts";
-import { PREFIX, setUpWine, startWine, TOOLS, windowsPath, WINE_ENV } from "./windows/wine.ts";
+import { startRelay } from "./windows/relay.ts";
+import { DRIVE_C, PREFIX, setUpWine, startWine, TOOLS, windowsPath, WINE_ENV } from "./windows/wine.ts";
 
 interface Result {
   name: string;
@@ -19,6 +19,7 @@ interface Result {
   step?: string;
   status: "passed" | "failed" | "skipped";
   detail?: string;
+  ms?: number;
 }
 
 const HELP = `Usage: deno task test:windows [options] [FILE or FOLDER...]
@@ -26,6 +27,7 @@ const HELP = `Usage: deno task test:windows [options] [FILE or FOLDER...]
   --runtimes LIST  binary,node
   --filter REGEX   Only the tests with such a name
   --jobs NUMBER    How many files run at once (2)
+  --verbose        Name each test, with its time or why it was skipped
   --no-build       Use the builds of the last run`;
 const BINARY = path.join(ROOT, "dist", "wine", "xrun.exe");
 const WINDOWS_BUN = path.join(PREFIX, "bun", "bun.exe");
@@ -37,6 +39,7 @@ const { values: options, positionals } = parseArgs({
     filter: { type: "string", default: "" },
     jobs: { type: "string", default: "2" },
     "no-build": { type: "boolean" },
+    verbose: { type: "boolean" },
     help: { type: "boolean" },
   },
 });
@@ -52,8 +55,10 @@ function build(scratch: string): void {
   }
   const tools = path.join(toolbox(forWindows), "tools.exe");
   for (const program of [BINARY, tools, path.join(TOOLS, "node.exe")]) pageAlign(program);
+  fs.rmSync(path.join(TOOLS, "git.exe"), { force: true });
+  fs.copyFileSync(tools, path.join(TOOLS, "git.exe"));
   // npm is far quicker here than under Wine.
-  for (const set of fs.readdirSync(path.join(ROOT, "tests", "tools"))) installedTools(set);
+  for (const set of fs.readdirSync(path.join(ROOT, "tests", "tools"))) installedTools(set, "win32");
 }
 
 function testFilesIn(given: string): string[] {
@@ -62,11 +67,13 @@ function testFilesIn(given: string): string[] {
   return names.filter((name) => name.endsWith(".test.js")).sort().map((name) => path.join(given, name));
 }
 
-async function runFile(file: string, scratch: string): Promise<Result[]> {
-  const results = path.join(fs.mkdtempSync(path.join(scratch, "file-")), "results");
+async function runFile(file: string, scratch: string, relay: string): Promise<Result[]> {
+  const folder = fs.mkdtempSync(path.join(scratch, "file-"));
+  const results = path.join(folder, "results");
   const runner = path.join(ROOT, "tests", "support", "windows", "under-node.js");
   const env = {
     ...WINE_ENV,
+    WINE_RELAY: relay,
     XRUN_TEST_RUNTIMES: options.runtimes,
     XRUN_TEST_BINARY: windowsPath(BINARY),
     XRUN_TEST_TOOLS: windowsPath(STORE),
@@ -80,6 +87,7 @@ async function runFile(file: string, scratch: string): Promise<Result[]> {
   ];
   const [code] = await once(spawn("wine", args, { cwd: ROOT, env, stdio: "ignore" }), "exit");
   const lines = fs.existsSync(results) ? fs.readFileSync(results, "utf8").trimEnd().split("\n") : [];
+  await fs.promises.rm(folder, { recursive: true, force: true, maxRetries: 5 });
   const crash: Result[] = code === 0 ? [] : [{ name: "its runner", status: "failed", detail: `Exit code ${code}` }];
   return [...lines.map((line) => JSON.parse(line)), ...crash];
 }
@@ -87,6 +95,12 @@ async function runFile(file: string, scratch: string): Promise<Result[]> {
 function tally(results: Result[]): string {
   const count = (wanted: string) => results.filter(({ status }) => status === wanted).length;
   return `${count("passed")} passed, ${count("failed")} failed, ${count("skipped")} skipped`;
+}
+
+function printResult({ name, step, status, detail, ms }: Result): void {
+  const title = `${name}${step ? ` (${step})` : ""}`;
+  if (status === "failed") console.log(`  FAILED ${title}, ${ms} ms\n${detail?.replace(/^/gm, "    ")}`);
+  else if (options.verbose) console.log(`  ${status} ${title}, ${ms} ms${detail ? `: ${detail}` : ""}`);
 }
 
 function printSummary(results: Result[]): void {
@@ -100,27 +114,28 @@ function printSummary(results: Result[]): void {
 
 async function runAll(files: string[], scratch: string): Promise<Result[]> {
   const all: Result[] = [];
+  const relay = startRelay();
   const waiting = files.values();
   const work = async () => {
     for (const file of waiting) {
-      const results = await runFile(file, scratch);
+      const results = await runFile(file, scratch, relay.url);
       console.log(`${path.relative(ROOT, file)} - ${tally(results)}`);
-      for (const { name, step, detail } of results.filter(({ status }) => status === "failed")) {
-        console.log(`  FAILED ${name}${step ? ` (${step})` : ""}\n${detail?.replace(/^/gm, "    ")}`);
-      }
+      results.forEach(printResult);
       all.push(...results);
     }
   };
   await Promise.all(Array.from({ length: Number(options.jobs) }, work));
+  await relay.stop();
   return all;
 }
 
 async function main(): Promise<void> {
   if (options.help) return console.log(HELP);
   const files = (positionals.length > 0 ? positionals : [path.join(ROOT, "tests")]).flatMap(testFilesIn);
-  const scratch = fs.mkdtempSync(path.join(tmpdir(), "xrun-wine-"));
-  process.on("exit", () => fs.rmSync(scratch, { recursive: true, force: true, maxRetries: 5 }));
   setUpWine();
+  // The projects are then on another drive than this checkout, as they are on GitHub's machines.
+  const scratch = fs.mkdtempSync(path.join(DRIVE_C, "xrun-"));
+  process.on("exit", () => fs.rmSync(scratch, { recursive: true, force: true, maxRetries: 5 }));
   build(scratch);
   process.prependListener("exit", startWine());
   process.on("SIGINT", () => process.exit(130));

@@ -14,8 +14,9 @@ const NODE = {
 };
 
 export const PREFIX: string = process.env.XRUN_TEST_WINE ?? path.join(homedir(), ".cache", "xrun-test-wine");
+export const DRIVE_C: string = path.join(PREFIX, "drive_c");
 /** On PATH under Wine, as `C:\tools`. */
-export const TOOLS: string = path.join(PREFIX, "drive_c", "tools");
+export const TOOLS: string = path.join(DRIVE_C, "tools");
 
 /** Wine passes all else on to Windows programs, so it is given little. */
 export const WINE_ENV: Record<string, string> = {
@@ -30,7 +31,13 @@ export const WINE_ENV: Record<string, string> = {
 
 /** What Windows programs call a file of this machine. */
 export function windowsPath(file: string): string {
-  return `Z:${file.replaceAll("/", "\\")}`;
+  const withDrive = file.startsWith(`${DRIVE_C}/`) ? `C:${file.slice(DRIVE_C.length)}` : `Z:${file}`;
+  return withDrive.replaceAll("/", "\\");
+}
+
+/** The other way round, also within an argument such as a URL. */
+export function linuxPath(text: string): string {
+  return /[CZ]:[\\/]/.test(text) ? text.replace(/C:/, DRIVE_C).replace(/Z:/, "").replaceAll("\\", "/") : text;
 }
 
 export function setUpWine(): void {
@@ -73,7 +80,7 @@ function installDebianPackages(): void {
 
 /** Bun imports one function from a library that Wine 8 lacks. A forwarder is enough. */
 function addRandomLibrary(): void {
-  const library = path.join(PREFIX, "drive_c", "windows", "system32", "bcryptprimitives.dll");
+  const library = path.join(DRIVE_C, "windows", "system32", "bcryptprimitives.dll");
   if (fs.existsSync(library)) return;
   const exports = "LIBRARY bcryptprimitives.dll\nEXPORTS\nProcessPrng = advapi32.SystemFunction036\n";
   fs.writeFileSync(path.join(PREFIX, "forwarder.def"), exports);

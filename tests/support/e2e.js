@@ -2,9 +2,11 @@
 import fs from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import path from "node:path";
+import { envKey } from "../../src/process/search-path.ts";
+import { addPackage } from "./packages.js";
 import { Running } from "./running.js";
-import { BINARY, commandFor, programNamed, ROOT, RUNTIMES, WINDOWS, WINE } from "./runtimes.js";
-import { listedReason, Skipped } from "./windows/skipping.js";
+import { BINARY, commandFor, programNamed, RUNTIMES, WINDOWS, WINE } from "./runtimes.js";
+import { listedReason, unlessSkipped } from "./windows/skipping.js";
 import { toolbox } from "./windows/toolbox.js";
 
 export { default as assert } from "node:assert/strict";
@@ -15,10 +17,9 @@ const INHERITED = /^(npm_|xrun_|xclap_|concurrently_|init_cwd$|node$|ci$|github_
 
 export class Project {
   #started = [];
-  #onErrorOutput;
 
   /** A value in `files` is text, bytes, or an object to save as JSON. Text that starts with `#!` can be run. */
-  constructor(runtime, files = {}, folder = "project", { portable = true } = {}) {
+  constructor(runtime, files = {}, folder = "project", { shell = "sh" } = {}) {
     this.runtime = runtime;
     this.scratch = fs.realpathSync(fs.mkdtempSync(path.join(tmpdir(), "xrun-test-")));
     this.root = path.join(this.scratch, folder);
@@ -35,21 +36,15 @@ export class Project {
       npm_config_update_notifier: "false",
     };
     if (WINDOWS) this.env.USERPROFILE = this.scratch;
-    /** Rejects once a fixture turns out to need more than the portable shell has. */
-    this.needsSh = WINDOWS && portable ? this.#usePortableShell() : new Promise(() => {});
-    this.needsSh.catch(() => {});
+    if (WINDOWS && shell !== "cmd") this.#useShell(shell);
     this.write(files);
   }
 
   /** Lets fixtures that were written for sh run on Windows. */
-  #usePortableShell() {
-    this.env.XRUN_SCRIPT_SHELL = "portable";
+  #useShell(shell) {
     this.env.PATH = toolbox() + path.delimiter + this.env.PATH;
-    return new Promise((_, reject) => {
-      this.#onErrorOutput = (text) => {
-        if (text.includes("The portable shell cannot read")) reject(new Skipped("POSIX: syntax that only sh reads"));
-      };
-    });
+    this.env[envKey(this.env, "ComSpec")] = path.join(toolbox(), "sh.exe");
+    if (shell === "portable") this.env.XRUN_SCRIPT_SHELL = "portable";
   }
 
   path(...parts) {
@@ -93,10 +88,7 @@ export class Project {
 
   /** Makes packages of this checkout importable from the project. */
   link(...packages) {
-    for (const name of packages) {
-      fs.mkdirSync(path.dirname(this.path("node_modules", name)), { recursive: true });
-      fs.symlinkSync(path.join(ROOT, "node_modules", name), this.path("node_modules", name), "junction");
-    }
+    for (const name of packages) addPackage(this, name);
   }
 
   /** The command line of xrun under one of its names. */
@@ -123,13 +115,9 @@ export class Project {
 
   /** Starts any program here. Options: `cwd` (inside the project), `env` (undefined removes), `read`. */
   spawn(argv, { cwd = ".", env, read, ownConsole = true } = {}) {
-    // A real package manager gets the same shell as xrun does.
-    const isManager = this.#onErrorOutput && ["npm", "pnpm", "yarn"].includes(argv[0]);
-    const shell = isManager && { npm_config_script_shell: path.join(toolbox(), "sh.exe") };
-    const variables = Object.entries({ ...this.env, ...shell, ...env }).filter(([, value]) => value !== undefined);
+    const variables = Object.entries({ ...this.env, ...env }).filter(([, value]) => value !== undefined);
     const running = new Running(argv, { cwd: this.path(cwd), env: Object.fromEntries(variables), read, ownConsole });
     this.#started.push(running);
-    if (this.#onErrorOutput) running.child.stderr.on("data", () => this.#onErrorOutput(running.stderr));
     return running;
   }
 
@@ -156,7 +144,8 @@ export class Project {
     for (const { child } of this.#started) {
       [child.stdin, child.stdout, child.stderr].forEach((stream) => stream.destroy());
     }
-    await fs.promises.rm(this.scratch, { recursive: true, force: true, maxRetries: WINDOWS ? 15 : 5 });
+    // Linux clears up after Wine, and much faster.
+    if (!WINE) await fs.promises.rm(this.scratch, { recursive: true, force: true, maxRetries: 5 });
   }
 }
 
@@ -167,19 +156,15 @@ function toList(args) {
 /**
  * One test, against each form of xrun at once. Options: `runtimes` narrows those, `ignore` skips the test, `folder` names
  * the project's folder, and `windows: true` says that the test needs no POSIX shell. On Windows any other test gets the
- * portable shell and a few tools, unless tests/windows/skipped.js names it.
+ * sh and the tools of tests/support/windows/tools, and with `windows: "portable"` xrun's portable shell too.
  */
 export function e2e(name, files, test, { runtimes = RUNTIMES, ignore = false, folder, windows = false } = {}) {
   const wanted = runtimes.filter((runtime) => RUNTIMES.includes(runtime));
   const lax = { sanitizeOps: false, sanitizeResources: false, sanitizeExit: false };
   const check = async (runtime) => {
-    const project = new Project(runtime, files, folder, { portable: !windows });
+    const project = new Project(runtime, files, folder, { shell: windows === true ? "cmd" : windows || "sh" });
     try {
-      await Promise.race([test(project), project.needsSh]);
-    } catch (error) {
-      // Deno has no way to skip a test that has begun.
-      if (error instanceof Skipped && !WINE) return console.log(`Skipped. ${error.message}`);
-      throw error;
+      await unlessSkipped(() => test(project));
     } finally {
       await project.dispose();
     }

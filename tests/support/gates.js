@@ -2,18 +2,19 @@
 import { closeSync, constants, openSync, writeSync } from "node:fs";
 import { until } from "./e2e.js";
 import { WINDOWS } from "./runtimes.js";
+import { gateAt, makeGate, send } from "./windows/tools/gates.js";
 
 export async function makeGates(project, ...names) {
-  // On Windows a gate is a file that names itself. `read` waits for a line there, or for a file NAME.open, which it deletes.
-  if (WINDOWS) project.write(Object.fromEntries(names.map((name) => [name, `closed ${project.path(name)}`])));
+  if (WINDOWS) names.forEach((name) => makeGate(project.path(name), project.scratch));
   else await project.exec(["mkfifo", ...names]);
 }
 
 /** Waits until a command stands at the gate, and lets it pass. */
 export function openGate(project, name) {
   if (WINDOWS) {
-    project.write({ [`${name}.open`]: "" });
-    return until(() => !project.exists(`${name}.open`), `a command to reach ${name}`);
+    let isTaken = false;
+    send(gateAt(project.path(name)), "\n").then(() => isTaken = true);
+    return until(() => isTaken, `a command to reach ${name}`);
   }
   return until(() => {
     try {

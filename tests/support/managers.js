@@ -53,6 +53,5 @@ export function useManager(project, name) {
 
 function installOnWindows(name, program, link) {
   if (name === "deno") beyondWine("Deno");
-  if (name === "pnpm12") beyondWine("pnpm 12 is installed for Linux only");
   fs.writeFileSync(`${link}.cmd`, `@${program.endsWith(".exe") ? "" : "node "}"${program}" %*\r\n`);
 }

@@ -2,6 +2,7 @@
 import path from "node:path";
 import { assert, Project } from "./e2e.js";
 import { MANAGERS, useManager } from "./managers.js";
+import { withSlashes } from "./runtimes.js";
 
 /** A package whose `where` script prints its folder. */
 export function member(name, more = {}) {
@@ -45,7 +46,7 @@ export async function output(project, argv, options) {
 /** The folders that a program has printed, from the root, sorted. */
 export function foldersIn(project, text) {
   const printed = text.split(/\s+/).filter((word) => word.startsWith(project.root));
-  return [...new Set(printed.map((folder) => path.relative(project.root, folder) || "."))].sort();
+  return [...new Set(printed.map((folder) => withSlashes(path.relative(project.root, folder)) || "."))].sort();
 }
 
 /** Runs git in the project, as somebody. */

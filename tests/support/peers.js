@@ -1,9 +1,9 @@
 // Runs a real tool and xrun under that tool's name, each in a fresh copy of one fixture.
 import { spawnSync } from "node:child_process";
-import path from "node:path";
 import { assert, e2e, Project } from "./e2e.js";
-import { PEER_BINS } from "./runtimes.js";
-import { needsPosix } from "./windows/skipping.js";
+import { peerCommand } from "./packages.js";
+import { WINDOWS } from "./runtimes.js";
+import { makeGate } from "./windows/tools/gates.js";
 
 export const BINARY_ONLY = { runtimes: ["binary"] };
 
@@ -12,8 +12,8 @@ export const SAY = '#!/bin/sh\nprintf %s "$npm_lifecycle_event"; test $# = 0 || 
 
 /** Named pipes: a command that reads one waits until another writes to it, and the other way round. */
 export function makeGates(project, ...names) {
-  needsPosix("named pipes");
-  assert.equal(spawnSync("mkfifo", names, { cwd: project.root }).status, 0);
+  if (WINDOWS) names.forEach((name) => makeGate(project.path(name), project.scratch));
+  else assert.equal(spawnSync("mkfifo", names, { cwd: project.root }).status, 0);
 }
 
 export function openGate(project, name) {
@@ -42,10 +42,10 @@ export function withoutBanners(text) {
 /**
  * A test that the command line `line` ends with `code`, and prints the same, under the real tool and under xrun.
  * Options: `env`, `realEnv` (for the real tool alone), `gates`, `drive(running, project)`, `tidy(text)` for what
- * must vary, such as times, and `bins()`, which gives the folder of another version's programs.
+ * must vary, such as times, and `modules()`, which gives the folder of another version's packages.
  */
 export function samePeerTest(files, line, code, options = {}) {
-  const { env, realEnv, gates, drive, tidy = (text) => text, bins = () => PEER_BINS } = options;
+  const { env, realEnv, gates, drive, tidy = (text) => text, modules } = options;
   const [name, ...args] = toWords(line);
   const observe = async (project, command, variables) => {
     if (gates) makeGates(project, ...gates);
@@ -58,12 +58,11 @@ export function samePeerTest(files, line, code, options = {}) {
   };
   const variables = Object.entries(env ?? {}).map(([key, value]) => `${key}=${value}`);
   e2e([...variables, name, ...args].join(" "), files, async (project) => {
-    needsPosix("the real tool would give sh text to cmd.exe");
     const twin = new Project(project.runtime, files);
     try {
       const [ours, real] = await Promise.all([
         observe(project, project.command(name), env),
-        observe(twin, ["node", path.join(bins(), name)], { ...env, ...realEnv }),
+        observe(twin, peerCommand(name, modules?.()), { ...env, ...realEnv }),
       ]);
       assert.deepEqual(ours, real);
       assert.equal(ours.code, code);

@@ -31,7 +31,6 @@ export class Running {
 
   /** With `read: false`, standard output is left for the test to read from `child.stdout`. */
   constructor(argv, { cwd, env, read = true, ownConsole = false }) {
-    if (/^(\/bin\/)?(ba)?sh$/.test(argv[0])) needsPosix("the system's sh");
     // On Windows npm and its like are batch files, which Node neither finds nor starts.
     const [{ argv: [program, ...args], verbatim }] = WINDOWS ? launchesFor({ argv }, env, cwd) : [{ argv }];
     const onWindows = { windowsHide: ownConsole, windowsVerbatimArguments: verbatim };
@@ -112,6 +111,7 @@ export class Running {
   }
 
   #exitOf(code, signal) {
+    if (WINDOWS && code === 141 && this.child.stdout.destroyed) return { code: null, signal: "SIGPIPE" };
     return code === this.#standIn?.code ? { code: null, signal: this.#standIn.signal } : { code, signal };
   }
 

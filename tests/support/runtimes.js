@@ -15,6 +15,16 @@ export const PEER_BINS = path.join(ROOT, "node_modules", ".bin");
 /** XRUN_TEST_RUNTIMES=binary runs the suite against one form only. */
 export const RUNTIMES = (process.env.XRUN_TEST_RUNTIMES ?? "binary,deno,node").split(",");
 
+/** A path, or text that holds some, as it would be on any other system. */
+export function withSlashes(text) {
+  return WINDOWS ? text.replaceAll("\\", "/") : text;
+}
+
+/** For what a command does when it is asked to stop. On Windows only Ctrl-C asks, and any other stop kills. */
+export function ifAskedToStop(...effects) {
+  return WINDOWS ? [] : effects;
+}
+
 /** The command line that starts xrun under one of its names. `scratch` is a folder for the links that takes. */
 export function commandFor(runtime, name, scratch) {
   if (runtime === "node") return ["node", path.join(ROOT, "dist", "node", "bin", `${name}.cjs`)];

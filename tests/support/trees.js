@@ -2,6 +2,8 @@
 import fs from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
+import { withSlashes } from "./runtimes.js";
+import { needsPosix } from "./windows/skipping.js";
 
 /** So deep that no relative link leads out of the scratch folder, wherever in the tree it is copied to. */
 const PADDING = "p/p/p/p/p/p";
@@ -26,6 +28,7 @@ function addEntry(root, entry) {
   const [name, arrow, target] = entry.split(/ (->|=) /);
   const file = path.join(root, name);
   fs.mkdirSync(name.endsWith("/") ? file : path.dirname(file), { recursive: true });
+  if (arrow === "->") needsPosix("symbolic links");
   if (arrow === "->") fs.symlinkSync(target, file);
   else if (arrow === "=") fs.linkSync(path.join(root, target), file);
   else if (!name.endsWith("/")) fs.writeFileSync(file, name);
@@ -37,8 +40,8 @@ export function snapshot(root) {
   const visit = (folder) => {
     for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
       const file = path.join(folder, entry.name);
-      const name = path.relative(root, file);
-      if (entry.isSymbolicLink()) entries.set(name, `-> ${fs.readlinkSync(file)}`);
+      const name = withSlashes(path.relative(root, file));
+      if (entry.isSymbolicLink()) entries.set(name, `-> ${withSlashes(fs.readlinkSync(file))}`);
       else entries.set(name, entry.isDirectory() ? "/" : fs.readFileSync(file, "utf8"));
       if (entry.isDirectory()) visit(file);
     }

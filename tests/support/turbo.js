@@ -1,11 +1,12 @@
 // The real turbo, and small repositories for it.
 import path from "node:path";
+import { WINDOWS } from "./runtimes.js";
 import { installedTools } from "./tools.js";
 
 export const QUIET = { TURBO_TELEMETRY_DISABLED: "1", TURBO_NO_UPDATE_NOTIFIER: "1", DO_NOT_TRACK: "1" };
 
 export function turbo(project, args, options = {}) {
-  const platform = `${process.platform}-${process.arch === "x64" ? "64" : process.arch}`;
+  const platform = `${WINDOWS ? "windows" : process.platform}-${process.arch === "x64" ? "64" : process.arch}`;
   const program = path.join(installedTools("turbo"), "@turbo", platform, "bin", "turbo");
   return project.exec([program, "run", ...args], { ...options, env: { ...QUIET, ...options.env } });
 }

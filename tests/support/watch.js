@@ -1,5 +1,5 @@
 import { until } from "./e2e.js";
-import { WINDOWS } from "./runtimes.js";
+import { WINDOWS, withSlashes } from "./runtimes.js";
 
 const IDLE = "waiting for changes";
 
@@ -39,7 +39,7 @@ export class Watching {
 
   /** The files that each rerun has been announced with. */
   get causes() {
-    return [...this.process.stderr.matchAll(/^xrun: (.*) changed$/gm)].map(([, files]) => files);
+    return [...this.process.stderr.matchAll(/^xrun: (.*) changed$/gm)].map(([, files]) => withSlashes(files));
   }
 
   /** Gives the signal that it ended by, and what was logged on the way. */

@@ -1,6 +1,7 @@
 // Exit codes, variables, quoting and messages on Windows, through cmd.exe itself.
+import path from "node:path";
 import { assert, e2e, scripts } from "../support/e2e.js";
-import { WINDOWS } from "../support/runtimes.js";
+import { WINDOWS, WINE } from "../support/runtimes.js";
 import { fails, prints } from "../support/tasks.js";
 
 const ON_WINDOWS = { windows: true, ignore: !WINDOWS };
@@ -81,6 +82,33 @@ e2e("a glob's exclusion holds in any letter case", {
   await prints(project, "clean", []);
   assert.deepEqual([project.exists("dc/a.txt"), project.exists("dc/b.txt")], [true, false]);
 }, ON_WINDOWS);
+
+e2e("the portable shell joins programs by pipes, and a writer ends with its reader", {
+  ...SHOW,
+  ...scripts({
+    three: "show a | node copy.cjs | node copy.cjs",
+    large: "node flood.cjs 50000 | node copy.cjs > out",
+    early: "node flood.cjs Infinity | node -p 1",
+    absent: "node flood.cjs Infinity | no-such-program",
+  }),
+  "copy.cjs": "process.stdin.pipe(process.stdout);",
+  "flood.cjs": `try {
+    for (let i = 0; i < Number(process.argv[2]); i += 100) require("node:fs").writeSync(1, "123456789\\n".repeat(100));
+  } catch {}`,
+}, async (project) => {
+  await prints(project, "--script-shell portable --serial three large early", ['["a"]', "1"]);
+  assert.equal(project.read("out").length, 500_000);
+  assert.notEqual((await project.run("--script-shell portable absent")).code, 0);
+}, ON_WINDOWS);
+
+e2e("a task file that must be rewritten loads from the drive Z: too", {
+  "xrun-tasks.ts": 'import { word } from "./word.ts";\nmodule.exports = { say: () => console.log(word) };',
+  "word.ts": 'export const word = "said";',
+}, async (project) => {
+  // Wine's Z: holds the whole machine.
+  const cwd = path.join(`Z:${process.env.WINEPREFIX}`, "drive_c", project.root.slice("C:".length));
+  await prints(project, "say", ["said"], { cwd });
+}, { ...ON_WINDOWS, ignore: !WINE });
 
 e2e("text for sh fails under cmd.exe with a hint, and runs in the portable shell", {
   ...SHOW,

@@ -14,6 +14,32 @@ export function beyondWine(what) {
   if (WINE) throw new Skipped(`Wine: ${what}`);
 }
 
+/** Deno has no way to skip a test that has begun, so such a test passes, and says so. */
+export async function unlessSkipped(test) {
+  try {
+    await test();
+  } catch (error) {
+    if (!(error instanceof Skipped) || WINE) throw error;
+    console.log(`Skipped. ${error.message}`);
+  }
+}
+
+/** From any of the forms that `Deno.test` and `t.step` take. */
+export function definitionOf(args) {
+  const parts = args.map((arg) => ({ string: { name: arg }, function: { fn: arg } })[typeof arg] ?? arg);
+  return Object.assign({}, ...parts);
+}
+
+// Under Wine, under-node.js does this for every test.
+if (WINDOWS && !WINE) {
+  const { test } = Deno;
+  Deno.test = (...args) => {
+    const { fn, ignore, ...definition } = definitionOf(args);
+    const isListed = listedReason(definition.name) !== undefined;
+    test({ ...definition, ignore: ignore || isListed, fn: (t) => unlessSkipped(() => fn(t)) });
+  };
+}
+
 /** The reason that tests/windows/skipped.js gives for a test, if it names that or its file. */
 export function listedReason(name, runtime) {
   if (!WINDOWS) return undefined;

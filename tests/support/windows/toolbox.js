@@ -5,9 +5,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { BUN } from "../runtimes.js";
 import { STORE } from "../tools.js";
-import { FILE_TOOLS } from "./tools/files.js";
-import { STAGE_TOOLS } from "./tools/stage.js";
-import { TEXT_TOOLS } from "./tools/text.js";
+import { TOOLS } from "./tools/all.js";
 
 const SOURCES = path.join(import.meta.dirname, "tools");
 let folder;
@@ -16,7 +14,8 @@ let folder;
 export function toolbox(compileOptions = []) {
   if (folder) return folder;
   const hash = createHash("sha256");
-  for (const name of fs.readdirSync(SOURCES).sort()) hash.update(fs.readFileSync(path.join(SOURCES, name)));
+  const sources = fs.readdirSync(SOURCES, { recursive: true }).filter((name) => name.endsWith(".js"));
+  for (const name of sources.sort()) hash.update(fs.readFileSync(path.join(SOURCES, name)));
   folder = path.join(STORE, `windows-${hash.digest("hex").slice(0, 12)}`);
   if (!fs.existsSync(folder)) build(compileOptions);
   return folder;
@@ -31,7 +30,7 @@ function build(compileOptions) {
     const options = ["--compile", "--bytecode", "--format=esm", "--splitting", `--outfile=${program}`];
     const noSettings = ["--no-compile-autoload-dotenv", "--no-compile-autoload-bunfig"];
     execFileSync(BUN, ["build", path.join(SOURCES, "main.js"), ...options, ...noSettings, ...compileOptions]);
-    for (const name of Object.keys({ ...FILE_TOOLS, ...TEXT_TOOLS, ...STAGE_TOOLS })) {
+    for (const name of Object.keys(TOOLS)) {
       fs.linkSync(program, path.join(staging, `${name}.exe`));
     }
     fs.renameSync(staging, folder);

@@ -4,9 +4,9 @@ import fs from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
-import { beyondWine, listedReason, Skipped } from "./skipping.js";
-
-const MISSING_PROGRAM = /spawn(Sync)? (git|deno) ENOENT|Can't recognize '"?(git|deno)\b/;
+// First, so that the modules under test do not take this for Deno.
+import "../../../src/host/mod.ts";
+import { beyondWine, definitionOf, listedReason, Skipped } from "./skipping.js";
 
 const [file, results, filter = ""] = process.argv.slice(2);
 const tests = [];
@@ -14,17 +14,7 @@ const tests = [];
 globalThis.Deno = {
   mainModule: pathToFileURL(file).href,
   test: (...args) => tests.push(definitionOf(args)),
-  symlinkSync: () => beyondWine("symbolic links"),
-  get serve() {
-    return beyondWine("Deno");
-  },
 };
-
-/** From any of the forms that `Deno.test` and `t.step` take. */
-function definitionOf(args) {
-  const parts = args.map((arg) => ({ string: { name: arg }, function: { fn: arg } })[typeof arg] ?? arg);
-  return Object.assign({}, ...parts);
-}
 
 /** Of a test with steps, only the steps are reported. */
 async function run({ name, fn, ignore }, parent) {
@@ -45,14 +35,13 @@ async function run({ name, fn, ignore }, parent) {
     if (!hasSteps) report("passed");
   } catch (error) {
     if (error instanceof Skipped) report("skipped", error.message);
-    else if (MISSING_PROGRAM.test(error.stack)) report("skipped", "Wine: it has no git or Deno");
     else report("failed", error.stack);
   }
 }
 
-// Wine says that it has made a symbolic link, and makes none.
-fs.symlinkSync = Deno.symlinkSync;
-fs.promises.symlink = Deno.symlinkSync;
+// Wine says that it has made a symbolic link, and makes none. It must not be given one that Linux has made either: it
+// takes that for a folder, so a recursive delete would empty the link's target.
+fs.symlinkSync = Deno.symlinkSync = () => beyondWine("symbolic links");
 syncBuiltinESMExports();
 // Wine sets these for itself, and this folder is cleared away after the run.
 process.env.TEMP = process.env.TMP = path.dirname(results);

@@ -1,15 +1,15 @@
-// As much of the POSIX tools for files as the fixtures use.
+// As much of the POSIX tools for files as the fixtures use. Each is given the shell, and then its arguments.
 import fs from "node:fs";
 import path from "node:path";
+import { gateAt } from "./gates.js";
 
 const isOption = (arg) => /^-\w/.test(arg);
-const operands = (args) => args.filter((arg) => !isOption(arg));
+const filesIn = (shell, args) => args.filter((arg) => !isOption(arg)).map((name) => shell.path(name));
 const hasOption = (args, letter) => args.some((arg) => isOption(arg) && arg.includes(letter));
 const statOf = (file) => fs.statSync(file, { throwIfNoEntry: false });
 
 /** For `cp` and `mv`, whose last operand may be a folder. */
-function eachMove(args, move) {
-  const sources = operands(args);
+function eachMove(sources, move) {
   const target = sources.pop();
   for (const source of sources) {
     move(source, statOf(target)?.isDirectory() ? path.join(target, path.basename(source)) : target);
@@ -17,7 +17,7 @@ function eachMove(args, move) {
 }
 
 function copy(source, target) {
-  if (!fs.statSync(source).isDirectory()) return fs.writeFileSync(path.resolve(target), fs.readFileSync(source));
+  if (!fs.statSync(source).isDirectory()) return fs.writeFileSync(target, fs.readFileSync(source));
   fs.mkdirSync(target, { recursive: true });
   for (const name of fs.readdirSync(source)) copy(path.join(source, name), path.join(target, name));
 }
@@ -29,45 +29,55 @@ function remove(file) {
   fs.rmdirSync(file);
 }
 
-const CONDITIONS = {
+const FILE_CONDITIONS = {
   "-e": (file) => statOf(file) !== undefined,
   "-f": (file) => statOf(file)?.isFile(),
   "-d": (file) => statOf(file)?.isDirectory(),
   "-s": (file) => statOf(file)?.size > 0,
+  "-p": (file) => gateAt(file) !== undefined,
+};
+
+const CONDITIONS = {
   "-n": (text) => text !== "",
   "-z": (text) => text === "",
   "=": (a, b) => a === b,
   "!=": (a, b) => a !== b,
   "-eq": (a, b) => Number(a) === Number(b),
+  "-ne": (a, b) => Number(a) !== Number(b),
   "-ge": (a, b) => Number(a) >= Number(b),
   "-gt": (a, b) => Number(a) > Number(b),
+  "-le": (a, b) => Number(a) <= Number(b),
   "-lt": (a, b) => Number(a) < Number(b),
 };
 
-function holds([first, ...rest]) {
-  if (first === "!") return !holds(rest);
+function holds(shell, [first, ...rest]) {
+  if (first === "!") return !holds(shell, rest);
   if (rest.length === 0) return Boolean(first);
-  return rest.length === 1 ? CONDITIONS[first](rest[0]) : CONDITIONS[rest[0]](first, rest[1]);
+  if (rest.length === 2) return CONDITIONS[rest[0]](first, rest[1]);
+  return first in CONDITIONS ? CONDITIONS[first](rest[0]) : FILE_CONDITIONS[first](shell.path(rest[0]));
 }
 
 export const FILE_TOOLS = {
-  cp: (...args) => eachMove(args, copy),
-  mv: (...args) => eachMove(args, fs.renameSync),
-  mkdir(...args) {
-    for (const folder of operands(args)) fs.mkdirSync(path.resolve(folder), { recursive: hasOption(args, "p") });
+  cp: (shell, ...args) => eachMove(filesIn(shell, args), copy),
+  mv: (shell, ...args) => eachMove(filesIn(shell, args), fs.renameSync),
+  mkdir(shell, ...args) {
+    for (const folder of filesIn(shell, args)) fs.mkdirSync(folder, { recursive: hasOption(args, "p") });
   },
-  rm(...args) {
-    for (const file of operands(args)) if (statOf(file) || !hasOption(args, "f")) remove(file);
+  rmdir: (shell, folder) => fs.rmdirSync(shell.path(folder)),
+  rm(shell, ...args) {
+    for (const file of filesIn(shell, args)) if (statOf(file) || !hasOption(args, "f")) remove(file);
   },
-  touch(...files) {
-    for (const file of files) {
+  touch(shell, ...args) {
+    for (const file of filesIn(shell, args)) {
       fs.appendFileSync(file, "");
       fs.utimesSync(file, new Date(), new Date());
     }
   },
-  ls(folder = ".") {
-    for (const name of fs.readdirSync(folder).sort()) if (!name.startsWith(".")) fs.writeSync(1, `${name}\n`);
+  ls(shell, folder = ".") {
+    const names = fs.readdirSync(shell.path(folder)).filter((name) => !name.startsWith("."));
+    return shell.print(names.sort().map((name) => `${name}\n`).join(""));
   },
-  test: (...args) => holds(args) ? 0 : 1,
-  "[": (...args) => holds(args.slice(0, -1)) ? 0 : 1,
+  true: () => 0,
+  test: (shell, ...args) => holds(shell, args) ? 0 : 1,
+  "[": (shell, ...args) => holds(shell, args.slice(0, -1)) ? 0 : 1,
 };

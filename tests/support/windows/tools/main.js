@@ -1,14 +1,17 @@
 // One program that Bun compiles, and that is linked under the name of each tool that fixtures call on Windows.
 import path from "node:path";
-import { FILE_TOOLS } from "./files.js";
-import { STAGE_TOOLS } from "./stage.js";
-import { TEXT_TOOLS } from "./text.js";
+import { PLAIN_TOOLS, TOOLS } from "./all.js";
+import { onLinux } from "./linux.js";
+import { lastChildrenEnded, runTool, STATUS_CONTROL_C_EXIT } from "./sh/programs.js";
+import { Shell } from "./sh/shell.js";
 
-const TOOLS = { ...FILE_TOOLS, ...TEXT_TOOLS, ...STAGE_TOOLS };
 const name = path.basename(process.argv0).replace(/\.exe$/i, "");
-try {
-  process.exit(await TOOLS[name](...process.argv.slice(2)) ?? 0);
-} catch (error) {
-  console.error(`${name}: ${error.message}`);
-  process.exit(1);
-}
+const tool = name === "git" ? (shell, ...args) => onLinux(shell, "git", ...args) : TOOLS[name];
+// Like any shell, it waits for its command after Ctrl-C, unless it has a trap.
+process.on("SIGINT", async () => {
+  if (process.listenerCount("SIGINT") > 1) return;
+  await lastChildrenEnded();
+  const kernel = Bun.FFI.dlopen("kernel32.dll", { ExitProcess: { args: ["u32"] } }).symbols;
+  kernel.ExitProcess(STATUS_CONTROL_C_EXIT);
+});
+process.exit(await runTool(new Shell(PLAIN_TOOLS), name, process.argv.slice(2), tool));

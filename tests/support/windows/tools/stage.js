@@ -18,9 +18,9 @@ async function take(file) {
 }
 
 export const STAGE_TOOLS = {
-  note,
-  "note-args": (...args) => note(args.map((arg) => `<${arg}>`).join("")),
-  async meet(own, other) {
+  note: (_, ...words) => note(...words),
+  "note-args": (_, ...args) => note(args.map((arg) => `<${arg}>`).join("")),
+  async meet(_, own, other) {
     fs.writeFileSync(`${TRACE}.${own}`, "");
     while (!fs.existsSync(`${TRACE}.${other}`)) {
       if (!fs.existsSync(`${TRACE}.${own}`)) return 1;
@@ -28,35 +28,26 @@ export const STAGE_TOOLS = {
     }
     note(own);
   },
-  sleeper(name) {
+  sleeper(_, name) {
     note(name, "started", process.pid);
     return sleep(LIFETIME);
   },
-  async gate(name) {
+  async gate(_, name) {
     note(name, "started", process.pid);
     return Number(await take(path.join(STAGE, `${name}.gate`)));
   },
-  async listener(name) {
+  async listener(_, name) {
     process.on("SIGINT", () => note(name, "SIGINT"));
     note(name, "started", process.pid);
     await take(path.join(STAGE, `${name}.dismissed`));
     note(name, "finished");
   },
   /** Leaves an orphan that has no console. */
-  apart(program, ...args) {
+  apart(_, program, ...args) {
     spawn(program, args, { detached: true, stdio: "ignore" }).unref();
   },
-  /** `read _ < GATE`. See gates.js. */
-  async read() {
-    const input = (await Array.fromAsync(process.stdin)).join("");
-    if (!input.startsWith("closed ")) return;
-    const gate = input.slice("closed ".length);
-    while (!fs.existsSync(`${gate}.open`) && fs.readFileSync(gate, "utf8") !== "\n") await sleep(20);
-    if (fs.existsSync(`${gate}.open`)) fs.unlinkSync(`${gate}.open`);
-    fs.writeFileSync(gate, input);
-  },
   /** Presses Ctrl-C in the console of that process. */
-  "ctrl-c"(pid) {
+  "ctrl-c"(_, pid) {
     const signature = (...args) => ({ args, returns: "i32" });
     const { symbols: kernel } = Bun.FFI.dlopen("kernel32.dll", {
       FreeConsole: signature(),
