@@ -1,5 +1,6 @@
 // Keys across the members of a workspace, between checkouts, and for tasks that are functions.
 import fs from "node:fs";
+import path from "node:path";
 import { cachedRun, commitAll, hits, misses } from "../support/cache.js";
 import { startMock } from "../support/cache-servers.js";
 import { assert, e2e, Project } from "../support/e2e.js";
@@ -120,7 +121,7 @@ e2e("another checkout has the same keys, with git or without, under any runtime"
   const shared = `--cache-dir ${project.path("../shared")} ${ALL}`;
   await succeeds(project, shared);
   await withOtherCheckout(FILES, async (other) => {
-    await hits(other, shared, { env: { PATH: `/elsewhere:${other.env.PATH}` } });
+    await hits(other, shared, { env: { PATH: `/elsewhere${path.delimiter}${other.env.PATH}` } });
     assert.equal(other.read("p/app/dist/all"), "app");
   });
 });

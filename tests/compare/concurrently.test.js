@@ -1,7 +1,9 @@
 // concurrently and conc beside concurrently 9: the same status, and the same text on both streams.
 // `-m 1` and `--group` fix the order of lines where a case is about something else.
+import path from "node:path";
 import { scripts } from "../support/e2e.js";
 import { endless, openGate, samePeerTest, SAY } from "../support/peers.js";
+import { WINDOWS } from "../support/runtimes.js";
 
 const FILES = {
   ...scripts({ "lint:js": "./say", "lint:fix": "./say", "lint:css": "./say; exit 2", "a:x:z": "./say" }),
@@ -21,7 +23,15 @@ const after = (text, gate) => ({
 });
 
 // Prefixes
-same(["conc", "-m1", "echo a; echo; echo b", "echo err >&2; exit 3", "printf open", "kill -9 $$", "'echo q'"], 1);
+same([
+  "conc",
+  "-m1",
+  "echo a; echo; echo b",
+  "echo err >&2; exit 3",
+  "printf open",
+  WINDOWS ? "exit 9" : "kill -9 $$",
+  "'echo q'",
+], 1);
 same("concurrently -m 1 -n first,,third --pad-prefix 'echo a' 'echo b' 'echo c' -- 'echo d'", 0);
 same("concurrently -g --names a,b --prefix {index}:{name}:{command}| -l 7 'echo abcdefgh' true", 0);
 same("concurrently -g -p command --pad-prefix 'echo abcdefgh' true", 0);
@@ -46,7 +56,7 @@ same("concurrently -m 1 'npm:lint:*(!fix) -- x'", 1);
 same(
   "concurrently -g -n ,,my- yarn:lint:* 'pnpm:a:*:z x' 'bun run lint:*s' deno:lint:*(!js|css) yarn:plain pnpm:no:*",
   0,
-  { env: { PATH: `bin:${process.env.PATH}` } },
+  { env: { PATH: `bin${path.delimiter}${process.env.PATH}` } },
 );
 same(
   ["concurrently", "-Pr", "-m1", "./say {1} {3} {9} \\{1}", "./say {@}", "./say {*}", "--", "a b", "", `'"$x`, "-k"],

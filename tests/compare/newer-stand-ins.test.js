@@ -1,10 +1,10 @@
 // xrun beside npm-run-all2 9 and concurrently 10, in projects that have those installed.
-import path from "node:path";
 import { assert, e2e, scripts } from "../support/e2e.js";
 import { BINARY_ONLY, samePeerTest, SAY } from "../support/peers.js";
+import { WINDOWS } from "../support/runtimes.js";
 import { installedTools } from "../support/tools.js";
 
-const bins = () => path.join(installedTools("stand-ins"), ".bin");
+const modules = () => installedTools("stand-ins");
 const installed = (name, version, folder = name) => ({ [`node_modules/${folder}/package.json`]: { name, version } });
 const SCRIPTS = {
   ...scripts({ a: "./say", b: "./say", open: "printf abc", broken: "printf abc; exit 2" }),
@@ -15,7 +15,7 @@ const SCRIPTS = {
 };
 const NEWER = { ...SCRIPTS, ...installed("npm-run-all2", "9.1.0"), ...installed("concurrently", "10.1.0") };
 const OLDER = { ...SCRIPTS, ...installed("npm-run-all2", "8.0.4"), ...installed("concurrently", "9.2.5") };
-const same = (line, code, options) => samePeerTest(NEWER, line, code, { bins, ...options });
+const same = (line, code, options) => samePeerTest(NEWER, line, code, { modules, ...options });
 const QUICK = { realEnv: { npm_execpath: "./quick-npm" } };
 const COLOR = { env: { FORCE_COLOR: "3", TERM: "xterm", COLORTERM: "truecolor" } };
 
@@ -41,6 +41,8 @@ e2e("the rules of the older versions hold beside them, and the newer flags work 
   const env = { npm_config_script_shell: "./shell" };
   const marked = await project.run(["-p", "{color}", "--show", "1", "echo a", "echo b"], { as: "conc", env });
   assert.equal(marked.stdout, "{color} b\n{color} echo b exited with code 0\n");
+  // Windows cannot start a script as the shell.
+  if (WINDOWS) return;
   assert.equal((await project.run("--shell ./shell -r text", { as: "conc" })).stdout, "shell got -c text\n");
 }, BINARY_ONLY);
 

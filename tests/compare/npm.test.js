@@ -1,5 +1,6 @@
 // The same scripts under the real npm and under xrun.
 import { assert, e2e, scripts } from "../support/e2e.js";
+import { WINDOWS } from "../support/runtimes.js";
 import { assertRan, BINARY_ONLY, eachRow, trace, TRACERS } from "../support/trace.js";
 
 const NPM = { program: ["npm"] };
@@ -36,7 +37,7 @@ e2e("npm run and xrun run the same", {
     [["fails"], ["pre"], 42],
     [["blocked"], [], 5],
     [["--if-present", "alone"], []],
-    [["--ignore-scripts", "--script-shell=bash", "shell"], ["bash"]],
+    ...WINDOWS ? [] : [[["--ignore-scripts", "--script-shell=bash", "shell"], ["bash"]]],
     [["restart"], ["stop", "prestart", "server"]],
   ], async (args, ran, code) => {
     assertRan(await trace(project, ["run", ...args], NPM), ran, code, `npm run ${args}`);
@@ -64,7 +65,7 @@ e2e("a script gets the variables that npm gives it", {
     bin: "./cli.js",
     engines: { node: ">=20" },
     config: { port: 8080, nested: { on: true, off: false, nothing: null }, list: ["a", "b"] },
-    scripts: { preenv: "printenv npm_lifecycle_event npm_lifecycle_script" },
+    scripts: { preenv: WINDOWS ? "set npm_lifecycle" : "printenv npm_lifecycle_event npm_lifecycle_script" },
   },
   "member/src/.keep": "",
 }, async (project) => {
@@ -74,4 +75,4 @@ e2e("a script gets the variables that npm gives it", {
   assert.deepEqual(compared(own), compared(real));
   assert.ok(own.lines.includes("npm_package_config_nested_on=true"), own.stderr);
   assert.match(own.stdout, /^npm_config_user_agent=npm\/\d+\.\d+\.\d+ /m);
-}, BINARY_ONLY);
+}, { ...BINARY_ONLY, windows: true });

@@ -1,17 +1,15 @@
 // Task files under the real @xarc/run 1.x and under xrun, in a project that has 1.x installed.
-import fs from "node:fs";
-import path from "node:path";
 import { e2e, scripts } from "../support/e2e.js";
+import { addPackage } from "../support/packages.js";
+import { WINDOWS } from "../support/runtimes.js";
 import { installedTools } from "../support/tools.js";
 import { assertRan, BINARY_ONLY, checkRows, eachRow, NOTE, trace, TRACERS } from "../support/trace.js";
 import { inOneRun, project as xarcProject } from "../xarc/fixtures.js";
 
 function sameTest(name, files, rows) {
   e2e(`@xarc/run 1.x and xrun run the same: ${name}`, files, (project) => {
-    const tool = path.join(installedTools("stand-ins"), "@xarc", "run");
-    fs.mkdirSync(project.path("node_modules/@xarc"), { recursive: true });
-    fs.symlinkSync(tool, project.path("node_modules/@xarc/run"));
-    const program = ["node", path.join(tool, "bin", "xrun.js")];
+    addPackage(project, "@xarc/run", installedTools("stand-ins"));
+    const program = ["node", project.path("node_modules/@xarc/run/bin/xrun.js")];
     const env = { NODE_PATH: project.path("node_modules") };
     return eachRow(rows, async (args, ran, code) => {
       assertRan(await trace(project, args, { program, env }), ran, code, `@xarc/run ${args}`);
@@ -44,7 +42,13 @@ const TASKS = `xrun.load("electrode", {
 
 sameTest("arguments and fields", xarcProject(TASKS), [
   ["dev --inspect --port=1", ["development --inspect --port=1"]],
-  inOneRun({ hidden: "hidden", extras: "extras", callsShell: "shell", callsTyped: '3 ["a","b"] 4 7', bash: "bash" }),
+  inOneRun({
+    hidden: "hidden",
+    extras: "extras",
+    callsShell: "shell",
+    callsTyped: '3 ["a","b"] 4 7',
+    ...!WINDOWS && { bash: "bash" },
+  }),
   ["strict --unknown", [], 1],
 ]);
 

@@ -1,11 +1,10 @@
 // The same projects and command lines under the real @xarc/run and under xrun.
-import path from "node:path";
 import { e2e } from "../support/e2e.js";
-import { PEER_BINS } from "../support/runtimes.js";
+import { peerCommand } from "../support/packages.js";
 import { assertRan, BINARY_ONLY, eachRow, trace } from "../support/trace.js";
 import { FIXTURES } from "../xarc/fixtures.js";
 
-const REAL = ["node", path.join(PEER_BINS, "xrun")];
+const REAL = peerCommand("xrun");
 
 for (const [topic, { files, rows }] of Object.entries(FIXTURES)) {
   e2e(`@xarc/run and xrun run the same: ${topic}`, files, (project) => {

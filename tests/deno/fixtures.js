@@ -1,7 +1,8 @@
 // A Deno project, with what each task must run. The real `deno task` is held to the same rows.
 import path from "node:path";
-import { DENO } from "../support/runtimes.js";
+import { DENO, WINDOWS } from "../support/runtimes.js";
 import { TRACERS } from "../support/trace.js";
+import { beyondWine } from "../support/windows/skipping.js";
 
 const TASKS = {
   base: "note base",
@@ -61,9 +62,10 @@ export const ROWS = [
 ];
 
 export function prepare(project) {
+  beyondWine("Deno");
   project.write({ "node_modules/.bin/.keep": "" });
   Deno.symlinkSync("../tool/cli.cjs", project.path("node_modules/.bin/tool"));
   project.write({ "../with-deno/.keep": "" });
-  Deno.symlinkSync(DENO, project.path("../with-deno/deno"));
+  Deno.symlinkSync(DENO, project.path(`../with-deno/${WINDOWS ? "deno.exe" : "deno"}`));
   project.env.PATH = project.path("../with-deno") + path.delimiter + project.env.PATH;
 }

@@ -1,7 +1,7 @@
 // deno.json tasks, with and without Deno installed.
 import fs from "node:fs";
 import { assert, e2e } from "../support/e2e.js";
-import { DENO } from "../support/runtimes.js";
+import { DENO, WINDOWS } from "../support/runtimes.js";
 import { BINARY_ONLY, checkRows, TRACERS } from "../support/trace.js";
 import { FILES, prepare } from "./fixtures.js";
 
@@ -36,8 +36,8 @@ function withoutDeno(project) {
 e2e("with no Deno, the system's shell runs a task, and xrun says so where that could matter", SIMPLE, (project) => {
   const env = withoutDeno(project);
   return checkRows(project, [
-    ["plain", ["a b", "c"], { env, stderr: "$ note 'a b' && note c\n" }],
-    ["exits", [], { env, code: 3, stderr: /^(?![^]*Deno)/ }],
+    ["plain", ["a b", "c"], { env, stderr: WINDOWS ? /Deno is not installed/ : "$ note 'a b' && note c\n" }],
+    ["exits", [], { env, code: 3, stderr: WINDOWS ? undefined : /^(?![^]*Deno)/ }],
     ["shell", ["src/**/*.txt"], {
       env,
       stderr: /Deno is not installed, so the system's shell runs this deno\.json task/,

@@ -4,7 +4,7 @@ import { BINARY_ONLY, makeGates, openGate, toWords } from "../support/peers.js";
 const FILES = scripts({
   ask: "read -r answer; echo got $answer",
   nested: "run-s ask ask",
-  after: "conc -i 'head -1' && echo next && npm run ask",
+  after: 'conc -i "head -1" && echo next && npm run ask',
 });
 
 e2e("input is routed a line at a time, and waits for a command that has not started", FILES, async (project) => {

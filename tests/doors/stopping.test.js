@@ -1,6 +1,7 @@
 // The faults of the real tools that the front doors must not have.
 import { assert, e2e, isAlive, scripts, until } from "../support/e2e.js";
 import { BINARY_ONLY, endless, makeGates, pidOf, toWords } from "../support/peers.js";
+import { WINDOWS } from "../support/runtimes.js";
 
 /** A grandchild, which a signal to the script's own shell would miss. */
 const below = (name) => `sh -c '${endless(name)}'; echo never`;
@@ -14,6 +15,8 @@ const FILES = scripts({
   forever: "echo $$ > one.pid; exec yes",
   daemon: "sleep 1000 & echo $! > one.pid",
 });
+
+const [INTERRUPTED, KILLED] = WINDOWS ? [0xC000013A, 1] : ["SIGINT", "SIGTERM"];
 
 function start(project, line, options) {
   const [as, ...args] = toWords(line);
@@ -30,9 +33,7 @@ e2e("after Ctrl-C, concurrently tears down once, leaves nothing, and ends by the
   const { signal, lines } = await running.ended();
   assert.deepEqual(lines, [
     "[both] up",
-    "[both] npm run both exited with code SIGINT",
-    "[one] npm run one exited with code SIGINT",
-    "[two] npm run two exited with code SIGINT",
+    ...["both", "one", "two"].map((name) => `[${name}] npm run ${name} exited with code ${INTERRUPTED}`),
     '--> Running teardown command "echo bye"',
     "bye",
     '--> Teardown command "echo bye" exited with code 0',
@@ -42,7 +43,7 @@ e2e("after Ctrl-C, concurrently tears down once, leaves nothing, and ends by the
 
 e2e("a signal to the runner alone stops every tree, and starts nothing more", FILES, async (project) => {
   for (const line of ["npm-run-all -c -p one two both -s flood", "conc -r -m3 -s first npm:one npm:two npm:both yes"]) {
-    for (const sent of ["SIGINT", "SIGTERM", "SIGHUP"]) {
+    for (const sent of WINDOWS ? ["SIGINT"] : ["SIGINT", "SIGTERM", "SIGHUP"]) {
       const running = start(project, line);
       await running.waitFor("up");
       running.kill(sent);
@@ -67,7 +68,7 @@ e2e("a second Ctrl-C kills a script that ignores the first", FILES, async (proje
   const running = start(project, "conc npm:stubborn 'cat one; echo up; exec sleep 1000'");
   await running.waitFor("[1] up");
   running.kill("SIGINT");
-  await running.waitFor("exited with code SIGINT");
+  await running.waitFor(`exited with code ${INTERRUPTED}`);
   running.kill("SIGINT");
   assert.deepEqual([(await running.ended()).signal, survivors(project, ["one"])], ["SIGINT", []]);
 }, BINARY_ONLY);
@@ -107,7 +108,7 @@ e2e("--kill-others does not restart what it stopped", FILES, async (project) => 
     0,
     "[1] cat one exited with code 0",
     "--> Sending SIGTERM to other processes..",
-    "[one] npm run one exited with code SIGTERM",
+    `[one] npm run one exited with code ${KILLED}`,
   ]);
 }, BINARY_ONLY);
 

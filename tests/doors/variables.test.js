@@ -1,6 +1,7 @@
 // The CONCURRENTLY_* variables that the comparison with the real tool leaves out.
 import { assert, e2e } from "../support/e2e.js";
 import { BINARY_ONLY, endless, makeGates } from "../support/peers.js";
+import { ifAskedToStop, WINDOWS } from "../support/runtimes.js";
 
 e2e("variables set input, stopping, names, colour and timings", {}, async (project) => {
   makeGates(project, "up");
@@ -22,21 +23,22 @@ e2e("variables set input, stopping, names, colour and timings", {}, async (proje
   };
   const { code, lines } = await project.run([stubborn, reader], { as: "concurrently", env, input: "typed\n" });
   assert.equal(code, 1);
-  assert.deepEqual(lines.slice(0, 10).map((line) => line.replace(/[\d,]+ms$/, "0ms")), [
+  const [killed, table] = WINDOWS ? ["1", 9] : ["SIGKILL", 10];
+  assert.deepEqual(lines.slice(0, table).map((line) => line.replace(/[\d,]+ms$/, "0ms")), [
     `[a,1] ${stubborn} started at AD`,
     `[b] ${reader} started at AD`,
     "[b] typed",
     `[b] ${reader} stopped at AD after 0ms`,
     `[b] ${reader} exited with code 2`,
     "--> Sending SIGTERM to other processes..",
-    "--> Sending SIGKILL to 1 processes..",
+    ...ifAskedToStop("--> Sending SIGKILL to 1 processes.."),
     `[a,1] ${stubborn} stopped at AD after 0ms`,
-    `[a,1] ${stubborn} exited with code SIGKILL`,
+    `[a,1] ${stubborn} exited with code ${killed}`,
     "--> Timings:",
   ]);
-  const rows = lines.slice(13, -1).map((line) => line.split("│").map((cell) => cell.trim()));
-  assert.deepEqual(rows.map(([, name, , exit, killed]) => [name, exit, killed]).sort(), [
-    ["a,1", "SIGKILL", "true"],
+  const rows = lines.slice(table + 3, -1).map((line) => line.split("│").map((cell) => cell.trim()));
+  assert.deepEqual(rows.map(([, name, , exit, wasKilled]) => [name, exit, wasKilled]).sort(), [
+    ["a,1", killed, "true"],
     ["b", "2", "false"],
   ]);
 }, BINARY_ONLY);

@@ -23,7 +23,7 @@ function finds(name, tree, options, cases, projectName) {
       }
     }
   };
-  Deno.test({ name, ignore: WINDOWS, fn: () => withTree(tree, check, projectName) });
+  Deno.test(name, () => withTree(tree, check, projectName));
 }
 
 const SOURCES = ["a.js", "ab.js", "b.ts", "lib/c.js", "src/.d.js", "src/e.js", "src/gen/f.js", "../shared/g.js"];
@@ -73,7 +73,7 @@ finds("a glob may be absolute or climb, whatever the project's folder is named",
   "../**/[cg].js": "../shared/g.js lib/c.js",
   "./src/../lib//c.js": "lib/c.js",
   "*/../b.ts": "b.ts",
-}, "[a]{b,c}(d)*!");
+}, `[a]{b,c}(d)${WINDOWS ? "" : "*"}!`);
 
 const BUILDS = ["build/a", "scripts/build", "web/build/b", "web/chart.js/c", "web/d.js"];
 
@@ -99,21 +99,23 @@ finds("a trailing slash means folders, for entries", BUILDS, ENTRIES, {
   "web/* !web/*/": "web/d.js",
 });
 
-const ODD = ["app/[id]/a", "app/i/a", "app/(auth)/b", "app/auth/b", "app/x/[id]/c", "odd/*", "odd/d", "{a,b}/e", "a/e"];
+const ODD = ["app/[id]/a", "app/i/a", "app/(auth)/b", "app/auth/b", "app/x/[id]/c", "odd/d", "{a,b}/e", "a/e"];
+if (!WINDOWS) ODD.push("odd/*");
 
 finds("special characters in a folder's name hide nothing", ODD, INPUTS, {
   "app/[id]/*": "app/[id]/a",
   "app/**/[id]/c": "app/x/[id]/c",
   "*/(auth)/b": "app/(auth)/b",
-  "app/\\[id\\]": "app/[id]/a",
-  "odd/*": "odd/* odd/d",
-  "odd/\\*": "odd/*",
+  // On Windows a backslash divides a path, and no name holds a star.
+  ...WINDOWS
+    ? { "app\\[id]": "app/[id]/a" }
+    : { "app/\\[id\\]": "app/[id]/a", "odd/*": "odd/* odd/d", "odd/\\*": "odd/*" },
   "{a,b}/e": "a/e {a,b}/e",
   "app/*/a !app/[id]": "app/i/a",
 });
 
 finds("an entry that exists is taken as it is written", ODD, ENTRIES, {
-  "odd/*": "odd/*",
+  "odd/*": WINDOWS ? "odd/d" : "odd/*",
   "{a,b}": "{a,b}",
   "app/(i)": "",
 });

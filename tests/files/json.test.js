@@ -1,4 +1,5 @@
 import { assert, e2e } from "../support/e2e.js";
+import { withSlashes } from "../support/runtimes.js";
 import { ONE_RUNTIME } from "../support/tasks.js";
 
 const DEEP = 200_000;
@@ -21,7 +22,7 @@ e2e("JSON that is nested without end gets one line that names the file", {
   ];
   for (const [cwd, args, place] of cases) {
     const { code, stderr } = await project.run(args, { cwd });
-    assert.deepEqual([code, stderr], [1, `xrun: ${place}: This is nested more than 2,500 deep.\n`]);
+    assert.deepEqual([code, withSlashes(stderr)], [1, `xrun: ${place}: This is nested more than 2,500 deep.\n`]);
   }
 }, ONE_RUNTIME);
 

@@ -6,6 +6,7 @@ import path from "node:path";
 import { applyFileStep } from "../../src/project/file-steps/mod.ts";
 import { WINDOWS } from "../support/runtimes.js";
 import { differences, snapshot, withTree } from "../support/trees.js";
+import { needsPosix } from "../support/windows/skipping.js";
 
 /** `line` is the action and its paths. The last path of a copy is its destination. */
 function apply(line, root, cwd = ".") {
@@ -23,12 +24,14 @@ function steps(name, tree, cases, cwd) {
     else await apply(line, root, cwd);
     assert.equal(differences(before, snapshot(root)).join(" "), refuses ? "" : expected, line);
   };
-  Deno.test({
-    name,
-    ignore: WINDOWS,
-    async fn() {
-      for (const [line, expected] of Object.entries(cases)) await withTree(tree, check(line, expected));
-    },
+  // On Windows, the links are left out, and so are the steps that would meet one.
+  const links = WINDOWS ? tree.filter((entry) => entry.includes(" -> ")) : [];
+  const meetsLink = (line) => links.some((link) => line.split(/[\s!{},/]/).includes(link.split(/[ /]/)[0]));
+  Deno.test(name, async () => {
+    const tried = Object.entries(cases).filter(([line]) => !meetsLink(line));
+    if (tried.length === 0) needsPosix("symbolic links");
+    const entries = tree.filter((entry) => !links.includes(entry));
+    for (const [line, expected] of tried) await withTree(entries, check(line, expected));
   });
 }
 

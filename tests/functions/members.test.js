@@ -92,8 +92,8 @@ const member = (line) => [...PLACES.member, ...line.split(" ")];
 
 e2e("a member's errors show the user's line, and a function that cannot end is told of", ENDS, async (project) => {
   await Promise.all([
-    fails(project, member("throws"), 1, /TypeError.*\n +at packages\/a\/xrun-tasks\.js:6:\d+\n.*null\.property/),
-    fails(project, member("read"), 1, /packages\/a\/xrun-tasks\.js:4:\d+: TypeError/, { env: { BROKEN: "a" } }),
+    fails(project, member("throws"), 1, /TypeError.*\n +at packages.a.xrun-tasks\.js:6:\d+\n.*null\.property/),
+    fails(project, member("read"), 1, /packages.a.xrun-tasks\.js:4:\d+: TypeError/, { env: { BROKEN: "a" } }),
     fails(project, "--filter a --filter b never", 1, "It never finished"),
   ]);
 });

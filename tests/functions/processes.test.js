@@ -2,6 +2,7 @@
 import { assert, until } from "../support/e2e.js";
 import { inBothPlaces, PLACES, workspaceWith } from "../support/functions.js";
 import { CTRL_C, startInPty } from "../support/pty.js";
+import { WINDOWS } from "../support/runtimes.js";
 import { BINARY_ONLY, LINUX, staged } from "../support/stage.js";
 import { succeeds } from "../support/tasks.js";
 
@@ -108,7 +109,8 @@ staged("what a successful function leaves, and a library's worker, are left alon
   await inBothPlaces(async (args, PLACE) => {
     await succeeds(project, args("--serial leave worker"), { env: { PLACE } });
     await stage.started(`${PLACE}-left`);
-    assert.deepEqual(aliveIn(PLACE, stage), ["left", "worker"]);
+    // On Windows the runtime ends every child that is not detached as it exits.
+    assert.deepEqual(aliveIn(PLACE, stage), WINDOWS ? ["left"] : ["left", "worker"]);
   });
 }, BINARY_ONLY);
 

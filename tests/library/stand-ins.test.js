@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { assert, e2e, isAlive, scripts } from "../support/e2e.js";
+import { addPackage, addXrun } from "../support/packages.js";
 import { endless, makeGates, pidOf, SAY } from "../support/peers.js";
 import { copyNodeForm } from "../support/node-form.js";
 import { DENO, ROOT } from "../support/runtimes.js";
@@ -21,13 +22,6 @@ const FILES = {
 };
 const NODE = { runtimes: ["node"] };
 
-function install(project, packages) {
-  for (const [name, folder] of Object.entries(packages)) {
-    fs.mkdirSync(project.path("node_modules"), { recursive: true });
-    fs.symlinkSync(folder, project.path("node_modules", name));
-  }
-}
-
 function startProgram(project, specifier, program) {
   project.write({
     "program.mjs": `import assert from "node:assert/strict";
@@ -44,7 +38,8 @@ function startProgram(project, specifier, program) {
 /** `program` asserts for itself, so the real package shows that what it asserts is right. */
 function sameTest(name, real, own, program) {
   e2e(name, FILES, async (project) => {
-    install(project, { xrun: ROOT, [real]: path.join(installedTools("stand-ins"), real) });
+    addXrun(project, "xrun");
+    addPackage(project, real, installedTools("stand-ins"));
     for (const specifier of [real, own]) {
       const { code, stdout, stderr } = await startProgram(project, specifier, program).ended();
       assert.deepEqual({ specifier, code, stdout, stderr }, { specifier, code: 0, stdout: "done\n", stderr: "" });
@@ -148,7 +143,7 @@ sameTest(
 );
 
 e2e("a signal stops the commands, runs the teardown, and then ends the program", FILES, async (project) => {
-  install(project, { xrun: ROOT });
+  addXrun(project, "xrun");
   makeGates(project, "up");
   const program = `(main) => main(["${endless("up")}"], { teardown: ["echo tidied"] }).result`;
   const running = startProgram(project, "xrun/concurrently", program);

@@ -1,9 +1,12 @@
 // Runs the same scripts under a real package manager and under xrun, and compares what their programs recorded.
 import fs from "node:fs";
 import path from "node:path";
+import { envKey } from "../../src/process/search-path.ts";
 import { assert } from "../support/e2e.js";
 import { MANAGERS, useManager } from "../support/managers.js";
+import { WINDOWS, WINE, withSlashes } from "../support/runtimes.js";
 import { trace, TRACERS } from "../support/trace.js";
+import { toolbox } from "../support/windows/toolbox.js";
 
 const SHOWN = "npm_lifecycle_event npm_package_name INIT_CWD NODE_OPTIONS X".split(" ");
 
@@ -70,12 +73,19 @@ export function workspaceOf(manager, scripts, files = {}, manifest = {}) {
 /** Puts the manager on PATH, and gives the project the program `tool`. Only Yarn 4 insists on a real install. */
 export async function prepare(project, manager) {
   useManager(project, manager);
+  // The managers would take any other ComSpec for cmd.exe too.
+  if (WINDOWS) project.env[envKey(project.env, "ComSpec")] = process.env.ComSpec;
   // pnpm 12 would install before each run.
   project.env.pnpm_config_verify_deps_before_run = "false";
   project.env.TMPDIR = project.scratch;
   if (manager === "yarn4") {
-    const installed = await project.exec(["yarn", "install"], { env: { YARN_ENABLE_IMMUTABLE_INSTALLS: "0" } });
+    // Wine cannot make the links to the members.
+    const yarn = WINE ? ["on-linux", "node", MANAGERS.yarn4.find()] : ["yarn"];
+    const installed = await project.exec([...yarn, "install"], { env: { YARN_ENABLE_IMMUTABLE_INSTALLS: "0" } });
     assert.equal(installed.code, 0, installed.stdout);
+  } else if (WINDOWS) {
+    project.write({ "node_modules/.bin/tool": '#!/bin/sh\nexec node "${0%/*}/../../tool/tool.js" "$@"\n' });
+    project.write({ "node_modules/.bin/tool.cmd": '@node "%~dp0\\..\\..\\tool\\tool.js" %*\r\n' });
   } else {
     fs.mkdirSync(project.path("node_modules/.bin"), { recursive: true });
     fs.symlinkSync(project.path("tool/tool.js"), project.path("node_modules/.bin/tool"));
@@ -85,6 +95,14 @@ export async function prepare(project, manager) {
 export function underManager(project, manager, args, options) {
   const { program } = MANAGERS[manager];
   return trace(project, args, { ...options, program: [program, program === "deno" ? "task" : "run"] });
+}
+
+/** Options of `sameScript` for text that cmd.exe cannot read. A manager with a shell of its own ignores its setting. */
+export function forSh(ownEnv) {
+  if (!WINDOWS) return { ownEnv };
+  const sh = path.join(toolbox(), "sh.exe");
+  const realEnv = { npm_config_script_shell: sh, pnpm_config_script_shell: sh };
+  return { realEnv, ownEnv: { ...ownEnv, XRUN_SCRIPT_SHELL: "portable" } };
 }
 
 /** A PATH on which each of the programs only logs that it was started. */
@@ -97,11 +115,14 @@ export function decoyPath(project, programs) {
 /** Runs a script both ways, checks that they agree, and gives what was logged, with the project's folder as `.`. */
 export async function sameScript(project, manager, [name, ...args], options = {}) {
   const dashes = manager === "npm" ? ["--"] : [];
-  const real = await underManager(project, manager, [name, ...dashes, ...args], options);
+  const real = await underManager(project, manager, [name, ...dashes, ...args], {
+    ...options,
+    env: { ...options.env, ...options.realEnv },
+  });
   const own = await trace(project, [name, "--", ...args], { ...options, env: { ...options.env, ...options.ownEnv } });
   const tidy = ({ ran, code }) => ({
     code,
-    ran: (options.tidy ?? Array.from)(ran.map((line) => line.replaceAll(project.root, "."))),
+    ran: (options.tidy ?? Array.from)(ran.map((line) => withSlashes(line).replaceAll(withSlashes(project.root), "."))),
   });
   try {
     assert.deepEqual(tidy(own), tidy(real));

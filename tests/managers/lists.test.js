@@ -1,13 +1,17 @@
 // `||`, `;`, `cd` and the helpers that only start another program.
+import path from "node:path";
 import { assert, e2e, isAlive, scripts } from "../support/e2e.js";
 import { endless, makeGates, pidOf } from "../support/peers.js";
+import { WINE } from "../support/runtimes.js";
 import { assertRan, BINARY_ONLY, eachRow, trace, TRACERS } from "../support/trace.js";
 import { decoyPath } from "./compare.js";
 
+/** On Windows, such text runs in place only where it is meant for the portable shell. */
+const AS_SH = { ...BINARY_ONLY, windows: "portable" };
 const OPERATORS = ["&&", "||", ";"];
 const numbered = (texts) => Object.fromEntries(texts.map((text, index) => [`case:${index}`, text]));
 
-/** Every way to join three commands, each of which passes or fails. */
+/** Every way to join three commands, each of which passes or fails. Wine is slow, and gets a sample. */
 const CHAINS = OPERATORS.flatMap((one) =>
   OPERATORS.flatMap((other) =>
     [0, 1, 2, 3, 4, 5, 6, 7].map((bits) => {
@@ -15,7 +19,7 @@ const CHAINS = OPERATORS.flatMap((one) =>
       return `${a} ${one} ${b} ${other} ${c}`;
     })
   )
-);
+).filter((_, index) => !WINE || index % 7 === 0);
 const WITH_CD = [
   "cd sub && npm run pass && cd .. && npm run pass",
   "cd sub; npm run fail; npm run pass",
@@ -39,7 +43,7 @@ e2e("lists run in place as they do in sh", {
   "sub/package.json": { scripts: OWN },
 }, async (project) => {
   const texts = [...CHAINS, ...WITH_CD];
-  const env = { PATH: `${project.path("../outside")}:${project.env.PATH}` };
+  const env = { PATH: `${project.path("../outside")}${path.delimiter}${project.env.PATH}` };
   const lines = texts.map((text, index) => `(${text}) 2> /dev/null; echo "case:${index} $?" >> ends`);
   const real = await trace(project, ["-c", lines.join("\n")], { program: ["sh"], env });
   const own = await trace(project, "--output json --soe no -s case:*", { env });
@@ -49,7 +53,7 @@ e2e("lists run in place as they do in sh", {
   const cases = ends.filter(({ name }) => name.startsWith("case:"));
   assert.deepEqual(cases.map(({ name, exitCode = 0 }) => `${name} ${exitCode}`), project.lines("ends"));
   assert.ok(ends.length - cases.length >= real.ran.length - 1, "Only the call after the failed cd may start npm.");
-}, BINARY_ONLY);
+}, AS_SH);
 
 const SWALLOWING = scripts({
   tolerant: "npm run bad || npm run good; run-s bad; npm run absent || true",
@@ -68,7 +72,7 @@ e2e("a failure that a script goes on from is not shown as one, and its steps are
   const events = (await trace(project, "--output json tolerant", { env })).lines.map((line) => JSON.parse(line));
   assert.deepEqual(new Set(events.flatMap(({ status }) => status ?? [])), new Set(["ok"]));
   assert.match((await project.run("--dry-run tolerant")).stdout, /exit 4.*note good.*exit 4/s);
-}, BINARY_ONLY);
+}, AS_SH);
 
 e2e("a script that is stopped does not go on to what follows || or ;", {
   ...TRACERS,
@@ -137,7 +141,7 @@ e2e("helpers run in place, and a manager's own command is never taken for a scri
     project.write(scripts({ ...named, go, show, "show.ts": "note never" }, { packageManager: PROJECTS[manager] }));
     assertRan(await trace(project, "go", { env }), ran, 0, go);
   });
-}, BINARY_ONLY);
+}, AS_SH);
 
 e2e("npm, called under Yarn, names the real Node and not Yarn's wrapper", {
   ...scripts({ go: "npm run show", show: "echo $NODE" }, { packageManager: PROJECTS.yarn4 }),

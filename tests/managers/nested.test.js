@@ -1,8 +1,9 @@
 // A script's calls of its manager do in place what the real manager does.
 import { assert, e2e } from "../support/e2e.js";
+import { withSlashes } from "../support/runtimes.js";
 import { BINARY_ONLY } from "../support/trace.js";
 import { CALLS } from "./calls.js";
-import { allCalls, byCall, decoyPath, prepare, sameScript, workspaceOf } from "./compare.js";
+import { allCalls, byCall, decoyPath, forSh, prepare, sameScript, workspaceOf } from "./compare.js";
 
 const SCRIPTS = { presay: "record", say: "record", postsay: "record", test: "record" };
 const DENO_TASKS = { tasks: { first: "record first", own: { command: "record own", dependencies: ["first"] } } };
@@ -18,11 +19,11 @@ for (const [manager, rows] of Object.entries(CALLS)) {
   e2e(`calls of ${manager} start no manager, and run what it runs`, files, async (project) => {
     await prepare(project, manager);
     const ownEnv = { PATH: decoyPath(project, ["npm", "npx", "pnpm", "yarn", "bun", "deno"]) };
-    const { ran } = await sameScript(project, manager, ["all"], { ownEnv, tidy: byCall(calls) });
+    const { ran } = await sameScript(project, manager, ["all"], { ...forSh(ownEnv), tidy: byCall(calls) });
     const failed = ran.filter(([, lines]) => lines.includes("failed")).map(([call]) => `! ${call}`);
     assert.deepEqual(failed, rows.filter(fails));
     assert.equal(ran.length, calls.length);
-    if (moving.length > 0) assert.equal((await sameScript(project, manager, ["moving"], { ownEnv })).ran.length, 3);
+    if (moving.length > 0) assert.equal((await sameScript(project, manager, ["moving"], forSh(ownEnv))).ran.length, 3);
   }, BINARY_ONLY);
 }
 
@@ -46,11 +47,11 @@ for (
       await prepare(project, manager);
       const ownEnv = { PATH: decoyPath(project, ["pnpm", "yarn"]) };
       const { stdout, realStdout } = await sameScript(project, manager, ["call"], {
-        ownEnv,
+        ...forSh(ownEnv),
         tidy: (lines) => lines.sort(),
       });
       assert.deepEqual(stdout.trim().split("\n").sort(), labels);
-      assert.deepEqual(realStdout.match(/^.*: [cd]$/gm).sort(), labels);
+      assert.deepEqual(withSlashes(realStdout).match(/^.*: [cd]$/gm).sort(), labels);
     },
     BINARY_ONLY,
   );

@@ -3,17 +3,20 @@ import fs from "node:fs";
 import path from "node:path";
 import { assert, e2e } from "../support/e2e.js";
 import { MANAGERS } from "../support/managers.js";
+import { WINDOWS } from "../support/runtimes.js";
 import { BINARY_ONLY } from "../support/trace.js";
 import { prepare, sameScript, workspaceOf } from "./compare.js";
 
 const OTHERS = Object.keys(MANAGERS).filter((manager) => manager !== "npm");
-const WORDS = ["a b", "", "it's", '"q"', "$HOME", "*", "--flag=x", "\\", "é;", "~", "#"];
+/** On Windows the managers themselves do not pass the others on as they are. */
+const WORDS = ["a b", "it's", "--flag=x", "é;", "#", ...WINDOWS ? [] : ["", '"q"', "$HOME", "*", "\\", "~"]];
 
 /** The managers' defaults, what holds a version or a temporary folder, and what a shell or xrun keeps for itself. */
 const NOT_COMPARED = new RegExp(
-  "^(_|SHLVL|PWD|OLDPWD|PATH|TRACE|XRUN_\\w+|BERRY_BIN_FOLDER|npm_config_(?!from_|local_prefix)\\w+)=|^npm_\\w*execpath=.*/(yarn|node)$",
+  "^(_|SHLVL|PROMPT|PWD|OLDPWD|PATH|TRACE|XRUN_\\w+|BERRY_BIN_FOLDER|npm_config_(?!from_|local_prefix)\\w+)=|^npm_\\w*execpath=.*/(yarn|node)(\\.cmd)?$",
 );
 
+const NOTE_VARIABLES = 'env >> "$TRACE" && note "agent=$npm_config_user_agent"';
 const MEMBER = {
   name: "@scope/member",
   version: "1.2.3",
@@ -26,10 +29,10 @@ const MEMBER = {
   engines: { node: ">=20" },
   config: { port: 8080, text: "a", nested: { on: true, off: false, nothing: null }, list: ["a", "b"] },
   scripts: {
-    variables: 'env >> "$TRACE" && note "agent=$npm_config_user_agent" && note-args',
+    variables: WINDOWS ? "note-variables" : `${NOTE_VARIABLES} && note-args`,
     prehooks: "record pre",
     hooks: "record",
-    posthooks: "record post && sh -c 'exit 7'",
+    posthooks: 'record post && sh -c "exit 7"',
   },
 };
 
@@ -39,6 +42,7 @@ const tidyVariables = (lines) =>
 for (const manager of OTHERS) {
   const files = {
     "p/member/package.json": MEMBER,
+    "../tracers/note-variables": `#!/bin/sh\n${NOTE_VARIABLES} && note-args "$@"\n`,
     "p/member/own.js": "",
     "p/member/src/.keep": "",
     ".npmrc": "ignore-scripts=true\nfrom-npmrc=yes\nnode-options=--no-warnings\n",

@@ -1,6 +1,7 @@
 // What runs in place, what goes to the real thing, and how each is shown.
 import { assert, e2e, isAlive, scripts } from "../support/e2e.js";
 import { BINARY_ONLY, endless, makeGates, pidOf, SAY } from "../support/peers.js";
+import { WINDOWS } from "../support/runtimes.js";
 
 /** Runners that only say that they were started. */
 const DECOYS = Object.fromEntries(
@@ -10,6 +11,9 @@ const DECOYS = Object.fromEntries(
   ]),
 );
 const withDecoys = (entries, more) => ({ ...scripts(entries, more), ...DECOYS, say: SAY });
+
+/** Text with quotes, `;` or variables runs in place on Windows only where it is meant for the portable shell. */
+const AS_SH = { ...BINARY_ONLY, windows: "portable" };
 
 const LEAVES = ["lint:a", "lint:b", "prebuild", "build:a", "build:b", "test:a", "test:b", "size"];
 e2e("only the leaves start, as children of xrun itself", {
@@ -53,18 +57,18 @@ const DOUBTFUL = {
   "concurrently --unheard-of a": "real concurrently --unheard-of a",
   "xrun [x,y] a": "real xrun x a",
   "xrun [[x,y]] a": "real xrun x] a",
-  "run-p file:*": "real run-p file:1",
+  ...!WINDOWS && { "run-p file:*": "real run-p file:1" },
   "npm run a -- sub/*.js": "real npm run a -- sub/x.js",
 };
 e2e("a doubtful script goes to the real thing", {
   ...withDecoys({ a: "./say", ...Object.fromEntries(Object.keys(DOUBTFUL).map((text, i) => [`case:${i}`, text])) }),
-  "file:1": "",
+  ...!WINDOWS && { "file:1": "" },
   "x": "",
   "x]": "",
   "sub/x.js": "",
 }, async (project) => {
   assert.deepEqual((await project.run("-s case:*")).lines, Object.values(DOUBTFUL));
-}, BINARY_ONLY);
+}, AS_SH);
 
 e2e("an unquoted pattern is plain until a step makes a file that matches it", {
   ...withDecoys({ go: "run-s b:* && npm run b:1 -- *.none && touch b:file && run-s b:*", "b:1": "./say" }),
@@ -82,7 +86,7 @@ e2e("--no-inline, a script shell and another package manager each get real runne
 }, async (project) => {
   const real = ["real npm run a", "real run-s a", "real conc a", "real xrun a"];
   assert.deepEqual((await project.run("--no-inline go")).lines, real);
-  assert.deepEqual((await project.run("--script-shell /bin/sh go")).lines, real);
+  assert.deepEqual((await project.run(`--script-shell ${WINDOWS ? "sh" : "/bin/sh"} go`)).lines, real);
   const env = { npm_execpath: project.path("node_modules/.bin/yarn") };
   assert.deepEqual((await project.run("series", { env })).lines, ["real yarn run a", "a"]);
 }, BINARY_ONLY);
@@ -106,22 +110,23 @@ e2e("a nested runner keeps its format, unless --output takes over", {
   assert.deepEqual((await project.run("outer quiet")).lines, own.map((line) => `[outer] ${line}`));
   assert.deepEqual((await project.run("--output prefix outer")).lines, ["[a] a"]);
   assert.deepEqual((await project.run("--output group outer")).lines, ["[a] a"]);
-}, BINARY_ONLY);
+}, AS_SH);
 
 e2e("a failure inside stops what the real runner would have, and no more", {
   ...withDecoys({
     tolerant: "conc -r -m 1 -s last 'run-p waits fails' 'npm run a' && run-s -c bad a && echo never",
-    waits: endless("up"),
+    waits: "./waits",
     fails: "cat up; exit 5",
     bad: "exit 6",
     a: "./say",
   }),
+  waits: `#!/bin/sh\n${endless("up")}\n`,
 }, async (project) => {
   makeGates(project, "up");
   const { code, lines, stderr } = await project.run("tolerant");
   assert.deepEqual([code, lines, isAlive(pidOf(project, "up"))], [1, ["a", "a"], false]);
   assert.deepEqual(stderr.match(/^ERROR.*/gm), ['ERROR: "fails" exited with 5.', 'ERROR: "bad" exited with 6.']);
-}, BINARY_ONLY);
+}, AS_SH);
 
 e2e("a leaf gets the signal that the outer runner stops with, once", {
   ...withDecoys({

@@ -1,8 +1,8 @@
 // Nested runners in place, beside `npm run` with the real ones.
 import path from "node:path";
 import { assert, e2e, scripts } from "../support/e2e.js";
+import { peerFolder } from "../support/packages.js";
 import { BINARY_ONLY } from "../support/peers.js";
-import { PEER_BINS } from "../support/runtimes.js";
 
 const RECORD = `#!/bin/sh
 printf "%s|" "$npm_lifecycle_event" "$npm_lifecycle_script" "$npm_command" "$npm_config_loglevel" "$MODE" \\
@@ -19,9 +19,10 @@ function sameAsNpm(title, entries, { args = [], code = 0, records }) {
     "below/.keep": "",
   };
   e2e(title, files, async (project) => {
+    const peers = peerFolder(project, "run-s", "concurrently");
     const options = (log, PATH) => ({ cwd: "below", env: { LOG: project.path(log), PATH } });
     const [real, ours] = await Promise.all([
-      project.exec(["npm", "run", "go", "--", ...args], options("real", project.env.PATH + path.delimiter + PEER_BINS)),
+      project.exec(["npm", "run", "go", "--", ...args], options("real", project.env.PATH + path.delimiter + peers)),
       project.run(["go", "--", ...args], options("ours", project.env.PATH)),
     ]);
     assert.deepEqual(project.lines("ours"), project.lines("real"));

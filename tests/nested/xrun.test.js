@@ -47,7 +47,7 @@ e2e("a task file is loaded again where a step changed it, or a variable that it 
   "next.js": 'module.exports = { mode: "echo rewritten" };',
 }, async (project) => {
   assert.deepEqual((await project.run("go", { env: { MODE: "a" } })).lines, ["a", "b", "rewritten"]);
-}, BINARY_ONLY);
+}, { ...BINARY_ONLY, windows: "portable" });
 
 e2e("each nested xrun meets its needs anew, and keeps the variables that it sets", {
   ...scripts({ go: "xrun build && xrun build && xrun show" }),

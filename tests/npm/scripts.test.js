@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { assert, e2e, scripts } from "../support/e2e.js";
-import { DENO } from "../support/runtimes.js";
+import { DENO, WINDOWS } from "../support/runtimes.js";
 import { BINARY_ONLY, checkRows, NOTE, TRACERS } from "../support/trace.js";
 
 const tool = (text) => `#!/bin/sh\nnote ${text}\n`;
@@ -67,7 +67,7 @@ e2e("odd scripts", {
     ["number", [], { code: 1, stderr: /The script "number" must be a string/ }],
     ["toString", [], { code: 1, stderr: /"toString" not found/ }],
     ["absent", [], { code: 127, stderr: /no-such-program.* not found/ }],
-    ["killed", [], { code: 143 }],
+    ...WINDOWS ? [] : [["killed", [], { code: 143 }]],
     ["--soe=no -s fails env", ["own env"], { code: 3 }],
     ["--if-present -s nothing env", ["own env"]],
     ["--if-present fails", [], { code: 3 }],
@@ -124,8 +124,10 @@ e2e("with no npm installed, npm_execpath still runs scripts", THROUGH_EXECPATH, 
   const node = (await project.exec(["sh", "-c", "command -v node"])).stdout.trim();
   const PATH = project.path("../only-node");
   fs.mkdirSync(PATH);
-  fs.symlinkSync(node, path.join(PATH, "node"));
-  if (project.runtime === "deno") fs.symlinkSync(DENO, path.join(PATH, "deno"));
+  const add = (program, name) =>
+    WINDOWS ? fs.copyFileSync(program, path.join(PATH, `${name}.exe`)) : fs.symlinkSync(program, path.join(PATH, name));
+  add(node, "node");
+  if (project.runtime === "deno") add(DENO, "deno");
   await checkRows(project, [["-s outer direct", ["pre", "<inner><a b>", "0", "pre", "<inner>"], { env: { PATH } }]]);
 });
 

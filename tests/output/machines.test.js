@@ -1,6 +1,7 @@
 // Output that programs read: `--output json`, and folds on GitHub Actions.
 import { assert, e2e, scripts } from "../support/e2e.js";
 import { makeGates, openGate } from "../support/gates.js";
+import { WINDOWS } from "../support/runtimes.js";
 
 const BINARY = { runtimes: ["binary"] };
 const GITHUB = { env: { GITHUB_ACTIONS: "true" } };
@@ -70,7 +71,7 @@ e2e(
     running.kill("SIGTERM");
     const events = eventsOf(await running.ended());
     assert.deepEqual(events.filter(({ type }) => type === "output").map(({ text }) => text), ["up", "€"]);
-    assert.deepEqual(events.at(-1), { type: "done", ok: false, exitCode: 143, failures: [] });
+    assert.deepEqual(events.at(-1), { type: "done", ok: false, exitCode: WINDOWS ? 130 : 143, failures: [] });
   },
   BINARY,
 );

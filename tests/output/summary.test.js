@@ -1,6 +1,7 @@
 // How a failed run ends.
 import { assert, e2e, scripts } from "../support/e2e.js";
 import { makeGates, openGate } from "../support/gates.js";
+import { WINDOWS } from "../support/runtimes.js";
 import { steady } from "../support/tmux.js";
 
 const BINARY = { runtimes: ["binary"] };
@@ -32,12 +33,14 @@ e2e(
   BINARY,
 );
 
+const [KILLS, KILLED] = WINDOWS ? ["exit 9", "exited with code 9"] : ["kill -KILL $$", "was killed by SIGKILL"];
+
 e2e(
   "every failure is told, with as many lines as asked for and no colours in a log",
   {
     ...scripts({
       colored: "sh colored.sh",
-      killed: "kill -KILL $$",
+      killed: KILLS,
       fine: "true",
       long: "printf '%02000d\\n' 7; false",
     }),
@@ -50,8 +53,8 @@ e2e(
       "✗ colored exited with code 4 (T)",
       "  $ sh colored.sh",
       "  │ 99%",
-      "✗ killed was killed by SIGKILL (T)",
-      "  $ kill -KILL $$",
+      `✗ killed ${KILLED} (T)`,
+      `  $ ${KILLS}`,
       "✗ long exited with code 1 (T)",
       "  $ printf '%02000d\\n' 7; false",
       `  │ …${"0".repeat(299)}7`,

@@ -22,9 +22,8 @@ const FILES = {
 
 const WAYS = [
   ["direct", {}],
-  ...["shell", "newline", "chain", "nested", "--no-inline nested", "npm", "run-s", "deno", "template"].map((
-    way,
-  ) => [way]),
+  ...["shell", "newline", "chain", "nested", "--no-inline nested", "npm", "deno", "template"].map((way) => [way]),
+  ["run-s", { runtimes: ["binary"], windows: "portable" }],
   ["--script-shell bash direct"],
 ];
 for (const [way, options = { runtimes: ["binary"] }] of WAYS) {

@@ -5,7 +5,7 @@ import { applyFileStep } from "../../src/project/file-steps/mod.ts";
 import { Globs } from "../../src/project/glob.ts";
 import { UserError } from "../../src/tasks/errors.ts";
 import { assert, fc, property } from "../support/properties.js";
-import { WINDOWS } from "../support/runtimes.js";
+import { WINDOWS, withSlashes } from "../support/runtimes.js";
 import { differences, snapshot, withTree } from "../support/trees.js";
 
 const NAMES = ["a", "b", "ab", ".c"];
@@ -54,7 +54,7 @@ function toEntries(wanted) {
     if ([...kinds].some(collides)) continue;
     const twin = [...kinds].find(([, other]) => other === "file")?.[0];
     kinds.set(name, kind);
-    if (kind === "link") {
+    if (kind === "link" && !WINDOWS) {
       const text = path.relative(path.dirname(`/p/project/${name}`), `/p/project/${target}`) || ".";
       entries.push(`${name} -> ${text}`);
     } else if (kind === "hard" && twin) entries.push(`${name} = ${twin}`);
@@ -117,7 +117,7 @@ function namesLink({ chains }, entries) {
   return chains.some((chain) => links.some((link) => passes(chain, link)));
 }
 
-const runs = WINDOWS ? 0 : 120;
+const runs = WINDOWS ? 30 : 120;
 
 for (const action of ["del", "emptyDir"]) {
   property(`${action} deletes just what it is told to, or refuses first`, [tree, glob, exclusions], (
@@ -150,7 +150,7 @@ for (const action of ["del", "emptyDir"]) {
 /** The paths of all files, through links too, to a depth that the globs cannot spell out. */
 function filesBelow(root, folder, depth) {
   return fs.readdirSync(path.join(root, folder)).flatMap((entry) => {
-    const name = path.join(folder, entry);
+    const name = path.posix.join(folder, entry);
     const stats = statAt(root, name);
     if (stats?.isDirectory()) return depth > 1 ? filesBelow(root, name, depth - 1) : [];
     return stats ? [name] : [];
@@ -191,7 +191,7 @@ property("copy touches only its destination and loses no source, or refuses firs
     if (!outcome) return;
 
     const { before, after, changed } = outcome;
-    const target = path.relative(root, fs.realpathSync(path.join(root, destination)));
+    const target = withSlashes(path.relative(root, fs.realpathSync(path.join(root, destination))));
     const isInTarget = (name) => target === "" ? !name.startsWith("..") : isWithin(target, name);
     for (const name of changed) {
       assert.ok(after.has(name), `${name} is gone`);

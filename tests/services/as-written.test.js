@@ -1,6 +1,7 @@
 // A service's life is the same whether the steps around it are written down or come from functions.
 import { assert, e2e } from "../support/e2e.js";
 import { makeGates } from "../support/gates.js";
+import { WINDOWS } from "../support/runtimes.js";
 import { ONE_RUNTIME, succeeds, taskFile } from "../support/tasks.js";
 
 const FILES = taskFile(({ serial }) => {
@@ -53,7 +54,12 @@ function lifetime(name, test) {
 async function logs(project, args, expected) {
   project.write({ log: "" });
   await succeeds(project, args);
-  assert.equal(project.lines("log").join(", "), expected, `xrun ${args}`);
+  // On Windows a service is killed, and cannot log its stop.
+  assert.equal(
+    project.lines("log").join(", "),
+    WINDOWS ? expected.replace(/, stop \w+/g, "") : expected,
+    `xrun ${args}`,
+  );
 }
 
 lifetime("a service in a function's series stays up for the steps after it", async (project) => {

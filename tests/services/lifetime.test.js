@@ -1,5 +1,6 @@
 import { assert, e2e, isAlive } from "../support/e2e.js";
 import { makeGates } from "../support/gates.js";
+import { ifAskedToStop } from "../support/runtimes.js";
 import { fails, ONE_RUNTIME, succeeds, taskFile } from "../support/tasks.js";
 
 const FILES = taskFile(({ serial }) => {
@@ -44,6 +45,8 @@ const FILES = taskFile(({ serial }) => {
   };
 });
 
+const STOP_DB = ifAskedToStop("stop db");
+
 function lifetime(name, test) {
   e2e(name, FILES, async (project) => {
     await makeGates(project, "never", "gate");
@@ -58,22 +61,27 @@ async function logOf(project, args) {
 }
 
 lifetime("services start in order and stop in reverse, and being stopped is no failure", async (project) => {
-  assert.deepEqual(await logOf(project, "e2e"), ["start db", "start api", "e2e", "stop api", "stop db"]);
+  assert.deepEqual(await logOf(project, "e2e"), [
+    "start db",
+    "start api",
+    "e2e",
+    ...ifAskedToStop("stop api", "stop db"),
+  ]);
   assert.equal(isAlive(Number(project.read("db.pid"))), false);
 });
 
 lifetime("a service is shared, and stops when the last task that needs it ends", async (project) => {
-  assert.deepEqual(await logOf(project, "-s one two last"), ["start db", "one", "two", "stop db", "last"]);
-  assert.deepEqual((await logOf(project, "one two")).sort(), ["one", "start db", "stop db", "two"]);
-  assert.deepEqual(await logOf(project, "outer"), ["start db", "one", "stop db", "outer"]);
-  assert.deepEqual(await logOf(project, "-j 1 ordered"), ["start db", "last", "ordered", "stop db"]);
+  assert.deepEqual(await logOf(project, "-s one two last"), ["start db", "one", "two", ...STOP_DB, "last"]);
+  assert.deepEqual((await logOf(project, "one two")).sort(), ["one", "start db", ...STOP_DB, "two"]);
+  assert.deepEqual(await logOf(project, "outer"), ["start db", "one", ...STOP_DB, "outer"]);
+  assert.deepEqual(await logOf(project, "-j 1 ordered"), ["start db", "last", "ordered", ...STOP_DB]);
 });
 
 lifetime("the dependent's status is the result, and its retries keep the service", async (project) => {
   const { code, stderr } = await project.run("flaky");
   assert.equal(code, 3);
   assert.doesNotMatch(stderr, /db exited/);
-  assert.deepEqual(project.lines("log"), ["start db", "try", "try", "stop db"]);
+  assert.deepEqual(project.lines("log"), ["start db", "try", "try", ...STOP_DB]);
 });
 
 lifetime("a service named on the command line stays up after its dependents", async (project) => {

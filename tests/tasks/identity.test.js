@@ -1,5 +1,6 @@
 // When two calls of a task are one run, and when they are two.
 import { assert, e2e, scripts } from "../support/e2e.js";
+import { WINDOWS } from "../support/runtimes.js";
 import { ONE_RUNTIME, succeeds, taskFile } from "../support/tasks.js";
 
 const FILES = {
@@ -80,6 +81,6 @@ e2e("a nested runner obeys the outer options as a process too", NESTED, async (p
     const { stderr } = await project.run(`--force --verbose ${inline} direct`);
     assert.match(stderr, /runs because --force/);
     const { code, stdout } = await project.run(`--kill-signal SIGUSR1 --kill-timeout 500 ${inline} deaf`);
-    assert.deepEqual([code, /got USR1/.test(stdout), /got TERM/.test(stdout)], [3, true, false], inline);
+    assert.deepEqual([code, /got USR1/.test(stdout), /got TERM/.test(stdout)], [3, !WINDOWS, false], inline);
   }
 }, ONE_RUNTIME);

@@ -4,6 +4,7 @@ import { assert, e2e } from "../support/e2e.js";
 import { useManager } from "../support/managers.js";
 import { commitAll, git, output, rootOf } from "../support/members.js";
 import { BINARY_ONLY } from "../support/peers.js";
+import { withSlashes } from "../support/runtimes.js";
 import { packageWith, ROOT_FIELDS, turbo, turboEdges, xrunEdges } from "../support/turbo.js";
 
 const BUILD = { build: { dependsOn: ["^build"] } };
@@ -147,7 +148,7 @@ e2e("what turbo refuses, xrun refuses by name", FILES, async (project) => {
   ) {
     const { real, ours } = await plans(project, ...given);
     assert.deepEqual([real.code > 0, ours.code, ours.stdout], [true, 1, ""], message);
-    assert.ok(ours.stderr.includes(message), `${message}\n${ours.stderr}`);
+    assert.ok(withSlashes(ours.stderr).includes(message), `${message}\n${ours.stderr}`);
   }
 }, BINARY_ONLY);
 

@@ -1,5 +1,7 @@
 // What scripts see and what is cached under `xrun --turbo`, beside the real turbo.
+import { once } from "node:events";
 import fs from "node:fs";
+import { createServer } from "node:http";
 import path from "node:path";
 import { assert, e2e } from "../support/e2e.js";
 import { git } from "../support/members.js";
@@ -250,13 +252,13 @@ e2e("remoteCache can turn the remote cache off, and shards cover the tasks once"
   ),
 }, async (project) => {
   let requests = 0;
-  const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
+  const server = createServer((request, response) => {
     requests++;
-    await request.arrayBuffer();
-    return new Response("", { status: request.method === "PUT" ? 200 : 404 });
+    request.resume().on("end", () => response.writeHead(request.method === "PUT" ? 200 : 404).end());
   });
+  await once(server.listen(0, "127.0.0.1"), "listening");
   try {
-    const env = { TURBO_API: `http://127.0.0.1:${server.addr.port}`, TURBO_TOKEN: "demo", TURBO_TEAM: "demo" };
+    const env = { TURBO_API: `http://127.0.0.1:${server.address().port}`, TURBO_TOKEN: "demo", TURBO_TEAM: "demo" };
     const printed = [];
     for (const [index, remoteCache] of [{ enabled: false }, { signature: true }, {}].entries()) {
       project.write({ "turbo.json": { remoteCache, tasks: { test: {} } } });
@@ -266,6 +268,6 @@ e2e("remoteCache can turn the remote cache off, and shards cover the tasks once"
     }
     assert.deepEqual(printed, ["a", "b", "c"]);
   } finally {
-    await server.shutdown();
+    server.close();
   }
 }, BINARY_ONLY);

@@ -1,5 +1,6 @@
 import { assert, e2e, isAlive } from "../support/e2e.js";
 import { makeGates, openGate } from "../support/gates.js";
+import { ifAskedToStop, WINDOWS } from "../support/runtimes.js";
 import { ONE_RUNTIME, taskFile } from "../support/tasks.js";
 import { Watching } from "../support/watch.js";
 
@@ -44,9 +45,14 @@ e2e(
     const watch = new Watching(project, "--watch e2e");
     assert.deepEqual(await watch.next(), ["start 1", "test a"]);
     assert.deepEqual(await watch.next({ spec: "b" }), ["test b"]);
-    assert.deepEqual(await watch.upTo("stopping 1", { source: "2", spec: "c" }), ["stopping 1"]);
-    await openGate(project, "../gate");
-    assert.deepEqual(await watch.next(), ["gone 1", "start 2", "test c"]);
+    if (WINDOWS) {
+      const old = Number(project.read("../pid"));
+      assert.deepEqual([await watch.next({ source: "2", spec: "c" }), isAlive(old)], [["start 2", "test c"], false]);
+    } else {
+      assert.deepEqual(await watch.upTo("stopping 1", { source: "2", spec: "c" }), ["stopping 1"]);
+      await openGate(project, "../gate");
+      assert.deepEqual(await watch.next(), ["gone 1", "start 2", "test c"]);
+    }
 
     const [ending] = await Promise.all([watch.stop(), openGate(project, "../gate")]);
     assert.deepEqual(ending, ["SIGTERM", "stopping 2", "gone 2"]);
@@ -60,7 +66,10 @@ for (const args of ["server", "-s build apart"]) {
     const watch = new Watching(project, `--watch ${args}`);
     assert.deepEqual(await watch.upTo("start 1"), ["start 1"]);
     await watch.process.waitFor("is ready");
-    assert.deepEqual(await watch.upTo("start 2", { source: "2" }), ["stopping 1", "gone 1", "start 2"]);
+    assert.deepEqual(await watch.upTo("start 2", { source: "2" }), [
+      ...ifAskedToStop("stopping 1", "gone 1"),
+      "start 2",
+    ]);
   }, ONE_RUNTIME);
 }
 
@@ -86,7 +95,10 @@ e2e("ctx.watch restarts a command once its old tree is gone, and ends with the r
   await makeGates(project, "../never");
   const watch = new Watching(project, "monitor");
   assert.deepEqual(await watch.upTo("start 1"), ["start 1"]);
-  assert.deepEqual(await watch.upTo("start 2", { spec: "b", source: "2" }), ["stopping 1", "gone 1", "start 2"]);
+  assert.deepEqual(await watch.upTo("start 2", { spec: "b", source: "2" }), [
+    ...ifAskedToStop("stopping 1", "gone 1"),
+    "start 2",
+  ]);
   assert.deepEqual(await watch.stop(), ["SIGTERM", "stopping 2", "gone 2"]);
   assert.deepEqual(watch.causes, ["source"]);
 });

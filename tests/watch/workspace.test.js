@@ -1,6 +1,7 @@
 // Across the members of a workspace, a change reruns only what it reaches.
 import { assert, e2e, isAlive } from "../support/e2e.js";
 import { makeGates } from "../support/gates.js";
+import { withSlashes } from "../support/runtimes.js";
 import { ONE_RUNTIME } from "../support/tasks.js";
 import { Watching } from "../support/watch.js";
 
@@ -125,7 +126,7 @@ e2e(
     };
     for (const [file, text] of Object.entries(changes)) {
       assert.deepEqual(await watch.next({ [file]: text }), ["api#build"]);
-      assert.match(watch.process.stderr, new RegExp(`${file} changed, so the tasks are read again`));
+      assert.match(withSlashes(watch.process.stderr), new RegExp(`${file} changed, so the tasks are read again`));
     }
   },
   ONE_RUNTIME,

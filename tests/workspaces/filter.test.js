@@ -31,7 +31,7 @@ async function branchOff(project) {
   project.write({ "libs/ui/inner/later.js": "later" });
   await commitAll(project);
   await git(project, "checkout -q topic");
-  project.write({ 'libs/util/é "odd".js': "" });
+  project.write({ [WINDOWS ? "libs/util/é odd.js" : 'libs/util/é "odd".js']: "" });
   await commitAll(project);
 }
 
@@ -58,7 +58,6 @@ const MORE = [
 // pnpm 10 takes most of a second to start.
 for (const [manager, cases] of [["pnpm10", SHARED], ["pnpm12", [...SHARED, ...MORE]]]) {
   Deno.test(`a call of ${manager} selects what it selects`, {
-    ignore: WINDOWS,
     sanitizeOps: false,
     sanitizeResources: false,
   }, () =>
@@ -163,7 +162,7 @@ e2e("--affected runs everything where it cannot tell", filesFor("pnpm12"), async
   });
   await branchOff(project);
   fs.mkdirSync(project.path("../bin"));
-  fs.symlinkSync("/bin/sh", project.path("../bin/sh"));
+  if (!WINDOWS) fs.symlinkSync("/bin/sh", project.path("../bin/sh"));
   await everything(/because git is not installed/, "--affected", { env: { PATH: path.join(project.scratch, "bin") } });
   await git(project, `clone -q --depth 1 file://${project.root} ../one`);
   await git(project, `clone -q --depth 1 --no-single-branch file://${project.root} ../tips`);

@@ -1,6 +1,7 @@
 // `members`, `^build`, `ui#build`, shards and plans.
 import { assert, e2e } from "../support/e2e.js";
 import { makeGates, openGate } from "../support/gates.js";
+import { ifAskedToStop } from "../support/runtimes.js";
 import { fails, ONE_RUNTIME, succeeds } from "../support/tasks.js";
 
 /** Each member is `[its dependencies, its scripts]`. A script given by name alone prints `member#script`. */
@@ -141,7 +142,10 @@ e2e(
   }, { "e2e": { needs: ["api#serve"] }, "api#serve": { ready: { log: "up" } } }),
   async (project) => {
     await makeGates(project, "never");
-    assert.equal(await ran(project, "-j 1 --workspaces --if-present e2e"), "up cli#e2e web#e2e stopped");
+    assert.equal(
+      await ran(project, "-j 1 --workspaces --if-present e2e"),
+      ["up cli#e2e web#e2e", ...ifAskedToStop("stopped")].join(" "),
+    );
   },
   ONE_RUNTIME,
 );

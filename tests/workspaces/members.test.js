@@ -8,8 +8,9 @@ import { MANAGERS } from "../support/managers.js";
 import { foldersIn, member, output, rootOf, withProject } from "../support/members.js";
 import { BINARY_ONLY } from "../support/peers.js";
 import { WINDOWS } from "../support/runtimes.js";
+import { beyondWine } from "../support/windows/skipping.js";
 
-const test = (name, fn) => Deno.test({ name, fn, ignore: WINDOWS, sanitizeOps: false, sanitizeResources: false });
+const test = (name, fn) => Deno.test({ name, fn, sanitizeOps: false, sanitizeResources: false });
 const jsonLines = (text) => text.trim().split("\n").map((line) => JSON.parse(line));
 const read = (project) => findWorkspace(project.root, { env: {} });
 
@@ -43,7 +44,7 @@ const yarn4Info = async (project) => jsonLines(await output(project, ["yarn", "w
 for (const manager of Object.keys(MANAGERS)) {
   test(`the members are those that ${manager} finds`, () =>
     withProject(manager, { ...TREE, ...rootOf(manager, GLOBS) }, async (project) => {
-      fs.symlinkSync("../elsewhere", project.path("q/link"));
+      if (!WINDOWS) fs.symlinkSync("../elsewhere", project.path("q/link"));
       const real = (await LISTERS[manager](project)).map((folder) => fs.realpathSync(project.path(folder)));
       const { members } = await read(project);
       assert.ok(members.length >= 7);
@@ -120,6 +121,7 @@ for (const manager of ["npm", "bun"]) {
   test(`what ${manager} installs as a link is an edge, and a release is none`, () =>
     withProject(manager, { ...Object.fromEntries(files), ...rootOf(manager, ["p/*"]) }, async (project) => {
       for (const lock of Object.keys(MANAGERS[manager].files)) fs.rmSync(project.path(lock));
+      beyondWine("links that a package manager makes");
       const registry = Deno.serve(
         { hostname: "127.0.0.1", port: 0, onListen() {} },
         () => new Response("", { status: 404 }),

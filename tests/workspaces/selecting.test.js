@@ -1,6 +1,7 @@
 // Which members run: beside npm for package.json, and by their own rules for pnpm and Deno.
 import { assert, e2e } from "../support/e2e.js";
 import { BINARY_ONLY } from "../support/peers.js";
+import { withSlashes } from "../support/runtimes.js";
 
 const member = (name) => ({ name, scripts: { where: 'echo "${PWD#*/project}" >> "$LOG"' } });
 const FILES = {
@@ -27,7 +28,7 @@ const FILES = {
 async function chosen(project, argv, cwd) {
   const log = project.path(`log-${crypto.randomUUID()}`);
   const { code, stderr } = await project.exec(argv, { cwd, env: { LOG: log } });
-  return { code, stderr, folders: project.lines(log) };
+  return { code, stderr, folders: project.lines(log).map(withSlashes) };
 }
 const underXrun = (project, options, cwd) =>
   chosen(project, [...project.command(), "--jobs=1", ...options.split(" "), "where"], cwd);

@@ -1,5 +1,6 @@
 // What a failure stops, and the faults of @xarc/run that xrun does not have.
 import { e2e, scripts } from "../support/e2e.js";
+import { WINDOWS } from "../support/runtimes.js";
 import { BINARY_ONLY, checkRows } from "../support/trace.js";
 import { project } from "./fixtures.js";
 
@@ -58,8 +59,7 @@ e2e(
     const words = ["$HOME", "*", "a b", "", "it's", '"', "`id`", ";", "--flag"];
     const exact = words.map((word) => `<${word}>`).join("");
     return checkRows(project, [
-      ["-s killed b", [], { code: 143 }],
-      ["-s spawned b", [], { code: 137 }],
+      ...WINDOWS ? [] : [["-s killed b", [], { code: 143 }], ["-s spawned b", [], { code: 137 }]],
       ["-s b b", ["b", "b"]],
       ["[b, b]", ["b", "b"]],
       [["args", "--", ...words], [exact]],

@@ -1,5 +1,6 @@
 // Projects written for @xarc/run, with what each command line must run. The real tool is held to the same rows.
 import { scripts } from "../support/e2e.js";
+import { WINDOWS } from "../support/runtimes.js";
 import { NOTE, TRACERS } from "../support/trace.js";
 
 export function project(tasks, more = {}) {
@@ -82,7 +83,8 @@ export const FORMS = {
     shell: ["shell 1"],
     marks: ["dollar", "at", "tty", "sync"],
     markedValue: ["marked"],
-    noenv: ["noenv unset"],
+    // With no ComSpec, cmd.exe would read its text.
+    ...!WINDOWS && { noenv: ["noenv unset"] },
     arrayText: ["b", "a"],
     callsHidden: ["hidden", "a"],
     inner: ["a", ["i1", "i2"], "b", "a"],

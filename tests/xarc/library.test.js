@@ -1,15 +1,14 @@
 // @xarc/run's library, from a plain Node program that has the npm package installed under either name.
-import fs from "node:fs";
 import { assert, e2e, scripts } from "../support/e2e.js";
-import { ROOT } from "../support/runtimes.js";
+import { addXrun } from "../support/packages.js";
 import { assertRan, BINARY_ONLY, checkRows, NOTE, trace, TRACERS } from "../support/trace.js";
 import { project } from "./fixtures.js";
 
 const NODE_ONLY = { runtimes: ["node"] };
 
 function runProgram(project, file, text) {
-  project.write({ ...TRACERS, [file]: text, "node_modules/@xarc/.keep": "" });
-  for (const name of ["xrun", "@xarc/run"]) fs.symlinkSync(ROOT, project.path("node_modules", name));
+  project.write({ ...TRACERS, [file]: text });
+  for (const name of ["xrun", "@xarc/run"]) addXrun(project, name);
   return trace(project, [file], { program: ["node"] });
 }
 

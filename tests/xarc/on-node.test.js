@@ -32,7 +32,7 @@ const FILES = {
 const cacheOf = (project) => path.join(project.scratch, "cache");
 
 async function linesOf(project, args, options = {}) {
-  const env = { XDG_CACHE_HOME: cacheOf(project), ...options.env };
+  const env = { XDG_CACHE_HOME: cacheOf(project), LOCALAPPDATA: cacheOf(project), ...options.env };
   const { code, lines, stderr } = await project.run(args, { ...options, env });
   assert.equal(code, 0, stderr);
   return lines;
@@ -80,7 +80,7 @@ e2e("a signal stops a run that Node has taken over", FILES, async (project) => {
   makeGates(project, "up");
   const running = project.start("--runtime node endless", { env: { XDG_CACHE_HOME: cacheOf(project) } });
   await project.exec(["cat", "up"]);
-  running.child.kill("SIGTERM");
+  running.kill("SIGTERM");
   assert.deepEqual([(await running.ended()).signal, isAlive(pidOf(project, "up"))], ["SIGTERM", false]);
 }, BINARY_ONLY);
 
