@@ -10,31 +10,38 @@ const isWindows = process.platform === "win32";
 /** The pack begins with the size of its index, which says where each chunk lies in the rest. */
 const SIZE_DIGITS = 8;
 /** Milliseconds after the first process has started. A run that lasts so long has time to spare. */
-const READ_ALL_AFTER = 25;
+const READ_ALL_AFTER = 50;
 
 const packFile = path.join(__dirname, "cli.pack");
 const packFd = fs.openSync(packFile);
 const packStats = fs.fstatSync(packFd);
 let wholePack;
 
-function readBytes(start, end) {
-  const bytes = Buffer.allocUnsafeSlow(end - start);
-  const size = fs.readSync(packFd, bytes, 0, bytes.length, start);
-  if (size < bytes.length || fs.fstatSync(packFd).mtimeMs !== packStats.mtimeMs) {
+/** Holds one chunk's text or code at a time. Only the pages that are written cost anything. */
+const scratch = Buffer.allocUnsafeSlow(1024 * 1024);
+
+/** The bytes are good until the next read. */
+function read(fd, start, size, into = size <= scratch.length ? scratch : Buffer.allocUnsafeSlow(size)) {
+  return into.subarray(0, fs.readSync(fd, into, 0, size, start));
+}
+
+function readPack(start, end, into) {
+  const bytes = read(packFd, start, end - start, into);
+  if (bytes.length < end - start || fs.fstatSync(packFd).mtimeMs !== packStats.mtimeMs) {
     throw new Error(`${packFile} was overwritten while xrun was starting.`);
   }
   return bytes;
 }
 
 function readText(start, end) {
-  return (wholePack?.subarray(start, end) ?? readBytes(start, end)).toString("latin1");
+  return (wholePack?.subarray(start, end) ?? readPack(start, end)).toString("latin1");
 }
 
 /** An open file can be overwritten, and on Windows and NFS it keeps its folder from being removed. */
 function readAllAndClose() {
   if (wholePack) return;
   try {
-    wholePack = readBytes(0, packStats.size);
+    wholePack = readPack(0, packStats.size, Buffer.allocUnsafeSlow(packStats.size));
     fs.closeSync(packFd);
   } catch {
     // A chunk that is still needed will say why.
@@ -83,9 +90,9 @@ function readCache(name) {
   let fd;
   try {
     fd = fs.openSync(path.join(cacheFolder, name));
-    const { uid, mode } = fs.fstatSync(fd);
+    const { uid, mode, size } = fs.fstatSync(fd);
     const isTrusted = isWindows || (uid === packStats.uid && (mode & WRITABLE_BY_OTHERS) === 0);
-    return isTrusted ? fs.readFileSync(fd) : undefined;
+    return isTrusted ? read(fd, 0, size) : undefined;
   } catch {
     return undefined;
   } finally {

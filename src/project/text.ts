@@ -3,10 +3,10 @@ import { readFileSync, type Stats } from "node:fs";
 import { messageOf, UserError } from "../tasks/errors.ts";
 import { MAX_CONFIG_BYTES } from "../tasks/limits.ts";
 import { showPath, statOf } from "./paths.ts";
-import { isSettled, stampOf } from "./stamps.ts";
+import { haveSameStamp, isSettled } from "./stamps.ts";
 
 /** Each script reads package.json and .npmrc again, and they have seldom changed. */
-const remembered = new Map<string, { stamp: string; text: string }>();
+const remembered = new Map<string, { stats: Stats; text: string }>();
 
 /** Undefined where there is no such file. Takes UTF-8 and UTF-16, with or without a byte-order mark. */
 export function readText(file: string): string | undefined {
@@ -16,11 +16,10 @@ export function readText(file: string): string | undefined {
 
 /** The same, for a caller that has just looked at the file. */
 export function textOf(file: string, stats: Stats): string | undefined {
-  const stamp = stampOf(stats);
   const known = remembered.get(file);
-  if (known?.stamp === stamp) return known.text;
+  if (known && haveSameStamp(known.stats, stats)) return known.text;
   const text = readAndDecode(file, stats);
-  if (text !== undefined && stats.isFile() && isSettled(stats)) remembered.set(file, { stamp, text });
+  if (text !== undefined && stats.isFile() && isSettled(stats)) remembered.set(file, { stats, text });
   return text;
 }
 
