@@ -53,10 +53,11 @@ export function readStates(files: string[], cwd: string, known: FileStates | und
 
 export function readStamps(files: string[], cwd: string): Stamps {
   const numbers = new Float64Array(files.length * 4);
+  const now = Date.now();
   let areSettled = true;
   for (let index = 0; index < files.length; index++) {
     const stats = statOf(locate(files[index], cwd));
-    areSettled &&= stats !== undefined && isSettled(stats);
+    areSettled &&= stats !== undefined && isSettled(stats, now);
     if (!stats) continue;
     numbers[index * 4] = stats.size;
     numbers[index * 4 + 1] = stats.mtimeMs;
