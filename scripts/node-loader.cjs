@@ -60,7 +60,13 @@ function requireChunk(name) {
   if (!modules.has(name)) {
     const chunk = { exports: {} };
     modules.set(name, chunk);
-    compile(name).runInThisContext()(chunk.exports, requireChunk, chunk);
+    try {
+      compile(name).runInThisContext()(chunk.exports, requireChunk, chunk);
+    } catch (error) {
+      // Or the next import would get a chunk with no exports, and hide the cause.
+      modules.delete(name);
+      throw error;
+    }
   }
   return modules.get(name).exports;
 }

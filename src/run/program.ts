@@ -57,7 +57,8 @@ export class Program {
   /** Takes charge of an end that does not come by way of `exit`. */
   ownExit(): void {
     let ranDry = false;
-    process.on("beforeExit", () => ranDry = true);
+    // The run itself fails a function that cannot end, and goes on.
+    process.on("beforeExit", () => ranDry = !this.#current?.waiting.size);
     process.on("exit", () => {
       this.#flushNow();
       // With nothing left to wait for, the runtime would exit 0 and leave the work undone.

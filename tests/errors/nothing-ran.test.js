@@ -17,6 +17,17 @@ e2e("a promise that never settles outside a function fails the run", scripts({})
   }
 }, { windows: true });
 
+const STALL_THEN_EXIT = {
+  "xrun-tasks.mjs":
+    `export default { stall: { ignoreError: true, task: () => ${NEVER} }, quit: () => process.exit() };`,
+};
+
+e2e("an exit that follows an abandoned function is not blamed on a promise", STALL_THEN_EXIT, async (project) => {
+  const { code, stderr } = await project.run("--serial stall quit");
+  assert.equal(code, 0, stderr);
+  assert.match(stderr, /^xrun: stall failed, which is ignored: .*\r?\n$/);
+}, { windows: true });
+
 const WORKSPACE = {
   "package.json": { name: "root", workspaces: ["p/*"] },
   "p/a/package.json": { name: "a", scripts: { build: "echo a" } },

@@ -62,6 +62,20 @@ e2e("the package runs on after a function has overwritten it", FILES, async (pro
   assert.equal(code, 7, stderr);
 }, ON_NODE);
 
+e2e("a chunk that cannot be loaded gives its own error each time", FILES, async (project) => {
+  copyNodeForm(project.path("package"));
+  const pack = project.read("package/cli.pack");
+  const indexEnd = 8 + Number(pack.slice(0, 8));
+  const { chunks } = JSON.parse(pack.slice(8, indexEnd));
+  const summary = Object.keys(chunks).find((name) => name.startsWith("./summary-"));
+  const [start, end] = chunks[summary].map((offset) => indexEnd + offset);
+  const damage = 'throw new Error("damaged");'.padEnd(end - start);
+  project.write({ "package/cli.pack": pack.slice(0, start) + damage + pack.slice(end) });
+  const { code, stderr } = await project.exec([...XRUN, "fails"]);
+  assert.equal(code, 1);
+  assert.match(stderr, /^xrun: damaged$/m);
+}, ON_NODE);
+
 e2e("a failure is one even where xrun cannot load the code that reports it", FILES, async (project) => {
   copyNodeForm(project.path("package"));
   project.write({ "package/cli.pack": project.read("package/cli.pack").replace('"./summary-', '"./missing-') });
