@@ -45,6 +45,14 @@ inTerminal("the picker searches descriptions, and backing out runs nothing", FIL
   assert.deepEqual(await terminal.tmux("display-message -p '#{cursor_flag}'"), ["1"]);
 }, { runtimes: ["binary"] });
 
+inTerminal("a signal that ends the picker leaves the cursor shown", FILES, async (terminal, project) => {
+  await terminal.start(`sh -c 'echo $$ > pid; exec xrun'; echo "status $?"`);
+  await terminal.waitFor("└");
+  process.kill(Number(project.read("pid")), "SIGTERM");
+  assert.match((await terminal.prompt()).at(-1), /status 143$/);
+  assert.deepEqual(await terminal.tmux("display-message -p '#{cursor_flag}'"), ["1"]);
+});
+
 inTerminal("a terminal with no person at it gets the list", FILES, async (terminal) => {
   for (const command of ["CI=true xrun", "TERM=dumb xrun", "xrun | cat"]) {
     assert.deepEqual((await terminal.run(command)).slice(0, 2), ["npm", "  build      echo built"], command);

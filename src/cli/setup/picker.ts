@@ -3,6 +3,7 @@ import { autocomplete, isCancel } from "@clack/prompts";
 import { summaryOf } from "../../output/listing.ts";
 import { oneLine } from "../../output/style.ts";
 import { columnsOf, padEnd, truncate, widthOf } from "../../output/width.ts";
+import { dieBy, STOP_SIGNALS } from "../../process/signals.ts";
 import { findEntries } from "../../tasks/lookup.ts";
 import { type Registry, shortName } from "../../tasks/registry.ts";
 import { type Entry, fullName } from "../../tasks/steps.ts";
@@ -20,7 +21,16 @@ export async function pickTask(entries: Entry[], registry: Registry): Promise<st
   const texts = new Map(
     entries.map((entry, index) => [names[index], `${padEnd(oneLine(names[index]), width)}  ${summaryOf(entry)}`]),
   );
+  const prompt = new AbortController();
+  // The prompt has hidden the cursor, and shows it again only when it is closed.
+  const closeAndDie = (signal: string) => {
+    prompt.abort();
+    dieBy(signal);
+  };
+  const listeners = STOP_SIGNALS.map((signal) => [signal, () => closeAndDie(signal)] as const);
+  for (const [signal, listener] of listeners) process.on(signal, listener);
   const choice = await autocomplete({
+    signal: prompt.signal,
     message: "Run a task",
     placeholder: "Type to search",
     options: names.map((value) => ({ value, label: truncate(texts.get(value)!, columnsOf("stdout") - MARGIN) })),
@@ -28,5 +38,6 @@ export async function pickTask(entries: Entry[], registry: Registry): Promise<st
       search.toLowerCase().split(" ").every((word) => texts.get(value)!.toLowerCase().includes(word)),
     validate: (value) => value ? undefined : "No task matches.",
   });
+  for (const [signal, listener] of listeners) process.off(signal, listener);
   return isCancel(choice) ? undefined : choice as string;
 }
