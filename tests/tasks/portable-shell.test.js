@@ -16,12 +16,13 @@ e2e("the portable shell reads unset variables, export and patterns without a mat
       unset: 'echo "<$NONE>" "${NONE-a}" ${NONE:-c} "${SOME-d}"',
       exported: "export NEW=1 SOME=2 && node -p 'process.env.NEW + process.env.SOME' && echo $SOME",
       unmatched: "echo *.none 'a; if b'",
+      comment: "echo a#b '# c' \\# d # it's not run; if",
       branch: "echo first; if false; then true; echo wrong; fi",
     },
   },
 }, async (project) => {
-  const expected = ["<> a c some", "12", "2", "*.none a; if b"];
-  await prints(project, "--script-shell portable --serial unset exported unmatched", expected, {
+  const expected = ["<> a c some", "12", "2", "*.none a; if b", "a#b # c # d"];
+  await prints(project, "--script-shell portable --serial unset exported unmatched comment", expected, {
     env: { SOME: "some" },
   });
   assert.deepEqual(await fails(project, "--script-shell portable branch", 1, 'It has no "if".'), []);

@@ -11,6 +11,12 @@ const PLAIN_PATTERN = /^[^$`'"\\{~]*$/;
 const UNKNOWN_WORD = /(?:^|[;&|({\n])\s*(if|for|while|until|case|trap|set|exec|source|\.|!)(?=\s)/;
 const QUOTED = /\\.|'[^']*'|"(?:\\.|[^"\\])*"/gs;
 
+/** The shell would pass a comment's words on as arguments. */
+export function withoutComments(text: string): string {
+  const quotedOrComment = new RegExp(`(${QUOTED.source})|(?<=^|(?<!\\\\)[\\s;&|(])#[^\\n]*`, "gs");
+  return text.replace(quotedOrComment, "$1");
+}
+
 /** Throws for text that the shell would read wrongly. */
 export function optionsLikeSh(text: string): Partial<UserOptions> {
   const unknown = UNKNOWN_WORD.exec(text.replace(QUOTED, "_"))?.[1];

@@ -5,7 +5,7 @@ import { processEnv } from "../../host/mod.ts";
 import { PORTABLE } from "../../process/launch.ts";
 import { singleQuote } from "../../process/quote.ts";
 import { messageOf } from "../../tasks/errors.ts";
-import { optionsLikeSh } from "./like-sh.ts";
+import { optionsLikeSh, withoutComments } from "./like-sh.ts";
 import { PORTABLE_SHELL_OPTIONS } from "./names.ts";
 
 /** Resolves with the exit code. */
@@ -19,8 +19,9 @@ export async function bePortableShell([option, text, ...args]: string[]): Promis
   try {
     if (option === PORTABLE_SHELL_OPTIONS.positional) return await execute(text, args);
     // pnpm's `shellEmulator` is the library as it is.
-    const options = processEnv.XRUN_SCRIPT_SHELL === PORTABLE ? optionsLikeSh(text) : {};
-    return await execute([text.trimEnd(), ...args.map(singleQuote)].join(" "), [], options);
+    const line = [text.trimEnd(), ...args.map(singleQuote)].join(" ");
+    if (processEnv.XRUN_SCRIPT_SHELL !== PORTABLE) return await execute(line);
+    return await execute(withoutComments(line), [], optionsLikeSh(withoutComments(text)));
   } catch (error) {
     const kind = error instanceof ShellError ? "" : "The portable shell cannot read this command. ";
     process.stderr.write(`xrun: ${kind}${messageOf(error)}\n`);
