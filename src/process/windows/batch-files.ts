@@ -12,11 +12,16 @@ export function isBatchFile(file: string): boolean {
   return /\.(cmd|bat)$/i.test(file);
 }
 
+/** The file that a shim stands for. Undefined for a batch file of any other kind. */
+export function shimTarget(shim: string): string | undefined {
+  const relative = SHIM_TARGET.exec(readFileSync(shim, "utf8"))?.[1];
+  return relative && path.join(path.dirname(shim), ...relative.split("\\"));
+}
+
 /** What a shim would start. Started directly, that gets its arguments as they are, line breaks included. */
 export function behindShim(shim: string, env: Env, cwd: string): string[] | undefined {
-  const relative = SHIM_TARGET.exec(readFileSync(shim, "utf8"))?.[1];
-  if (relative === undefined) return undefined;
-  const target = path.join(path.dirname(shim), ...relative.split("\\"));
+  const target = shimTarget(shim);
+  if (!target) return undefined;
   if (/\.exe$/i.test(target)) return [target];
   const node = findProgram(path.join(path.dirname(shim), "node.exe"), env, cwd, true) ??
     findProgram("node.exe", env, cwd, true);

@@ -1,7 +1,8 @@
 // Finds an installed manager, and its version, without starting it.
-import { realpathSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 import { ancestors, envKey, findProgram } from "../../process/search-path.ts";
+import { isBatchFile, shimTarget } from "../../process/windows/batch-files.ts";
 import { readJson } from "../json.ts";
 import type { Env } from "./manager.ts";
 import { isWrapper } from "./wrappers.ts";
@@ -31,7 +32,9 @@ export async function findInstalled(program: string, env: Env, cwd: string): Pro
 }
 
 async function describe(program: string, found: string): Promise<Installed> {
-  const real = realpathSync(found);
+  // A shim is what a link is elsewhere. Tools cannot start one as `npm_execpath`.
+  const target = isBatchFile(found) ? shimTarget(found) : undefined;
+  const real = realpathSync(target && existsSync(target) ? target : found);
   // A version manager's one program tells the tools apart by the link that it was called through.
   if (!path.basename(real).startsWith(program)) return { file: found };
   const besideWindowsShim = path.join(path.dirname(real), "node_modules", program);

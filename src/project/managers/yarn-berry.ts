@@ -1,5 +1,6 @@
 // How Yarn 2 and later run a script.
 import path from "node:path";
+import { isWindows } from "../../host/mod.ts";
 import { ancestors, prependPath } from "../../process/search-path.ts";
 import { isRecord } from "../../tasks/errors.ts";
 import type { EnvValues } from "../../tasks/steps.ts";
@@ -122,7 +123,7 @@ async function wrappersFor(folder: string, manifest: Json, { node, pinned }: Yar
     'echo "xrun: This script calls Yarn, but there is no yarn on PATH." >&2; exit 127',
     "sh",
   ];
-  const yarn = pinned ?? (installed ? [installed.file] : missing);
+  const yarn = pinned ?? (installed ? commandOf(installed.file, node) : missing);
   return new Map([
     // A wrapper that started "node" by name would find itself.
     ...path.isAbsolute(node) ? [["node", [node]] as [string, string[]]] : [],
@@ -132,4 +133,9 @@ async function wrappersFor(folder: string, manifest: Json, { node, pinned }: Yar
     ["node-gyp", [...yarn, "run", "--top-level", "node-gyp"]],
     ...await accessibleBins(folder, manifest, node),
   ]);
+}
+
+/** Windows does not read a script's first line. */
+function commandOf(file: string, node: string): string[] {
+  return isWindows && /\.[cm]?js$/.test(file) ? [node, file] : [file];
 }
