@@ -1,5 +1,5 @@
 // The life of one command's process: start, output, and an end that leaves nothing behind.
-import type { Exit } from "../host/mod.ts";
+import { type Exit, isWindows } from "../host/mod.ts";
 import { launchesFor } from "../process/launch.ts";
 import { Pump } from "../process/pump.ts";
 import { exitCodeOf } from "../process/signals.ts";
@@ -163,7 +163,8 @@ async function explainCmdFailure(text: string, env: Env, scope: Scope): Promise<
   if (hint) notify(scope, "warn", hint);
 }
 
+/** The console of Windows has all colours, and sets no variable to say so. */
 function colorLevel(env: Env): string {
-  if (/truecolor|24bit/.test(env.COLORTERM ?? "")) return "3";
+  if (isWindows || /truecolor|24bit/.test(env.COLORTERM ?? "")) return "3";
   return /256/.test(env.TERM ?? "") ? "2" : "1";
 }

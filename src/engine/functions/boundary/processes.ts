@@ -1,4 +1,5 @@
 // The processes that a function task starts by itself get the task's variables, and are made known to the engine.
+import { isWindows } from "../../../host/mod.ts";
 import { interceptSpawns } from "../../../host/spawn-hooks.ts";
 import { onAbort } from "../../abort.ts";
 import { type Boundary, currentBoundary, outside } from "./current.ts";
@@ -34,6 +35,10 @@ export function comesOfStop(error: unknown): boolean {
   const boundary = currentBoundary();
   if (boundary) return stoppedWithProcesses.has(boundary);
   // Bun does not tell where a rejection came from. Node's, execa's and zx's errors all say how the process ended.
-  const { signal, exitCode } = Object(error);
-  return anyWasStopped && (typeof signal === "string" || exitCode > 128);
+  const { signal, exitCode, cmd, code } = Object(error);
+  if (!anyWasStopped) return false;
+  if (typeof signal === "string" || exitCode > 128) return true;
+  // On Windows, a process that is killed exits with 1, and one that Ctrl-C ends with a far higher code.
+  const status = cmd ? code : exitCode;
+  return isWindows && (status === 1 || status > 128);
 }
