@@ -80,7 +80,7 @@ async function runFile(file: string, scratch: string, relay: string): Promise<Re
     XRUN_TEST_BUN: windowsPath(WINDOWS_BUN),
   };
   const args = [
-    "node",
+    windowsPath(path.join(TOOLS, "node.exe")),
     "--experimental-transform-types",
     ...[runner, path.resolve(file), results].map(windowsPath),
     options.filter,

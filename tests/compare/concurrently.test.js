@@ -36,7 +36,7 @@ same("concurrently -m 1 -n first,,third --pad-prefix 'echo a' 'echo b' 'echo c' 
 same("concurrently -g --names a,b --prefix {index}:{name}:{command}| -l 7 'echo abcdefgh' true", 0);
 same("concurrently -g -p command --pad-prefix 'echo abcdefgh' true", 0);
 same(["concurrently", "-p", "{time}", "-t", "yy/MM/dd 'at' HH.mm.ss.S G ZZZZ z zzzz vvvv 'Zv'", "echo a"], 0, {
-  env: { TZ: "Asia/Tokyo", LC_ALL: "en_US.UTF-8" },
+  env: { ...!WINDOWS && { TZ: "Asia/Tokyo" }, LC_ALL: "en_US.UTF-8" },
   tidy: (text) => text.replace(/\d/g, "0"),
 });
 same("concurrently -g -c red.bold,bgBlue,#23de43,auto,reset,unheard,gray 'echo a' : : : : : : :", 0, COLOR);

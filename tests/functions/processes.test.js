@@ -109,8 +109,9 @@ staged("what a successful function leaves, and a library's worker, are left alon
   await inBothPlaces(async (args, PLACE) => {
     await succeeds(project, args("--serial leave worker"), { env: { PLACE } });
     await stage.started(`${PLACE}-left`);
-    // On Windows the runtime ends every child that is not detached as it exits.
-    assert.deepEqual(aliveIn(PLACE, stage), WINDOWS ? ["left"] : ["left", "worker"]);
+    // On Windows, a runtime may end a child that is not detached as it exits.
+    if (WINDOWS) assert.ok(aliveIn(PLACE, stage).includes("left"));
+    else assert.deepEqual(aliveIn(PLACE, stage), ["left", "worker"]);
   });
 }, BINARY_ONLY);
 

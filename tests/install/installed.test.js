@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import manifest from "../../package.json" with { type: "json" };
 import { assert, e2e } from "../support/e2e.js";
 import { copyNodeForm } from "../support/node-form.js";
-import { DENO, ROOT } from "../support/runtimes.js";
+import { DENO, ROOT, WINDOWS, WINE } from "../support/runtimes.js";
 
 /** These install the last commit, with all its tools from the registry. */
 const SLOW = { runtimes: ["node"], ignore: process.env.XRUN_TEST_INSTALLS !== "1" };
@@ -81,7 +81,7 @@ async function checkPackage(project) {
   await checkOtherNames(project, bins, Object.keys(manifest.bin).filter((name) => name !== "xrun"));
   assert.deepEqual(await succeeds(project, ["node", "use.cjs"]), ["required"]);
   assert.deepEqual(await succeeds(project, ["node", "use.mjs"]), ["imported true"]);
-  await succeeds(project, [DENO, "check", "--no-lock", "--node-modules-dir=manual", "types.mts"]);
+  if (!WINE) await succeeds(project, [DENO, "check", "--no-lock", "--node-modules-dir=manual", "types.mts"]);
 }
 
 e2e("the package from npm pack works", PROJECT, async (project) => {
@@ -107,7 +107,7 @@ e2e("the package from a git URL works", PROJECT, async (project) => {
 e2e("the package installs globally from a git URL", PROJECT, async (project) => {
   const prefix = project.path("../global");
   await succeedsOnline(project, ["npm", "install", "--global", `--prefix=${prefix}`, `git+${pathToFileURL(ROOT)}`]);
-  await checkCommandLine(project, path.join(prefix, "bin", "xrun"));
+  await checkCommandLine(project, path.join(prefix, WINDOWS ? "" : "bin", "xrun"));
 }, SLOW);
 
 e2e("the binary from install.sh --from-source works once its checkout is gone", PROJECT, async (project) => {

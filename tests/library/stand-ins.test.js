@@ -155,6 +155,7 @@ e2e("a signal stops the commands, runs the teardown, and then ends the program",
 
 e2e("a task file gets both by import and by require, with nothing installed", {
   ...FILES,
+  ...scripts({ "say:a": "echo say:a", "say:b": "echo say:b" }),
   "helper.cjs": `const concurrently = require("xrun/concurrently");
     const runAll = require("xrun/npm-run-all");
     module.exports = async () => {
@@ -180,7 +181,7 @@ e2e("a task file gets both by import and by require, with nothing installed", {
     lines: ['{"got":{}} true', "say:a", "required", "say:b"],
     stderr: "",
   });
-});
+}, { windows: true });
 
 e2e("the package has their types, for import and for require", {
   "imports.mts": `import runAll, { type Options } from "xrun/npm-run-all";

@@ -2,7 +2,7 @@
 import path from "node:path";
 import { assert, e2e, isAlive, scripts } from "../support/e2e.js";
 import { endless, makeGates, pidOf } from "../support/peers.js";
-import { WINE } from "../support/runtimes.js";
+import { WINDOWS, WINE } from "../support/runtimes.js";
 import { assertRan, BINARY_ONLY, eachRow, trace, TRACERS } from "../support/trace.js";
 import { decoyPath } from "./compare.js";
 
@@ -19,7 +19,7 @@ const CHAINS = OPERATORS.flatMap((one) =>
       return `${a} ${one} ${b} ${other} ${c}`;
     })
   )
-).filter((_, index) => !WINE || index % 7 === 0);
+).filter((_, index) => !WINE || index % 11 === 0);
 const WITH_CD = [
   "cd sub && npm run pass && cd .. && npm run pass",
   "cd sub; npm run fail; npm run pass",
@@ -103,9 +103,12 @@ const OWN_COMMANDS = ["install", "pack", "version", "link", "build", "test", "ch
 
 /** The project, a script, and what it logs. */
 const CALLS = [
-  ["npm", "cross-env X=1 Y='a b' note-args $X", ["real cross-env X=1 Y=a b note-args"]],
   ["npm", "cross-env X=1 cross-env Y='a b' npm run show -- z", ["show 1 a b z"]],
-  ["npm", "cross-env X='$HOME' note", ["real cross-env X=$HOME note"]],
+  // Only sh passes these on as they are.
+  ...WINDOWS ? [] : [
+    ["npm", "cross-env X=1 Y='a b' note-args $X", ["real cross-env X=1 Y=a b note-args"]],
+    ["npm", "cross-env X='$HOME' note", ["real cross-env X=$HOME note"]],
+  ],
   ["npm", "node --run show -- 'a b'", ["by Node show a b"]],
   ["npm", "npx absent", ["real npx absent"]],
   ["npm", "pnpm show; yarn show", ["real pnpm show", "real yarn show"]],

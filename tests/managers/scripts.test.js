@@ -36,8 +36,13 @@ const MEMBER = {
   },
 };
 
+/** pnpm adds the arguments to this variable. On Windows, each version quotes them in its own way, and xrun as for sh. */
+const QUOTED_FOR_CMD = /^npm_lifecycle_script=note-variables ./;
+
 const tidyVariables = (lines) =>
-  lines.filter((line) => !NOT_COMPARED.test(line)).map((line) => line.replace(/^(agent=\S+).*/, "$1")).sort();
+  lines.filter((line) => !NOT_COMPARED.test(line) && !QUOTED_FOR_CMD.test(line)).map((line) =>
+    line.replace(/^(agent=\S+).*/, "$1")
+  ).sort();
 
 for (const manager of OTHERS) {
   const files = {

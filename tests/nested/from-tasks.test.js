@@ -11,7 +11,7 @@ e2e("quiet hides a nested runner's own lines, and captured output gets no colour
   } };`,
 }, async (project) => {
   assert.deepEqual((await project.run("reads")).lines, ["[]"]);
-}, BINARY);
+}, { ...BINARY, windows: "portable" });
 
 e2e("a command with the tty flag is not labelled, whatever it calls", {
   ...scripts({ say: "echo said", other: "true" }),

@@ -56,7 +56,7 @@ const DOUBTFUL = {
   "run-s 'a --flag'": "real npm run a --flag",
   "concurrently --unheard-of a": "real concurrently --unheard-of a",
   "xrun [x,y] a": "real xrun x a",
-  "xrun [[x,y]] a": "real xrun x] a",
+  ...!WINDOWS && { "xrun [[x,y]] a": "real xrun x] a" },
   ...!WINDOWS && { "run-p file:*": "real run-p file:1" },
   "npm run a -- sub/*.js": "real npm run a -- sub/x.js",
 };

@@ -27,7 +27,7 @@ function sameAsNpm(title, entries, { args = [], code = 0, records }) {
     ]);
     assert.deepEqual(project.lines("ours"), project.lines("real"));
     assert.deepEqual([ours.code, real.code, project.lines("ours").length], [code, code, records], ours.stderr);
-  }, BINARY_ONLY);
+  }, { ...BINARY_ONLY, windows: "portable" });
 }
 
 sameAsNpm("npm's forms give the same hooks, variables and arguments", {

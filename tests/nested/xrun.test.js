@@ -6,7 +6,7 @@ const PARENT = { parent: "#!/bin/sh\necho $1 $PPID\n" };
 
 e2e("with no task file it runs in place, with its own options", {
   ...scripts({
-    go: "xrun -s --env MODE=x mode 'a --flag' b -- 'two words' && qrun mode && xrun --if-present none [a, b]",
+    go: 'xrun -s --env MODE=x mode "a --flag" b -- "two words" && qrun mode && xrun --if-present none [a, b]',
     mode: "echo mode=$MODE",
     a: "./say",
     b: "./say",

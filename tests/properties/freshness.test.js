@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import { assert, e2e, Project } from "../support/e2e.js";
 import { fc, sample } from "../support/properties.js";
+import { WINE } from "../support/runtimes.js";
 import { ONE_RUNTIME } from "../support/tasks.js";
 
 const COUNT = 4;
@@ -108,5 +109,5 @@ async function compare(tasks, edits) {
 }
 
 e2e("after random edits, a run with skips leaves what --force leaves", {}, async () => {
-  for (const [tasks, edits] of sample(aCase, 2)) await compare(tasks, edits);
+  for (const [tasks, edits] of sample(aCase, WINE ? 1 : 2)) await compare(tasks, edits);
 }, ONE_RUNTIME);

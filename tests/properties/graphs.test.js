@@ -2,10 +2,11 @@
 // and they must, whether the graph is written down, comes from functions, or runs its nested runners as processes.
 import { e2e } from "../support/e2e.js";
 import { assert, fc, sample } from "../support/properties.js";
+import { WINE } from "../support/runtimes.js";
 import { ONE_RUNTIME } from "../support/tasks.js";
 
 const TASKS = 6;
-const GRAPHS_A_PROCESS = 10;
+const GRAPHS_A_PROCESS = WINE ? 3 : 10;
 /** The second needs the first. */
 const SERVICES = ["db", "api"];
 

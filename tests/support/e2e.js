@@ -169,6 +169,8 @@ export function e2e(name, files, test, { runtimes = RUNTIMES, ignore = false, fo
       await project.dispose();
     }
   };
+  // A test of another form is not among those that Wine has skipped.
+  if (WINE && wanted.length === 0) return;
   Deno.test({ name, ignore: ignore || wanted.length === 0, ...lax }, async (t) => {
     const step = (runtime) =>
       t.step({ name: runtime, ignore: listedReason(name, runtime) !== undefined, ...lax, fn: () => check(runtime) });

@@ -1,7 +1,7 @@
 // The real package managers, each ready to be put on a test project's PATH.
 import fs from "node:fs";
 import path from "node:path";
-import { BUN, DENO, WINDOWS } from "./runtimes.js";
+import { BUN, DENO, WINDOWS, WINE } from "./runtimes.js";
 import { installedTools } from "./tools.js";
 import { beyondWine } from "./windows/skipping.js";
 
@@ -44,14 +44,23 @@ export function useManager(project, name) {
   const { program, find } = MANAGERS[name];
   Object.assign(project.env, OFFLINE);
   if (!find) return;
-  const folder = path.join(project.scratch, "managers");
-  fs.mkdirSync(folder, { recursive: true });
-  if (WINDOWS) installOnWindows(name, find(), path.join(folder, program));
-  else fs.symlinkSync(find(), path.join(folder, program));
+  // After a failure, pnpm 10 would wait for ever on Wine's wmic.
+  if (WINE) project.env.PATH = project.env.PATH.replace(/;[^;]*\\(wbem|WindowsPowershell)[^;]*/gi, "");
+  const folder = WINDOWS ? folderOnWindows(name, program, find()) : path.join(project.scratch, "managers");
+  if (!WINDOWS) {
+    fs.mkdirSync(folder, { recursive: true });
+    fs.symlinkSync(find(), path.join(folder, program));
+  }
   project.env.PATH = folder + path.delimiter + project.env.PATH;
 }
 
-function installOnWindows(name, program, link) {
+/** A script gets a shim such as npm makes. That names it by a relative path, so it must be on the same drive. */
+function folderOnWindows(name, program, file) {
   if (name === "deno") beyondWine("Deno");
-  fs.writeFileSync(`${link}.cmd`, `@${program.endsWith(".exe") ? "" : "node "}"${program}" %*\r\n`);
+  if (file.endsWith(".exe")) return path.dirname(file);
+  const folder = tool(".shims", name);
+  const shim = path.join(folder, `${program}.cmd`);
+  fs.mkdirSync(folder, { recursive: true });
+  if (!fs.existsSync(shim)) fs.writeFileSync(shim, `@node "%~dp0\\${path.relative(folder, file)}" %*\r\n`);
+  return folder;
 }

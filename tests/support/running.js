@@ -96,8 +96,7 @@ export class Running {
 
   /** Signals its whole group, as a terminal does. */
   killGroup(signal) {
-    if (signal === "SIGINT" && WINDOWS) return this.kill(signal);
-    needsPosix("process groups");
+    if (WINDOWS) return this.kill(signal);
     process.kill(-this.pid, signal);
   }
 

@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import { assert, e2e } from "../support/e2e.js";
+import { WINDOWS, WINE } from "../support/runtimes.js";
 import { fails, ONE_RUNTIME, succeeds, taskFile } from "../support/tasks.js";
 
 /** Every file, link and empty folder below a folder of the project. */
@@ -79,18 +80,24 @@ e2e("copy takes a file, a folder, a list or a glob, and a second copy overwrites
   ...empty("src/.hidden", "src/a.txt", "src/sub/b.txt", "src/sub/skip.txt"),
   "src/run": "#!one",
 }, async (project) => {
-  fs.symlinkSync("run", project.path("src/link"));
-  fs.symlinkSync("absent", project.path("src/sub/dangling"));
+  if (!WINDOWS) {
+    fs.symlinkSync("run", project.path("src/link"));
+    fs.symlinkSync("absent", project.path("src/sub/dangling"));
+  }
   await succeeds(project, "-s all all");
   const sub = ["sub/b.txt", "sub/dangling@", "sub/skip.txt"];
-  assert.deepEqual(treeOf(project, "w"), [
-    ...["glob/a.txt", "glob/sub/b.txt", "into/run"],
-    ...["run", ...sub].map((name) => `list/${name}`),
-    "renamed",
-    ...[".hidden", "a.txt", "link@", "run", ...sub].map((name) => `whole/${name}`),
-  ]);
-  assert.equal(fs.readlinkSync(project.path("w/whole/link")), "run");
+  assert.deepEqual(
+    treeOf(project, "w"),
+    [
+      ...["glob/a.txt", "glob/sub/b.txt", "into/run"],
+      ...["run", ...sub].map((name) => `list/${name}`),
+      "renamed",
+      ...[".hidden", "a.txt", "link@", "run", ...sub].map((name) => `whole/${name}`),
+    ].filter((name) => !WINDOWS || !name.endsWith("@")),
+  );
   assert.equal(project.read("w/renamed"), "#!one");
+  if (WINDOWS) return;
+  assert.equal(fs.readlinkSync(project.path("w/whole/link")), "run");
   assert.equal(fs.statSync(project.path("w/renamed")).mode & 0o100, 0o100);
 });
 
@@ -153,10 +160,10 @@ e2e("a step that cannot be done says why", {
   })),
   ...LINKED,
 }, async (project) => {
-  addLinks(project);
+  if (!WINE) addLinks(project);
   await fails(project, "absent", 1, "copy found nothing at absent/*.");
   await fails(project, "itself", 1, "into itself");
-  await fails(project, "viaLink", 1, "into itself");
+  if (!WINE) await fails(project, "viaLink", 1, "into itself");
   await fails(project, "clash", 1, /both .*src.file and .*dist.file/);
   await fails(project, "blocked", 1, "mkdir failed");
   await fails(project, "unset", 1, "del() takes paths, not");

@@ -83,6 +83,19 @@ e2e("a glob's exclusion holds in any letter case", {
   assert.deepEqual([project.exists("dc/a.txt"), project.exists("dc/b.txt")], [true, false]);
 }, ON_WINDOWS);
 
+e2e("del refuses the project's folder and all outside it, however the path is spelled", {
+  "xrun-tasks.js": `const { del } = require("xrun");
+    const own = [__dirname.toUpperCase(), __dirname.toLowerCase(), "..\\\\PROJECT", "src\\\\..", "\\\\\\\\?\\\\" + __dirname];
+    const outside = ["..\\\\outside", "..\\\\outside\\\\*", __dirname + "-2", (__dirname + "-2").slice("C:".length)];
+    [...own, ...outside].forEach((path, index) => exports["t" + index] = del("src", path));`,
+  "src/file": "",
+  "../outside/file": "",
+  "../project-2/file": "",
+}, async (project) => {
+  for (let index = 0; index < 9; index++) await fails(project, `t${index}`, 1, "del refuses");
+  assert.ok(["src/file", "../outside/file", "../project-2/file"].every((file) => project.exists(file)));
+}, ON_WINDOWS);
+
 e2e("the portable shell joins programs by pipes, and a writer ends with its reader", {
   ...SHOW,
   ...scripts({

@@ -1,4 +1,4 @@
-// Tests that do not run on Windows, by the reason and their file or the start of their names.
+// Tests that do not run on Windows, by the reason and their folder, their file or the start of their names.
 // One that asks the helpers for a terminal or a signal other than Ctrl-C is skipped without being named here.
 
 export const POSIX_ONLY = {
@@ -22,9 +22,11 @@ export const POSIX_ONLY = {
     "--kill-signal is what the others get",
     "a function that takes its signal stops its process in its own way",
     "concurrently -k --kill-timeout",
+    "concurrently -k -s first --ks SIGKILL",
+    "CONCURRENTLY_KILL_OTHERS=true CONCURRENTLY_KILL_SIGNAL",
     "after a signal, a service outlives the cleanup",
   ],
-  "terminals": ["process/keyboard.test.js", "process/terminal.test.js"],
+  "terminals": ["process/keyboard.test.js", "process/terminal.test.js", "terminal/"],
   "background jobs of sh": ["process/background.test.js", "a background process that holds the output open"],
   "the executable bit": [
     "every kind of change to an input or an output is seen",
@@ -36,7 +38,11 @@ export const POSIX_ONLY = {
     "settings come from the command line, the environment",
     "npm_config_script_shell=./shell",
   ],
-  "/bin/bash": ["yarn1 and xrun read alike: note {a,b}", "concurrently 10 in a script takes the script-shell"],
+  "/bin/sh and /bin/bash": [
+    "where there is no Node, Bun stands in",
+    "yarn1 and xrun read alike: note {a,b}",
+    "concurrently 10 in a script takes the script-shell",
+  ],
   "install.sh, and the checks of a release": [
     "install/install-sh.test.js",
     "the binary passes the smoke test",
@@ -56,13 +62,25 @@ export const WINE_CANNOT_SHOW = {
   ],
   "the link by which Bun stands in for Node": [
     "bun and xrun read alike: note $(node",
-    "where there is no Node, Bun stands in",
+  ],
+  "symbolic links": ["example-monorepo.test.js"],
+  "its cmd.exe cannot run the shims by which Yarn 4 calls itself": [
+    "calls of yarn4 start no manager",
+    "yarn workspaces foreach",
+    "yarn4 and xrun read alike: note src",
+  ],
+  "the real tool stops others with taskkill /T": [
+    "concurrently -k echo",
+    "concurrently --kill-others-on-fail",
+    "run-p --race endless",
+    "run-p endless loses",
   ],
   "Deno": [
     "tasks/types.test.js",
     "xrun works when deno task calls it",
     "the TypeScript examples type-check",
     "the package has their types",
+    "the starter's types check",
   ],
   "Bun connects to a port on which nothing listens": [
     "binary: a task starts once the port is open",

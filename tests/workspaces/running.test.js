@@ -91,7 +91,7 @@ e2e(
   "a member gets its own hooks, variables and the arguments",
   workspace({
     a: {
-      scripts: { prebuild: "echo $npm_package_name $MODE $INIT_CWD", build: "run-s 'inner -- {@}' --", inner: "say" },
+      scripts: { prebuild: "echo $npm_package_name $MODE $INIT_CWD", build: 'run-s "inner -- {@}" --', inner: "say" },
     },
     b: { xrun: { tasks: { build: "echo $PWD" } } },
   }),

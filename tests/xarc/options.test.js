@@ -50,7 +50,7 @@ e2e("--cwd, --dir, --npm, --nmbin, --env and --require", {
     ["--require shared-tasks -r ./more/three -r more/one.js -s shared three one", ["shared", "three", "one"]],
     ["-r ./one.js one", ["one"], { cwd: "more" }],
     ["-r ./one one", ["one"], { cwd: "more" }],
-    ["-r ./absent script", [], { code: 1, stderr: /^xrun: Cannot find the module ".*\/absent"/ }],
+    ["-r ./absent script", [], { code: 1, stderr: /^xrun: Cannot find the module ".*[\\/]absent"/ }],
     ["--serail where", [], { code: 1, stderr: 'xrun: Unknown option --serail. Did you mean "--serial"?\n' }],
   ]), BINARY_ONLY);
 

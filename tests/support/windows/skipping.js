@@ -44,7 +44,7 @@ if (WINDOWS && !WINE) {
 export function listedReason(name, runtime) {
   if (!WINDOWS) return undefined;
   const names = (entry) =>
-    Deno.mainModule.endsWith(`/tests/${entry}`) || name.startsWith(entry) || `${runtime}: ${name}`.startsWith(entry);
+    Deno.mainModule.includes(`/tests/${entry}`) || name.startsWith(entry) || `${runtime}: ${name}`.startsWith(entry);
   const find = (table) => Object.keys(table).find((reason) => table[reason].some(names));
   const posix = find(POSIX_ONLY);
   if (posix) return `POSIX: ${posix}`;

@@ -23,6 +23,7 @@ export const BUILT_INS = {
   pwd: (shell) => shell.print(`${shell.cwd}\n`),
   ".": (shell, file) => shell.run(parse(fs.readFileSync(shell.path(file), "utf8"))),
   wait: async (shell) => void await Promise.all(shell.jobs),
+  set: (shell, _dashes, ...args) => void (shell.args = [shell.args[0], ...args]),
   shift: (shell, count = 1) => void (shell.args = shell.args.toSpliced(1, Number(count))),
   exit(shell, status = shell.status) {
     throw new Exit(Number(status));

@@ -76,9 +76,16 @@ function matchFiles(field, cwd) {
   if (!field.some(({ text, quoted }) => !quoted && /[*?]|\[.+\]/.test(text))) return textOf(field);
   let found = [[]];
   for (const segment of patternOf(field).split("/")) {
+    const literal = segment.replace(/\\(.)/g, "$1");
+    if (/^[A-Z]:/.test(literal)) {
+      found = [[literal]];
+      continue;
+    }
     const isShown = (name) => !name.startsWith(".") || segment.startsWith("\\.");
     const matches = (name) => isShown(name) && new RegExp(`^${segment}$`).test(name);
-    found = found.flatMap((above) => namesIn(path.join(cwd, ...above)).filter(matches).map((name) => [...above, name]));
+    found = found.flatMap((above) =>
+      namesIn(path.resolve(cwd, ...above)).filter(matches).map((name) => [...above, name])
+    );
   }
   return found.length > 0 ? found.map((names) => names.join("/")).sort() : textOf(field);
 }
