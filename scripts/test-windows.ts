@@ -11,7 +11,8 @@ import { fetchBun } from "./release/compile.ts";
 import { TARGETS } from "./release/targets.ts";
 import { pageAlign } from "./windows/page-align.ts";
 import { startRelay } from "./windows/relay.ts";
-import { DRIVE_C, PREFIX, setUpWine, startWine, TOOLS, windowsPath, WINE_ENV } from "./windows/wine.ts";
+import { WineServer } from "./windows/server.ts";
+import { DRIVE_C, PREFIX, setUpWine, TOOLS, windowsPath } from "./windows/wine.ts";
 
 interface Result {
   name: string;
@@ -26,7 +27,7 @@ const HELP = `Usage: deno task test:windows [options] [FILE or FOLDER...]
 
   --runtimes LIST  binary,node
   --filter REGEX   Only the tests with such a name
-  --jobs NUMBER    How many files run at once (2)
+  --jobs NUMBER    How many files run at once (4)
   --verbose        Name each test, with its time or why it was skipped
   --no-build       Use the builds of the last run`;
 const BINARY = path.join(ROOT, "dist", "wine", "xrun.exe");
@@ -37,7 +38,7 @@ const { values: options, positionals } = parseArgs({
   options: {
     runtimes: { type: "string", default: "binary,node" },
     filter: { type: "string", default: "" },
-    jobs: { type: "string", default: "2" },
+    jobs: { type: "string", default: "4" },
     "no-build": { type: "boolean" },
     verbose: { type: "boolean" },
     help: { type: "boolean" },
@@ -67,13 +68,12 @@ function testFilesIn(given: string): string[] {
   return names.filter((name) => name.endsWith(".test.js")).sort().map((name) => path.join(given, name));
 }
 
-async function runFile(file: string, scratch: string, relay: string): Promise<Result[]> {
+async function runFile(file: string, scratch: string, given: Record<string, string>): Promise<Result[]> {
   const folder = fs.mkdtempSync(path.join(scratch, "file-"));
   const results = path.join(folder, "results");
   const runner = path.join(ROOT, "tests", "support", "windows", "under-node.js");
   const env = {
-    ...WINE_ENV,
-    WINE_RELAY: relay,
+    ...given,
     XRUN_TEST_RUNTIMES: options.runtimes,
     XRUN_TEST_BINARY: windowsPath(BINARY),
     XRUN_TEST_TOOLS: windowsPath(STORE),
@@ -112,13 +112,13 @@ function printSummary(results: Result[]): void {
   console.log(tally(results));
 }
 
-async function runAll(files: string[], scratch: string): Promise<Result[]> {
+async function runAll(files: string[], scratch: string, wine: WineServer): Promise<Result[]> {
   const all: Result[] = [];
   const relay = startRelay();
   const waiting = files.values();
   const work = async () => {
     for (const file of waiting) {
-      const results = await runFile(file, scratch, relay.url);
+      const results = await wine.use(() => runFile(file, scratch, { ...wine.env, WINE_RELAY: relay.url }));
       console.log(`${path.relative(ROOT, file)} - ${tally(results)}`);
       results.forEach(printResult);
       all.push(...results);
@@ -137,9 +137,10 @@ async function main(): Promise<void> {
   const scratch = fs.mkdtempSync(path.join(DRIVE_C, "xrun-"));
   process.on("exit", () => fs.rmSync(scratch, { recursive: true, force: true, maxRetries: 5 }));
   build(scratch);
-  process.prependListener("exit", startWine());
+  const wine = new WineServer();
+  process.prependListener("exit", () => wine.stop());
   process.on("SIGINT", () => process.exit(130));
-  const results = await runAll(files, scratch);
+  const results = await runAll(files, scratch, wine);
   printSummary(results);
   const hasFailed = results.some(({ status }) => status === "failed");
   if (hasFailed || !results.some(({ status }) => status === "passed")) process.exitCode = 1;

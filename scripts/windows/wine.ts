@@ -46,9 +46,9 @@ export function setUpWine(): void {
   if (fs.existsSync(done)) return;
   console.log(`Setting Wine up in ${PREFIX}`);
   fs.mkdirSync(PREFIX, { recursive: true });
-  runWineTool("wineboot", "-i");
-  runWineTool("wine", "winecfg", "-v", "win10");
-  runWineTool("wineserver", "-w");
+  runWineTool(["wineboot", "-i"]);
+  runWineTool(["wine", "winecfg", "-v", "win10"]);
+  runWineTool(["wineserver", "-w"]);
   fs.mkdirSync(TOOLS, { recursive: true });
   addRandomLibrary();
   addNode();
@@ -56,16 +56,9 @@ export function setUpWine(): void {
   fs.writeFileSync(done, "");
 }
 
-/** Keeps Wine's services up between programs. Returns what ends them, unless another run had started them. */
-export function startWine(): () => void {
-  const isFirst = spawnSync("wineserver", ["-p"], { env: WINE_ENV, stdio: "ignore" }).status === 0;
-  runWineTool("wine", "cmd", "/c", "exit");
-  return () => isFirst && spawnSync("wineserver", ["-k"], { env: WINE_ENV, stdio: "ignore" });
-}
-
 /** Its output is not read, since the services that it starts would hold a pipe open. */
-function runWineTool(program: string, ...args: string[]): void {
-  const { status } = spawnSync(program, args, { env: WINE_ENV, stdio: "ignore" });
+export function runWineTool([program, ...args]: string[], env: Record<string, string> = WINE_ENV): void {
+  const { status } = spawnSync(program, args, { env, stdio: "ignore" });
   if (status !== 0) throw new Error(`${program} ${args.join(" ")} failed with status ${status}.`);
 }
 

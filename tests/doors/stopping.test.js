@@ -16,8 +16,6 @@ const FILES = scripts({
   daemon: "sleep 1000 & echo $! > one.pid",
 });
 
-const [INTERRUPTED, KILLED] = WINDOWS ? [0xC000013A, 1] : ["SIGINT", "SIGTERM"];
-
 function start(project, line, options) {
   const [as, ...args] = toWords(line);
   if (!project.exists("one")) makeGates(project, "one", "two");
@@ -33,7 +31,9 @@ e2e("after Ctrl-C, concurrently tears down once, leaves nothing, and ends by the
   const { signal, lines } = await running.ended();
   assert.deepEqual(lines, [
     "[both] up",
-    ...["both", "one", "two"].map((name) => `[${name}] npm run ${name} exited with code ${INTERRUPTED}`),
+    "[both] npm run both exited with code SIGINT",
+    "[one] npm run one exited with code SIGINT",
+    "[two] npm run two exited with code SIGINT",
     '--> Running teardown command "echo bye"',
     "bye",
     '--> Teardown command "echo bye" exited with code 0',
@@ -68,7 +68,7 @@ e2e("a second Ctrl-C kills a script that ignores the first", FILES, async (proje
   const running = start(project, "conc npm:stubborn 'cat one; echo up; exec sleep 1000'");
   await running.waitFor("[1] up");
   running.kill("SIGINT");
-  await running.waitFor(`exited with code ${INTERRUPTED}`);
+  await running.waitFor(`exited with code ${WINDOWS ? 0xC000013A : "SIGINT"}`);
   running.kill("SIGINT");
   assert.deepEqual([(await running.ended()).signal, survivors(project, ["one"])], ["SIGINT", []]);
 }, BINARY_ONLY);
@@ -108,7 +108,7 @@ e2e("--kill-others does not restart what it stopped", FILES, async (project) => 
     0,
     "[1] cat one exited with code 0",
     "--> Sending SIGTERM to other processes..",
-    `[one] npm run one exited with code ${KILLED}`,
+    "[one] npm run one exited with code SIGTERM",
   ]);
 }, BINARY_ONLY);
 

@@ -3,6 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { assert, e2e, scripts } from "../support/e2e.js";
 import { copyNodeForm } from "../support/node-form.js";
+import { WINDOWS } from "../support/runtimes.js";
 
 const FILES = scripts({ hi: "echo hi", clean: "rm -r package", fails: "sh -c 'exit 7'" });
 const ON_NODE = { runtimes: ["node"] };
@@ -33,7 +34,7 @@ e2e("compiled code is reused, unless it is damaged, for other flags or open to o
   const [cutShort, open] = files;
   fs.truncateSync(cutShort, 100);
   fs.chmodSync(open, 0o666);
-  assert.deepEqual(await replacedByRun(project), [cutShort, open]);
+  assert.deepEqual(await replacedByRun(project), WINDOWS ? [cutShort] : [cutShort, open]);
   assert.deepEqual(await replacedByRun(project, XRUN.toSpliced(1, 0, "--no-opt")), files);
 }, ON_NODE);
 

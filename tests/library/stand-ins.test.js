@@ -148,7 +148,7 @@ e2e("a signal stops the commands, runs the teardown, and then ends the program",
   const program = `(main) => main(["${endless("up")}"], { teardown: ["echo tidied"] }).result`;
   const running = startProgram(project, "xrun/concurrently", program);
   await project.exec(["cat", "up"]);
-  running.child.kill("SIGTERM");
+  running.kill("SIGTERM");
   const { signal, stdout } = await running.ended();
   assert.deepEqual([signal, /^tidied$/m.test(stdout), isAlive(pidOf(project, "up"))], ["SIGTERM", true, false]);
 }, NODE);

@@ -3,7 +3,7 @@ import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { assert, e2e, isAlive, scripts, until } from "../support/e2e.js";
 import { endless, makeGates, pidOf, SAY } from "../support/peers.js";
-import { DENO, ROOT } from "../support/runtimes.js";
+import { DENO, ROOT, WINE } from "../support/runtimes.js";
 
 const FILES = {
   ...scripts({
@@ -88,6 +88,7 @@ test("a handle takes input and kills one command; the run stops by a call or a s
     const { ok, exitCode, commands } = await run.result;
     return [ok, exitCode, ...commands.map(({ state, signal }) => `${state} ${signal}`).sort()];
   };
+  const stoppedBy = (signal) => `stopped ${process.platform === "win32" ? undefined : signal}`;
 
   let text = "";
   const pair = start(["upper", "server"], quiet);
@@ -98,16 +99,16 @@ test("a handle takes input and kills one command; the run stops by a call or a s
     if (event.name === "upper") text += event.text;
     else pair.commands.find(({ id }) => id === event.id).kill("SIGHUP");
   });
-  assert.deepEqual([await ending(pair), text], [[true, 0, "ok undefined", "stopped SIGHUP"], "AB"]);
+  assert.deepEqual([await ending(pair), text], [[true, 0, "ok undefined", stoppedBy("SIGHUP")], "AB"]);
   for (const command of pair.commands) [command.kill(), command.input.write("late"), command.input.end()];
 
   const twice = start("stubborn", { ...quiet, killTimeout: "1h" }).on("output", () => [twice.stop(), twice.stop()]);
-  assert.deepEqual(await ending(twice), [false, 143, "stopped SIGKILL"]);
+  assert.deepEqual(await ending(twice), [false, 143, stoppedBy("SIGKILL")]);
 
   const controller = new AbortController();
   const aborted = start("server", { ...quiet, signal: controller.signal, killSignal: "SIGHUP" });
   aborted.on("output", () => controller.abort());
-  assert.deepEqual(await ending(aborted), [false, 143, "stopped SIGHUP"]);
+  assert.deepEqual(await ending(aborted), [false, 143, stoppedBy("SIGHUP")]);
   assert.deepEqual(await ending(start("server", { signal: controller.signal })), [false, 143]);
 
   const early = start("server");
@@ -141,8 +142,9 @@ test(
       for await (const event of run) text += event.text ?? "";
       return text;
     };
+    const other = (await import("node:path")).join(cwd, "other");
     const runs = ["a", "b"].map((MODE) => textOf(start("own", { cwd: "other", env: { MODE }, output: "none" })));
-    assert.deepEqual(await Promise.all(runs), [`a ${cwd}/other\n`, `b ${cwd}/other\n`]);
+    assert.deepEqual(await Promise.all(runs), [`a ${other}\n`, `b ${other}\n`]);
     assert.equal((await start("thrower", { cwd: "other" }).result).error.message, "thrown");
     assert.equal((await start("own").result).error.code, "TASK_NOT_FOUND");
     assert.deepEqual([process.cwd(), { ...process.env }], [cwd, before]);
@@ -181,6 +183,8 @@ e2e("commands do not outlive a program that is interrupted", FILES, async (proje
   const running = startProgram(project, ({ start }) => start(["endless", "~$cat up; echo up; exec sleep 1000"]).result);
   await running.waitFor("] up");
   running.killGroup("SIGINT");
-  assert.equal((await running.exited).signal, "SIGINT");
+  const { signal } = await running.exited;
+  // Wine ends a program with 0 at Ctrl-C.
+  if (!WINE) assert.equal(signal, "SIGINT");
   await until(() => !isAlive(pidOf(project, "up")));
 }, RUNTIMES);

@@ -1,12 +1,13 @@
 // A script or a task that calls xrun.
 import { assert, e2e, scripts } from "../support/e2e.js";
 import { BINARY_ONLY, SAY } from "../support/peers.js";
+import { WINDOWS } from "../support/runtimes.js";
 
 const PARENT = { parent: "#!/bin/sh\necho $1 $PPID\n" };
 
 e2e("with no task file it runs in place, with its own options", {
   ...scripts({
-    go: 'xrun -s --env MODE=x mode "a --flag" b -- "two words" && qrun mode && xrun --if-present none [a, b]',
+    go: "xrun -s --env MODE=x mode 'a --flag' b -- 'two words' && qrun mode && xrun --if-present none [a, b]",
     mode: "echo mode=$MODE",
     a: "./say",
     b: "./say",
@@ -16,6 +17,8 @@ e2e("with no task file it runs in place, with its own options", {
   ...PARENT,
   say: SAY,
 }, async (project) => {
+  // As cmd.exe would read it, `go` is not plain enough to run in place.
+  if (WINDOWS) project.install("xrun", "qrun");
   const running = project.start("-s who go");
   const { code, lines, stderr } = await running.ended();
   assert.equal(code, 0, stderr);

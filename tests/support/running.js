@@ -7,7 +7,9 @@ import { needsPosix } from "./windows/skipping.js";
 import { toolbox } from "./windows/toolbox.js";
 
 /** Only a hung test ever meets this. */
-const GIVE_UP = WINE ? 180_000 : 60_000;
+const GIVE_UP = WINE ? 300_000 : 60_000;
+/** On Windows: how xrun exits after Ctrl-C, and how a program that does not listen for it does. */
+const CTRL_C_CODES = [130, 0xC000013A];
 /** Bun says this under Wine whenever it loads a module. */
 const WINE_NOISE = /^.*Internal error: directory mismatch .*\r?\n/gm;
 
@@ -26,7 +28,7 @@ export class Running {
   #chunks = { stdout: [], stderr: [] };
   #waiters = new Set();
   #closed = false;
-  /** On Windows: the signal that the test has asked for, and the exit code that stands for an end by it. */
+  /** On Windows: the signal that the test has asked for. */
   #standIn;
 
   /** With `read: false`, standard output is left for the test to read from `child.stdout`. */
@@ -104,14 +106,16 @@ export class Running {
   #killOnWindows(signal) {
     if (this.child.exitCode !== null || this.child.signalCode !== null) return;
     if (signal === "SIGKILL") return void this.child.kill(signal);
+    const verb = { SIGSTOP: "Suspend", SIGCONT: "Resume" }[signal];
+    if (verb) return void execFileSync(path.join(toolbox(), "hold.exe"), [verb, String(this.pid)]);
     if (signal !== "SIGINT" && signal !== "SIGTERM") needsPosix("signals");
-    this.#standIn ??= { signal, code: 130 };
+    this.#standIn ??= signal;
     execFileSync(path.join(toolbox(), "ctrl-c.exe"), [String(this.pid)]);
   }
 
   #exitOf(code, signal) {
     if (WINDOWS && code === 141 && this.child.stdout.destroyed) return { code: null, signal: "SIGPIPE" };
-    return code === this.#standIn?.code ? { code: null, signal: this.#standIn.signal } : { code, signal };
+    return this.#standIn && CTRL_C_CODES.includes(code) ? { code: null, signal: this.#standIn } : { code, signal };
   }
 
   #when(what, test) {

@@ -1,5 +1,5 @@
 import { until } from "./e2e.js";
-import { WINDOWS, withSlashes } from "./runtimes.js";
+import { withSlashes } from "./runtimes.js";
 
 const IDLE = "waiting for changes";
 
@@ -50,10 +50,11 @@ export class Watching {
 
   /** xrun is held still meanwhile, so that no pause of this process can split one burst in two. */
   #apply(change) {
-    if (!WINDOWS) this.process.kill("SIGSTOP");
+    if (typeof change !== "function" && Object.keys(change).length === 0) return;
+    this.process.kill("SIGSTOP");
     if (typeof change === "function") change();
     else this.#project.write(change);
-    if (!WINDOWS) this.process.kill("SIGCONT");
+    this.process.kill("SIGCONT");
   }
 
   #take() {

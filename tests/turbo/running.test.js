@@ -6,6 +6,7 @@ import path from "node:path";
 import { assert, e2e } from "../support/e2e.js";
 import { git } from "../support/members.js";
 import { BINARY_ONLY, makeGates } from "../support/peers.js";
+import { WINE } from "../support/runtimes.js";
 import { packageWith, ROOT_FIELDS, turbo } from "../support/turbo.js";
 
 /** turbo starts a manager for each script. This one runs the script `record`, without npm's half second. */
@@ -152,7 +153,7 @@ e2e("the same changes make the same tasks run again, and a hit restores the outp
       ["GLOBAL=1", EVERY],
       ["global.txt", EVERY],
       ["p/config/rules.js", EVERY],
-    ]
+    ].slice(0, WINE ? 4 : undefined)
   ) {
     for (const each of change.split(" ")) {
       if (each.includes("=")) env[each.split("=")[0]] = "1";

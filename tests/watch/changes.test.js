@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import { Edits } from "../../src/engine/watch/edits.ts";
 import { assert, e2e, scripts } from "../support/e2e.js";
+import { WINDOWS, WINE } from "../support/runtimes.js";
 import { ONE_RUNTIME, succeeds, taskFile } from "../support/tasks.js";
 import { Watching } from "../support/watch.js";
 
@@ -33,7 +34,8 @@ e2e("a watch survives atomic saves, and new, deleted and replaced folders", FILE
   }
   assert.deepEqual(await watch.next({ "src/new/deep/c": "c" }), ["2bc"]);
   assert.deepEqual(await watch.next({ "src/new/deep/c": "C" }), ["2bC"]);
-  assert.deepEqual(await watch.next(() => fs.renameSync(at("src/new"), at("moved"))), ["2b"]);
+  // Windows itself renames no folder while one inside it is open, as a watched one is.
+  if (!WINDOWS || WINE) assert.deepEqual(await watch.next(() => fs.renameSync(at("src/new"), at("moved"))), ["2b"]);
   const replace = () => {
     fs.rmSync(at("src"), { recursive: true });
     project.write({ "src/d": "d" });

@@ -1,6 +1,7 @@
 // A watch never triggers itself, and never takes a person's edit for a task's.
 import { assert, e2e, until } from "../support/e2e.js";
 import { makeGates, openGate } from "../support/gates.js";
+import { WINDOWS } from "../support/runtimes.js";
 import { ONE_RUNTIME, taskFile } from "../support/tasks.js";
 import { Watching } from "../support/watch.js";
 
@@ -102,6 +103,8 @@ e2e("a fixer's file is a person's again once the fixer has ended, though the run
   const watch = new Watching(project, "--watch -s formats slow");
   await until(() => project.lines("../log").length === 2);
   await watch.upTo("TWO", { source: "two" });
+  // A command that is just starting can miss the Ctrl-C that stops the watch there.
+  if (WINDOWS) await until(() => project.lines("../log").length === 4);
   await watch.stop();
 }, ONE_RUNTIME);
 

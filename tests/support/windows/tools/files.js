@@ -77,6 +77,13 @@ export const FILE_TOOLS = {
     const names = fs.readdirSync(shell.path(folder)).filter((name) => !name.startsWith("."));
     return shell.print(names.sort().map((name) => `${name}\n`).join(""));
   },
+  find(shell, ...args) {
+    const filesAt = (name) => {
+      if (!statOf(shell.path(name)).isDirectory()) return [`${name}\n`];
+      return fs.readdirSync(shell.path(name)).flatMap((inner) => filesAt(`${name}/${inner}`));
+    };
+    return shell.print(filesAt(args.find((arg) => !isOption(arg))).join(""));
+  },
   true: () => 0,
   test: (shell, ...args) => holds(shell, args) ? 0 : 1,
   "[": (shell, ...args) => holds(shell, args.slice(0, -1)) ? 0 : 1,

@@ -5,9 +5,28 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
 const { STAGE, TRACE } = process.env;
+const LOCK_PATIENCE = 3000;
+const PROCESS_SUSPEND_RESUME = 0x800;
 const LIFETIME = 300_000;
 
-const note = (...words) => fs.appendFileSync(TRACE ?? path.join(STAGE, "events"), `${words.join(" ")}\n`);
+/** Two appends at once can overwrite each other there, so each takes a lock. */
+function note(...words) {
+  const log = TRACE ?? path.join(STAGE, "events");
+  const lock = `${log}.lock`;
+  // Its holder may have been killed.
+  for (const deadline = Date.now() + LOCK_PATIENCE; !tryToMake(lock) && Date.now() < deadline;) Bun.sleepSync(5);
+  fs.appendFileSync(log, `${words.join(" ")}\n`);
+  fs.rmdirSync(lock);
+}
+
+function tryToMake(folder) {
+  try {
+    fs.mkdirSync(folder);
+    return true;
+  } catch {
+    return false;
+  }
+}
 
 /** Waits for a file with something in it, and takes it away. */
 async function take(file) {
@@ -45,6 +64,13 @@ export const STAGE_TOOLS = {
   /** Leaves an orphan that has no console. */
   apart(_, program, ...args) {
     spawn(program, args, { detached: true, stdio: "ignore" }).unref();
+  },
+  /** `hold Suspend PID` and `hold Resume PID` stand for SIGSTOP and SIGCONT. */
+  hold(_, verb, pid) {
+    const name = `Nt${verb}Process`;
+    const kernel = Bun.FFI.dlopen("kernel32.dll", { OpenProcess: { args: ["u32", "i32", "u32"], returns: "ptr" } });
+    const native = Bun.FFI.dlopen("ntdll.dll", { [name]: { args: ["ptr"], returns: "i32" } });
+    return native.symbols[name](kernel.symbols.OpenProcess(PROCESS_SUSPEND_RESUME, 0, Number(pid))) === 0 ? 0 : 1;
   },
   /** Presses Ctrl-C in the console of that process. */
   "ctrl-c"(_, pid) {

@@ -86,6 +86,7 @@ export const TEXT_TOOLS = {
     const [, pattern, replacement] = script.split(script[1]);
     await shell.print(asLines((await linesOf(shell)).map((line) => line.replace(new RegExp(pattern), replacement))));
   },
+  xargs: async (shell, tool) => shell.tools[tool](shell, ...await linesOf(shell)),
   sort: async (shell, file) => shell.print(asLines((await linesOf(shell, file)).sort())),
   async wc(shell, option) {
     const found = String(await readAll(shell.streams[0])).match(option === "-w" ? /\S+/g : /\n/g);
