@@ -30,6 +30,8 @@ const HELP = `Usage: deno task test:windows [options] [FILE or FOLDER...]
   --jobs NUMBER    How many files run at once (4)
   --verbose        Name each test, with its time or why it was skipped
   --no-build       Use the builds of the last run`;
+/** Debian's Wine has no preloader, so a randomly placed heap can lie where a Windows program must map something. */
+const WITHOUT_RANDOM_ADDRESSES = ["x86_64", "--addr-no-randomize"];
 const BINARY = path.join(ROOT, "dist", "wine", "xrun.exe");
 const WINDOWS_BUN = path.join(PREFIX, "bun", "bun.exe");
 
@@ -85,7 +87,10 @@ async function runFile(file: string, scratch: string, given: Record<string, stri
     ...[runner, path.resolve(file), results].map(windowsPath),
     options.filter,
   ];
-  const [code] = await once(spawn("wine", args, { cwd: ROOT, env, stdio: "ignore" }), "exit");
+  const [code] = await once(
+    spawn("setarch", [...WITHOUT_RANDOM_ADDRESSES, "wine", ...args], { cwd: ROOT, env, stdio: "ignore" }),
+    "exit",
+  );
   const lines = fs.existsSync(results) ? fs.readFileSync(results, "utf8").trimEnd().split("\n") : [];
   await fs.promises.rm(folder, { recursive: true, force: true, maxRetries: 5 });
   const crash: Result[] = code === 0 ? [] : [{ name: "its runner", status: "failed", detail: `Exit code ${code}` }];

@@ -53,6 +53,8 @@ export const POSIX_ONLY = {
   ],
   "the manual's examples are for sh": ["the examples of "],
   "named pipes": ["a stalled reader", "a reader that a lone command has stalled"],
+  "on Windows, Bun runs its scripts itself": ["calls of bun start no manager"],
+  "on Windows, the real tool kills its own finally": ["@xarc/run and xrun run the same: failures"],
   "ulimit": ["process/shortage.test.js"],
 };
 
