@@ -1,4 +1,5 @@
 // The calls that must run in place, by manager. `!` marks one that fails.
+import { WINDOWS } from "../support/runtimes.js";
 
 const PNPM = [
   "pnpm say x -- --y --silent",
@@ -34,7 +35,8 @@ export const CALLS = {
     "yarn say x --y",
     "X=1 yarn -s run say x -- --y -- z",
     "yarn --cwd p/a build",
-    "yarn tool -s x",
+    // On Windows, Yarn 1 gives the shell a path with bare backslashes, which only cmd.exe reads.
+    ...WINDOWS ? [] : ["yarn tool -s x"],
     "yarn workspace a run build x",
     "! yarn workspaces run fail",
   ],
