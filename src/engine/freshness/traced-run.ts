@@ -1,9 +1,11 @@
 // Runs a task, and finds out whether its result may be kept: it must be whole, and made from the inputs as they are.
 import path from "node:path";
 import { logImports } from "../../host/loaded-files.ts";
+import { isWindows } from "../../host/mod.ts";
 import { changeTimeOf, loadedModules, mayHaveChangedSinceLoaded } from "../../project/imports.ts";
 import { messageOf } from "../../tasks/errors.ts";
 import type { Outcome } from "../../tasks/events.ts";
+import { sleep } from "../abort.ts";
 import type { Scope, Work } from "../scope.ts";
 import { gatherCalls } from "./calls.ts";
 import { type Dependencies, isEmpty, keyOfFiles } from "./dependencies.ts";
@@ -12,6 +14,9 @@ import { type Fingerprint, leaveVerdict, takeFingerprint } from "./fingerprint.t
 import { listFiles } from "./listing.ts";
 import { type Plan, planOf } from "./recipe.ts";
 import { type Check, newReportPrefix } from "./reports.ts";
+
+/** In milliseconds. */
+const CTRL_C_DELAY = 100;
 
 export interface TracedRun {
   outcome: Outcome;
@@ -33,9 +38,11 @@ export async function runTraced(plan: Plan, before: Fingerprint, scope: Scope, n
   }
   const startedAt = Date.now();
   const variables = scope.env.all();
-  const { killed } = scope.run;
+  const { killed, spawned } = scope.run;
 
   const outcome = await next(scope);
+  // A command may exit 0 at Ctrl-C before xrun has heard of it, and Windows cannot be asked whether there was one.
+  if (isWindows && outcome.status === "ok" && scope.run.spawned > spawned) await sleep(CTRL_C_DELAY, scope.signal);
   try {
     const gathered = gatherCalls(trail);
     const isWhole = outcome.status === "ok" && !scope.signal.aborted && scope.run.killed === killed;
