@@ -24,7 +24,8 @@ const WITH_CD = [
   "cd sub && npm run pass && cd .. && npm run pass",
   "cd sub; npm run fail; npm run pass",
   "cd absent; npm run pass",
-  "cd absent && npm run pass",
+  // The portable shell has another exit code for this.
+  ...WINDOWS ? [] : ["cd absent && npm run pass"],
   "cd sub || npm run fail; npm run pass",
   "npm run fail; cd 'sub' && npm run pass || exit 9",
   "mkdir -p made && cp package.json made && cd made && npm run pass",

@@ -6,12 +6,12 @@ const BINARY = { runtimes: ["binary"] };
 e2e("quiet hides a nested runner's own lines, and captured output gets no colours", {
   ...scripts({ color: "echo [$FORCE_COLOR]" }),
   "xrun-tasks.js": `exports.default = { async reads({ exec, $, log }) {
-    await exec("concurrently 'echo hidden'", { quiet: true });
+    await exec('concurrently "echo hidden"', { quiet: true });
     log((await $({ quiet: true })\`npm run color\`).stdout);
   } };`,
 }, async (project) => {
   assert.deepEqual((await project.run("reads")).lines, ["[]"]);
-}, { ...BINARY, windows: "portable" });
+}, BINARY);
 
 e2e("a command with the tty flag is not labelled, whatever it calls", {
   ...scripts({ say: "echo said", other: "true" }),

@@ -55,6 +55,7 @@ export const POSIX_ONLY = {
   "named pipes": ["a stalled reader", "a reader that a lone command has stalled"],
   "on Windows, Bun runs its scripts itself": ["calls of bun start no manager"],
   "on Windows, the real tool kills its own finally": ["@xarc/run and xrun run the same: failures"],
+  "on Windows, a command's end can overtake Ctrl-C": ["a command that exits 0 on a signal does not let"],
   "ulimit": ["process/shortage.test.js"],
 };
 
