@@ -1,4 +1,4 @@
-// Runs programs of this machine for the tests under Wine: git, which no registry has for Windows, and installs.
+// Runs programs of this machine for the tests under Wine: git, which the prefix lacks, and installs.
 import { Buffer } from "node:buffer";
 import { linuxPath } from "./wine.ts";
 

@@ -16,6 +16,8 @@ runs:
       run: |
         sudo apt-get update -qq
         sudo apt-get install -y -qq --no-install-recommends tmux zsh fish shellcheck zip
+    - if: runner.os == 'Linux'
+      uses: mamba-org/setup-micromamba@v2
     - if: runner.os == 'macOS'
       shell: bash
       run: brew install tmux fish shellcheck

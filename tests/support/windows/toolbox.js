@@ -4,7 +4,7 @@ import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { BUN } from "../runtimes.js";
-import { STORE } from "../tools.js";
+import { storedFolder } from "../tools.js";
 import { TOOLS } from "./tools/all.js";
 
 const SOURCES = path.join(import.meta.dirname, "tools");
@@ -16,27 +16,14 @@ export function toolbox(compileOptions = []) {
   const hash = createHash("sha256");
   const sources = fs.readdirSync(SOURCES, { recursive: true }).filter((name) => name.endsWith(".js"));
   for (const name of sources.sort()) hash.update(fs.readFileSync(path.join(SOURCES, name)));
-  folder = path.join(STORE, `windows-${hash.digest("hex").slice(0, 12)}`);
-  if (!fs.existsSync(folder)) build(compileOptions);
+  folder = storedFolder(`windows-${hash.digest("hex").slice(0, 12)}`, (staging) => build(staging, compileOptions));
   return folder;
 }
 
-/** Built aside and then moved, since test files run side by side. */
-function build(compileOptions) {
-  fs.mkdirSync(STORE, { recursive: true });
-  const staging = fs.mkdtempSync(path.join(STORE, ".building-"));
-  try {
-    const program = path.join(staging, "tools.exe");
-    const options = ["--compile", "--bytecode", "--format=esm", "--splitting", `--outfile=${program}`];
-    const noSettings = ["--no-compile-autoload-dotenv", "--no-compile-autoload-bunfig"];
-    execFileSync(BUN, ["build", path.join(SOURCES, "main.js"), ...options, ...noSettings, ...compileOptions]);
-    for (const name of Object.keys(TOOLS)) {
-      fs.linkSync(program, path.join(staging, `${name}.exe`));
-    }
-    fs.renameSync(staging, folder);
-  } catch (error) {
-    if (!fs.existsSync(folder)) throw error;
-  } finally {
-    fs.rmSync(staging, { recursive: true, force: true });
-  }
+function build(staging, compileOptions) {
+  const program = path.join(staging, "tools.exe");
+  const options = ["--compile", "--bytecode", "--format=esm", "--splitting", `--outfile=${program}`];
+  const noSettings = ["--no-compile-autoload-dotenv", "--no-compile-autoload-bunfig"];
+  execFileSync(BUN, ["build", path.join(SOURCES, "main.js"), ...options, ...noSettings, ...compileOptions]);
+  for (const name of Object.keys(TOOLS)) fs.linkSync(program, path.join(staging, `${name}.exe`));
 }
