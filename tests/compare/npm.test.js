@@ -1,4 +1,5 @@
 // The same scripts under the real npm and under xrun.
+import fs from "node:fs";
 import { assert, e2e, scripts } from "../support/e2e.js";
 import { WINDOWS } from "../support/runtimes.js";
 import { assertRan, BINARY_ONLY, eachRow, trace, TRACERS } from "../support/trace.js";
@@ -76,3 +77,17 @@ e2e("a script gets the variables that npm gives it", {
   assert.ok(own.lines.includes("npm_package_config_nested_on=true"), own.stderr);
   assert.match(own.stdout, /^npm_config_user_agent=npm\/\d+\.\d+\.\d+ /m);
 }, { ...BINARY_ONLY, windows: true });
+
+e2e("npm_command has the name that the user's npm has for the command", {
+  "package.json": { scripts: { show: "echo $npm_command" } },
+  "../npm/bin/npm-cli.js": "",
+  "../bin/.keep": "",
+}, async (project) => {
+  fs.chmodSync(project.path("../npm/bin/npm-cli.js"), 0o755);
+  fs.symlinkSync("../npm/bin/npm-cli.js", project.path("../bin/npm"));
+  const env = { PATH: `${project.path("../bin")}:${project.env.PATH}` };
+  for (const [version, name] of [["10.9.0", "run-script"], ["11.3.0", "run-script"], ["11.4.0", "run"]]) {
+    project.write({ "../npm/package.json": { version } });
+    assert.deepEqual((await project.run("show", { env })).lines, [name], version);
+  }
+}, BINARY_ONLY);

@@ -34,6 +34,7 @@ export const POSIX_ONLY = {
   "the executable bit": [
     "every kind of change to an input or an output is seen",
     "exit codes pass through, and the shell explains",
+    "npm_command has the name that",
   ],
   "records that were made on Linux": ["freshness/old-records.test.js"],
   "a colon in a file's name": ["an unquoted pattern is plain until a step makes a file"],

@@ -59,10 +59,17 @@ export function scriptVariables(call: NpmCall, manifest: Json, { variables, tool
   const bins = binFolders(call.folder);
   values.PATH = prependPath(env, tools.npm ? [...bins, path.join(tools.npm, NODE_GYP_BIN)] : bins);
   values.INIT_CWD = call.initCwd;
-  values.npm_command = call.command;
+  values.npm_command = call.command === "run" ? nameOfRun(tools) : call.command;
   values.npm_config_local_prefix = call.prefix;
   values.npm_package_json = path.join(call.folder, "package.json");
   return values;
+}
+
+/** npm renamed the command in 11.4. */
+function nameOfRun({ version }: Tools): string {
+  if (version === undefined) return "run";
+  const [major, minor] = version.split(".").map(Number);
+  return major < 11 || (major === 11 && minor < 4) ? "run-script" : "run";
 }
 
 function readConfig(

@@ -31,7 +31,7 @@ export function findTools(env: Record<string, string>, cwd: string): Tools {
   );
   const globalPrefix = node && (isWindows ? path.dirname(node) : path.dirname(path.dirname(node)));
   const npm = [
-    command?.endsWith("npm-cli.js") && path.join(command, "../../.."),
+    command?.endsWith("npm-cli.js") && path.join(command, "../.."),
     globalPrefix && path.join(globalPrefix, isWindows ? "" : "lib", "node_modules", "npm"),
   ].find((folder) => folder && command && statOf(path.join(folder, "bin", "npm-cli.js"))) || undefined;
   const version = npm && /"version":\s*"(.*?)"/.exec(readText(path.join(npm, "package.json")) ?? "")?.[1];
