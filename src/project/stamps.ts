@@ -1,5 +1,17 @@
 // How to know that a file has not changed, without reading it.
 import type { Stats } from "node:fs";
+import { startTime } from "../host/clock.ts";
+import { isWindows } from "../host/mod.ts";
+
+/** Files get their times from a coarse clock, which lags `Date.now()` by up to so many milliseconds. */
+export const CLOCK_TICK: number = isWindows ? 16 : 10;
+/** After this long, what was written before has a time below `earliestChangeTime()`, and what is written next a later one. */
+export const PAST_A_TICK: number = CLOCK_TICK + 3;
+
+/** The earliest time that a file can get from now on. A runtime takes a tick to start, so that is not before its start. */
+export function earliestChangeTime(): number {
+  return Math.max(startTime, Date.now() - CLOCK_TICK);
+}
 
 /** An edit can keep the size and put the modification time back, but it cannot put the change time back. */
 export function stampOf({ size, mtimeMs, ctimeMs, ino }: Stats): string {

@@ -19,6 +19,7 @@ const FILES = {
       quick: `${log}; read _ < ../gate`,
       renames: `echo > made-$$; ${log}`,
       harmless: `: > stamp; echo > temporary; sleep 0.3; rm temporary; ${log}`,
+      locks: { task: `echo > lock-$$; ${log}; read _ < ../gate`, finally: "rm lock-*" },
       fixes: { inputs: ["source"], outputs: ["source"], task: `${log}; read _ < ../gate; echo done >> $LOG` },
       rewrites: { inputs: ["source", "stamp"], task: `echo $$ > stamp; ${log}` },
       formats: {
@@ -79,6 +80,16 @@ e2e("a file that a run writes as it was, or makes and removes, starts no run", F
   await watch.next();
   assert.deepEqual(await watch.next({ source: "two" }), ["two"]);
   assert.deepEqual(watch.causes, ["source"]);
+}, ONE_RUNTIME);
+
+e2e("a run that is stopped for a file which its own cleanup removes comes to rest too", FILES, async (project) => {
+  await makeGates(project, "../gate");
+  const watch = new Watching(project, "--watch locks");
+  await watch.process.waitFor("xrun: lock-", 8);
+  await watch.process.waitFor("no rerun for lock");
+  await openGate(project, "../gate");
+  await watch.next();
+  assert.equal(project.lines("../log").length, watch.causes.length + 1);
 }, ONE_RUNTIME);
 
 e2e("a file that is saved while a fixer runs is fixed by another run", FILES, async (project) => {

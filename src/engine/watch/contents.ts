@@ -26,6 +26,10 @@ export class Contents {
     return !isKnown || before !== now;
   }
 
+  noteGone(file: string): void {
+    this.#hashes.set(file, undefined);
+  }
+
   /** For a write that was not compared. */
   forget(file: string): void {
     this.#hashes.delete(file);

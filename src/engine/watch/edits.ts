@@ -30,15 +30,19 @@ export class Edits {
 
   /** Resolves with the edits so far, once there are any and their burst is over. */
   async wait(signal: AbortSignal): Promise<Edit[]> {
-    while (!signal.aborted) {
-      if (this.#burst.size === 0) {
-        if (this.#found.size > 0) break;
-        await unlessAborted(signal, new Promise<void>((resolve) => this.#wake = resolve));
-      }
-      await this.#awaitQuiet(signal);
-      if (!signal.aborted) this.#endBurst();
+    await this.settle(signal);
+    while (!signal.aborted && this.isEmpty) {
+      await unlessAborted(signal, new Promise<void>((resolve) => this.#wake = resolve));
+      await this.settle(signal);
     }
     return [...this.#found.values()];
+  }
+
+  /** Resolves once no burst is under way. */
+  async settle(signal: AbortSignal): Promise<void> {
+    if (this.#burst.size === 0) return;
+    await this.#awaitQuiet(signal);
+    if (!signal.aborted) this.#endBurst();
   }
 
   /** Ends the burst, and hands over all that there are. */
@@ -74,7 +78,10 @@ export class Edits {
 
   #dropTemporary(): void {
     for (const { file, kind } of this.#found.values()) {
-      if (kind === "add" && !statOf(file)) this.#found.delete(file);
+      if (kind !== "add" || statOf(file)) continue;
+      this.#found.delete(file);
+      // Word of its end may still come, and is no news then.
+      this.contents.noteGone(file);
     }
   }
 }

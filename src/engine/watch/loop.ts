@@ -2,6 +2,7 @@
 import path from "node:path";
 import { now } from "../../host/clock.ts";
 import { openWorkTree } from "../../project/git/work-tree.ts";
+import { PAST_A_TICK } from "../../project/stamps.ts";
 import { type Outcome, STOPPED } from "../../tasks/events.ts";
 import type { Runner } from "../../tasks/steps.ts";
 import { sleep, withController } from "../abort.ts";
@@ -26,8 +27,6 @@ import { readFoldersOf } from "./workspace-folders.ts";
 
 /** A run gets this long to end by itself, and a new file this long to prove that it is not a temporary one. */
 const SHORT_RUN = 1000;
-/** Files get their times from a coarse clock. After this long, a new one is later than the end of the run. */
-const CLOCK_TICK = 20;
 
 export async function runWatched(step: Runner, scope: Scope): Promise<Outcome> {
   emit(scope, { type: "watch" });
@@ -73,10 +72,10 @@ class Rounds implements Watch {
     const { signal } = this.#scope;
     try {
       while (!signal.aborted) {
-        await this.#runOnce();
-        await this.#awaitEdits();
+        const overtaking = await this.#runOnce();
+        await (overtaking.length > 0 ? this.#edits.settle(signal) : this.#awaitEdits());
         if (!signal.aborted) this.#step.watch!.definition?.check("before a rerun");
-        if (!signal.aborted) await this.#prepareRerun();
+        if (!signal.aborted) await this.#prepareRerun(overtaking);
       }
     } finally {
       if (!this.#step.watch!.globs) watchesByRun.delete(this.#scope.run);
@@ -127,8 +126,8 @@ class Rounds implements Watch {
     if (this.#interests.isWatched(change.file)) this.#ownWrites.note(change);
   }
 
-  /** Ends when the run has ended, by itself or because an edit has overtaken it. */
-  #runOnce(): Promise<void> {
+  /** Ends when the run has ended. Gives the edits for which it was stopped, if it did not end by itself. */
+  #runOnce(): Promise<Edit[]> {
     return withController(this.#scope.signal, async (controller) => {
       this.#progress.startRun();
       this.#ownWrites.startRun();
@@ -140,27 +139,31 @@ class Rounds implements Watch {
         this.#progress.endRun();
         if (!controller.signal.aborted) await this.#finish(outcome);
       });
-      await this.#awaitOvertaking(ended.signal);
+      const overtaking = await this.#awaitOvertaking(ended.signal);
       this.#kept.endRound();
       controller.abort({});
       await running;
+      return overtaking;
     });
   }
 
-  async #awaitOvertaking(ended: AbortSignal): Promise<void> {
+  async #awaitOvertaking(ended: AbortSignal): Promise<Edit[]> {
     const earliest = now() + SHORT_RUN;
-    do {
+    while (!ended.aborted) {
       const found = await this.#edits.wait(ended);
       const mayBeTemporary = found.every(({ kind }) => kind === "add");
       await sleep(mayBeTemporary ? SHORT_RUN : Math.max(0, earliest - now()), ended);
-    } while (!ended.aborted && this.#edits.isEmpty);
+      if (!ended.aborted && !this.#edits.isEmpty) return found;
+    }
+    return [];
   }
 
   async #finish(outcome: Outcome): Promise<void> {
     this.#ownWrites.loops.finishRun();
     this.#ownWrites.recheckSoon();
     this.#step.watch!.definition?.check("after a run");
-    await sleep(CLOCK_TICK, this.#scope.signal);
+    // From then on, a new file is later than the end of the run.
+    await sleep(PAST_A_TICK, this.#scope.signal);
     emit(this.#scope, { type: "idle", outcome });
   }
 
@@ -177,13 +180,14 @@ class Rounds implements Watch {
     isWaiting = false;
   }
 
-  async #prepareRerun(): Promise<void> {
+  async #prepareRerun(overtaking: Edit[]): Promise<void> {
     const edits = this.#edits.take();
     // A run that was stopped for a file that has gone again must still start anew.
-    const message = edits.length > 0 ? `${nameFiles(edits.map(({ file }) => file))} changed` : "starting again";
+    const causes = edits.length > 0 ? edits : overtaking;
+    const message = causes.length > 0 ? `${nameFiles(causes.map(({ file }) => file))} changed` : "starting again";
     emit(this.#scope, { type: "notice", level: "info", message });
-    const isByPerson = edits.some(({ whileIdle }) => whileIdle);
-    const pause = this.#ownWrites.loops.endRun(isByPerson ? [] : edits);
+    const isByPerson = causes.some(({ whileIdle }) => whileIdle);
+    const pause = this.#ownWrites.loops.endRun(isByPerson ? [] : causes);
 
     const wasBusy = this.#progress.isBusy;
     await this.#stopWhatIsReached(edits);
