@@ -55,7 +55,7 @@ export interface RestoreRequest extends Target {
 
 export interface SaveRequest extends Target {
   log: LogRecorder;
-  /** When the task began, as `Date.now()` gave it. */
+  /** When the task began, by the clock of files. */
   startedAt: number;
   /** In milliseconds. */
   duration: number;

@@ -4,17 +4,17 @@ import { startTime } from "../host/clock.ts";
 import { loadedFiles, loggingNeedsThread, logImports } from "../host/loaded-files.ts";
 import { ownFolder } from "../host/mod.ts";
 import { isInside, statOf } from "./paths.ts";
-import { exactChangeTime } from "./stamps.ts";
+import { earliestChangeTime, exactChangeTime } from "./stamps.ts";
 import { readText } from "./text.ts";
 
-/** For each module, the last time at which it was known not to be loaded yet. */
+/** For each module, the last time, by the clock of files, at which it was known not to be loaded yet. */
 const loadedAfter = new Map<string, number>();
 const examined = new Set<string>();
 let lastAsked = startTime;
 
 /** All so far, those that a function imported lazily too. Installed packages are not the user's own. */
 export function loadedModules(): string[] {
-  const now = Date.now();
+  const now = earliestChangeTime();
   for (const file of loadedFiles()) {
     if (examined.has(file)) continue;
     examined.add(file);

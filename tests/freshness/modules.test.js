@@ -65,6 +65,11 @@ e2e("a module that is made before it is first loaded is recorded", FILES, async 
   await isFresh(project, "say");
 }, ONE_RUNTIME);
 
+e2e("so is one that the step just before has made", FILES, async (project) => {
+  await prints(project, "-s rewrite say", ["new"]);
+  await isFresh(project, "say");
+}, ONE_RUNTIME);
+
 e2e("a definition may be written again as it was, but must not change under the task", FILES, async (project) => {
   await succeeds(project, "installs");
   await isFresh(project, "installs");

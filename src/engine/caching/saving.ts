@@ -1,5 +1,7 @@
 // Runs a cached task that missed, and saves its result if that is whole and was made from the files in its key.
+import { now } from "../../host/clock.ts";
 import { envKey } from "../../process/search-path.ts";
+import { earliestChangeTime } from "../../project/stamps.ts";
 import { messageOf } from "../../tasks/errors.ts";
 import type { Outcome } from "../../tasks/events.ts";
 import { notify, withTap } from "../activity.ts";
@@ -23,9 +25,12 @@ export async function runAndSave(before: Candidate, scope: Scope, next: Work): P
   const { cache, canWrite } = sessionOf(scope);
   const trail = scope.call.trail!;
   const log = cache.recordLog();
-  const startedAt = Date.now();
+  const startedAt = earliestChangeTime();
   let duration = 0;
-  const timed: Work = (inner) => next(inner).finally(() => duration = Date.now() - startedAt);
+  const timed: Work = (inner) => {
+    const start = now();
+    return next(inner).finally(() => duration = now() - start);
+  };
   // What a function captures quietly was not shown, and is not replayed.
   const logged = withTap(scope, ({ display }, stream, bytes) => {
     if (!display.hidden || scope.output.display.hidden) log.write(stream, bytes);

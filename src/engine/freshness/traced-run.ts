@@ -3,6 +3,7 @@ import path from "node:path";
 import { logImports } from "../../host/loaded-files.ts";
 import { isWindows } from "../../host/mod.ts";
 import { changeTimeOf, loadedModules, mayHaveChangedSinceLoaded } from "../../project/imports.ts";
+import { earliestChangeTime, PAST_A_TICK } from "../../project/stamps.ts";
 import { messageOf } from "../../tasks/errors.ts";
 import type { Outcome } from "../../tasks/events.ts";
 import { sleep } from "../abort.ts";
@@ -33,10 +34,12 @@ export async function runTraced(plan: Plan, before: Fingerprint, scope: Scope, n
   leaveVerdict(plan, before, "runs");
   if (plan.isOpen) {
     logImports();
+    // A module that the step before has just made would seem to be written after it was loaded.
+    await sleep(PAST_A_TICK, scope.signal);
     // From here on it is known which modules were not loaded yet.
     loadedModules();
   }
-  const startedAt = Date.now();
+  const startedAt = earliestChangeTime();
   const variables = scope.env.all();
   const { killed, spawned } = scope.run;
 

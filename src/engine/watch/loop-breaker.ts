@@ -1,5 +1,6 @@
 // Stops a loop in which each run changes a file, and so calls for the next. No system says who changed a file, so a
 // suspicion is put to the test: nothing runs for a while, and then one more run must change the same file again.
+import { CLOCK_TICK } from "../../project/stamps.ts";
 import type { Change } from "./changes.ts";
 
 /** So many runs in a row that ended by themselves, or that were each stopped for a change, make a suspicion. */
@@ -109,7 +110,7 @@ export class LoopBreaker {
   #forgetUnwritten(): void {
     for (const [file, { window, lastWrite }] of this.#looping) {
       const hadTime = window === undefined ? this.#finishedAt !== undefined : Date.now() > this.#startedAt + window;
-      if (hadTime && lastWrite < this.#startedAt) this.#looping.delete(file);
+      if (hadTime && lastWrite < this.#startedAt - CLOCK_TICK) this.#looping.delete(file);
     }
   }
 }
