@@ -16,7 +16,11 @@ const run = promisify(execFile);
 /** HTTP, zlib and streams are each runtime's own, so these tests run the store in all three. */
 async function driverFor(runtime, scratch) {
   const bundle = path.join(scratch, "driver.mjs");
-  if (runtime === "node") await run(BUN, ["build", DRIVER, "--target=node", `--outfile=${bundle}`]);
+  if (runtime === "node") {
+    // Under Wine, Bun cannot write the bundle itself.
+    const { stdout } = await run(BUN, ["build", DRIVER, "--target=node"]);
+    fs.writeFileSync(bundle, stdout);
+  }
   const [program, ...args] =
     { binary: [BUN, DRIVER], deno: [DENO, "run", "-A", DRIVER], node: ["node", bundle] }[runtime];
   return async (jobs, env = {}) => {
