@@ -190,7 +190,10 @@ export class Program {
       else if (!run.comesOfStop?.(error)) run.fail(error);
     };
     process.on("uncaughtException", onError).on("unhandledRejection", onError);
-    return () => void process.off("uncaughtException", onError).off("unhandledRejection", onError);
+    return () => {
+      // What a function has written to a closed pipe may still fail, until the signal has ended xrun.
+      if (!this.signal) process.off("uncaughtException", onError).off("unhandledRejection", onError);
+    };
   }
 }
 
