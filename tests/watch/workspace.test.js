@@ -48,7 +48,7 @@ e2e("in one member's folder, a change to a member that it depends on counts", {
   await watch.next();
   const ignored = { "packages/ui/everywhere": "", "packages/ui/local": "" };
   assert.deepEqual(await watch.next({ ...ignored, ...edit("api", "2"), ...edit("ui", "2") }), ["web#build"]);
-  assert.deepEqual(watch.causes, [project.path("packages/ui/source")]);
+  assert.deepEqual(watch.causes, [withSlashes(project.path("packages/ui/source"))]);
 }, ONE_RUNTIME);
 
 e2e(

@@ -57,6 +57,7 @@ export const POSIX_ONLY = {
   "on Windows, Bun runs its scripts itself": ["calls of bun start no manager"],
   "on Windows, the real tool kills its own finally": ["@xarc/run and xrun run the same: failures"],
   "on Windows, a command's end can overtake Ctrl-C": ["a command that exits 0 on a signal does not let"],
+  "on Windows, the npm package cannot find a process without a parent": ["node: a closed pipe stops everything"],
   "ulimit": ["process/shortage.test.js"],
 };
 
@@ -70,7 +71,7 @@ export const WINE_CANNOT_SHOW = {
   "the link by which Bun stands in for Node": [
     "bun and xrun read alike: note $(node",
   ],
-  "symbolic links": ["example-monorepo.test.js"],
+  "symbolic links": ["example-monorepo.test.js", "with no callback, a failure ends the program"],
   "its cmd.exe cannot run the shims by which Yarn 4 calls itself": [
     "calls of yarn4 start no manager",
     "yarn workspaces foreach",
