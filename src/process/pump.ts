@@ -6,6 +6,8 @@ import type { Pressure } from "../tasks/events.ts";
 const PATIENCE = 100;
 /** More than a pipe and a runtime's buffer can hold, so anything past it came from a process left behind. */
 const BACKLOG_BYTES = 4 * 1024 * 1024;
+/** Bun can answer a read at once while the pipe holds anything, so a flood would keep signals and timers waiting. */
+const READS_A_TURN = 8;
 
 /** Moves a command's output along no faster than it is taken. */
 export class Pump {
@@ -55,7 +57,7 @@ export class Pump {
   }
 
   async #run(deliver: (bytes: Uint8Array) => Pressure): Promise<void> {
-    for (;;) {
+    for (let reads = 1;; reads++) {
       const bytes = await this.#reader.read();
       if (!bytes) break;
       this.#bytes += bytes.length;
@@ -63,6 +65,7 @@ export class Pump {
       this.#pressure = deliver(bytes);
       if (this.#pressure) await this.#pressure;
       this.#pressure = undefined;
+      if (reads % READS_A_TURN === 0) await new Promise((resolve) => setImmediate(resolve));
     }
     this.#done = true;
   }
