@@ -13,7 +13,8 @@ export { default as assert } from "node:assert/strict";
 export { until } from "./running.js";
 
 /** Whatever started the tests must not show through, and neither must this checkout's own tools. */
-const INHERITED = /^(npm_|xrun_|xclap_|concurrently_|init_cwd$|node$|ci$|github_|(no|force)_color$|colorterm$|path$)/i;
+const INHERITED =
+  /^(npm_|xrun_|xclap_|concurrently_|deno_jobs$|init_cwd$|node$|ci$|github_|(no|force)_color$|colorterm$|path$)/i;
 
 export class Project {
   #started = [];
