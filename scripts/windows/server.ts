@@ -50,7 +50,10 @@ function killMarked(): void {
   const entry = `XRUN_WINE_RUN=${MARKER.XRUN_WINE_RUN}\0`;
   for (const pid of fs.readdirSync("/proc").filter((name) => /^\d+$/.test(name))) {
     try {
-      if (fs.readFileSync(`/proc/${pid}/environ`, "latin1").includes(entry)) process.kill(Number(pid), "SIGKILL");
+      // A program whose first thread has ended shows its environment only through the others.
+      const thread = fs.readdirSync(`/proc/${pid}/task`).at(-1);
+      const environment = fs.readFileSync(`/proc/${pid}/task/${thread}/environ`, "latin1");
+      if (environment.includes(entry)) process.kill(Number(pid), "SIGKILL");
     } catch {
       // It has ended, or is another user's.
     }
