@@ -93,7 +93,10 @@ export class Supervisor {
       endedWithGroup: ({ code }) => {
         // Windows cannot be asked. A wrapper that has left its program behind may have ended at Ctrl-C, with any code.
         if (isWindows && (code === STATUS_CONTROL_C_EXIT || windowsTree?.job?.hasLeftovers)) return true;
-        return sharesGroup && (code !== 0 || probe.seemsSignalled) && probe.wasSignalledSince(startedAt);
+        if (!sharesGroup) return false;
+        if (code !== 0 || probe.seemsSignalled) return probe.wasSignalledSince(startedAt);
+        // The hint can come late. xrun has had any such signal too, and hears of it in a turn of the event loop.
+        return new Promise((resolve) => setImmediate(() => setImmediate(resolve, false)));
       },
       stop: (options, decidesOnCtrlC) => {
         if (!sharesGroup) return this.stopper.stopApart(tree, options);
