@@ -13,3 +13,8 @@ export const startTime: number = runtime === "node" ? Date.now() - now() : perfo
 export function wallClock(time: number = now()): number {
   return Math.round(startTime + time);
 }
+
+/** Lets the event loop go on, where a promise alone would not. */
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => setImmediate(resolve));
+}

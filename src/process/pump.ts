@@ -1,3 +1,4 @@
+import { nextTurn } from "../host/clock.ts";
 import { noteGarbage } from "../host/memory.ts";
 import type { Reader } from "../host/mod.ts";
 import type { Pressure } from "../tasks/events.ts";
@@ -65,7 +66,7 @@ export class Pump {
       this.#pressure = deliver(bytes);
       if (this.#pressure) await this.#pressure;
       this.#pressure = undefined;
-      if (reads % READS_A_TURN === 0) await new Promise((resolve) => setImmediate(resolve));
+      if (reads % READS_A_TURN === 0) await nextTurn();
     }
     this.#done = true;
   }

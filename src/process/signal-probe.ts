@@ -1,3 +1,4 @@
+import { nextTurn } from "../host/clock.ts";
 import { type Child, type Host, isWindows } from "../host/mod.ts";
 import { startShell } from "./helper-shell.ts";
 import { isDying } from "./proc-stat.ts";
@@ -56,7 +57,7 @@ export class SignalProbe {
 
   /** All who ask in one turn of the event loop share one answer. */
   #ask(): Promise<unknown> {
-    this.#nextQuestion ??= new Promise((resolve) => setImmediate(resolve)).then(() => {
+    this.#nextQuestion ??= nextTurn().then(() => {
       this.#nextQuestion = undefined;
       this.#replaceShell();
       return this.#answers;

@@ -1,3 +1,4 @@
+import { nextTurn } from "../host/clock.ts";
 import { type Child, type Exit, type Host, isWindows, processEnv, type SpawnRequest } from "../host/mod.ts";
 import { requireSpareFiles } from "./file-limit.ts";
 import { diedBeforeExec } from "./proc-stat.ts";
@@ -96,7 +97,7 @@ export class Supervisor {
         if (!sharesGroup) return false;
         if (code !== 0 || probe.seemsSignalled) return probe.wasSignalledSince(startedAt);
         // The hint can come late. xrun has had any such signal too, and hears of it in a turn of the event loop.
-        return new Promise((resolve) => setImmediate(() => setImmediate(resolve, false)));
+        return nextTurn().then(nextTurn).then(() => false);
       },
       stop: (options, decidesOnCtrlC) => {
         if (!sharesGroup) return this.stopper.stopApart(tree, options);

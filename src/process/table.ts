@@ -1,6 +1,7 @@
 // The system's live processes: from /proc where there is one, else from `ps`.
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync } from "node:fs";
+import { nextTurn } from "../host/clock.ts";
 import { readProcFile, readProcStat } from "./proc-stat.ts";
 
 export interface ProcessRow {
@@ -24,7 +25,7 @@ let environments: Map<number, string> | undefined;
 
 /** All who ask in one turn of the event loop share one reading, which is taken after they asked. */
 export function readTable(): Promise<ProcessTable> {
-  nextReading ??= new Promise((resolve) => setImmediate(resolve)).then(() => {
+  nextReading ??= nextTurn().then(() => {
     nextReading = undefined;
     environments = undefined;
     const rows = HAS_PROC ? readProc() : parsePs(ps("-A", "-o", "pid=,ppid=,pgid=,stat=,ucomm="));

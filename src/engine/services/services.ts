@@ -1,4 +1,5 @@
 // The one owner of a runner's services. A service runs while something holds it, or a step to come may ask for it.
+import { nextTurn } from "../../host/clock.ts";
 import { OK, type Outcome } from "../../tasks/events.ts";
 import type { Readiness, Step } from "../../tasks/steps.ts";
 import type { StopReason } from "../abort.ts";
@@ -156,7 +157,7 @@ export class Services {
   async #stopIfUnwanted(service: Service, keptFor: "certain" | "possible", reason?: StopReason): Promise<void> {
     if (!this.#isIdle(service)) return;
     // By the next turn of the event loop, each step that has begun has put its own steps on an agenda.
-    await new Promise((resolve) => setImmediate(resolve));
+    await nextTurn();
     const { definitionId } = service.description;
     const demands = await Promise.all([...this.agendas].map((agenda) => agenda.demandFor(definitionId)));
     const isWanted = demands.includes("certain") || demands.includes(keptFor);

@@ -10,6 +10,7 @@ import { readText } from "../text.ts";
 import type { Env, ScriptCall } from "./manager.ts";
 import { managerAbove } from "./running.ts";
 import { binsOf, NPM_SPELLING, packageVariables, pick } from "./variables.ts";
+import { isAtLeast } from "./versions.ts";
 
 /** These describe one call of npm, so npm does not pass them on. */
 const NOT_EXPORTED = ["if_present", "workspace", "workspaces", "include_workspace_root"];
@@ -67,9 +68,7 @@ export function scriptVariables(call: NpmCall, manifest: Json, { variables, tool
 
 /** npm renamed the command in 11.4. */
 function nameOfRun({ version }: Tools): string {
-  if (version === undefined) return "run";
-  const [major, minor] = version.split(".").map(Number);
-  return major < 11 || (major === 11 && minor < 4) ? "run-script" : "run";
+  return version === undefined || isAtLeast(version, 11, 4) ? "run" : "run-script";
 }
 
 function readConfig(

@@ -7,10 +7,11 @@ import { isOn, type NpmConfig } from "../npm-config.ts";
 import { statOf } from "../paths.ts";
 import { findWorkspaceRoot } from "../workspace/root.ts";
 import { envAndStartScripts } from "./built-in-scripts.ts";
-import { findInstalled, isAtLeast } from "./installed.ts";
+import { findInstalled } from "./installed.ts";
 import type { HandOver, PackageManager, Script } from "./manager.ts";
 import { findTools } from "./npm-tools.ts";
 import { configVariables, userAgent } from "./variables.ts";
+import { isAtLeast } from "./versions.ts";
 import { manifestVariables } from "./yarn-manifest.ts";
 import { readYarnSettings } from "./yarnrc.ts";
 

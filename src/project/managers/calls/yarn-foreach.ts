@@ -4,7 +4,7 @@ import path from "node:path";
 import type { Group, Step } from "../../../tasks/steps.ts";
 import { hasScript } from "../../package-scripts.ts";
 import type { Member, Workspace } from "../../workspace/model.ts";
-import { isAtLeast } from "../installed.ts";
+import { isAtLeast } from "../versions.ts";
 import type { YarnSetup } from "../yarn-berry.ts";
 import { accessibleBins } from "../yarn-bins.ts";
 import { declarerOf, yarnWorkspace } from "../yarn-project.ts";
