@@ -6,17 +6,20 @@ import { foldersAbove, type Outputs } from "./outputs.ts";
 import { Damaged } from "./unusable.ts";
 
 /** Windows reads these as a separator, a drive or a stream, drops a final dot or space, and has short aliases. */
-const AMBIGUOUS_ON_WINDOWS = /[\\:]|[. ]$|~\d/;
+const AMBIGUOUS_ON_WINDOWS = /[\\:]|[. ](\/|$)|~\d/;
+const NO_NAME = /(^|\/)\.{0,2}(\/|$)/;
 
 /** Refuses an entry that would write any of `wanted` outside the outputs, or through one of its own links. */
 export function checkPaths(wanted: Item[], all: Item[], outputs: Outputs): void {
   const kinds = new Map(all.map((item) => [item.path, item.kind]));
   if (kinds.size < all.length) throw new Damaged();
   for (const item of wanted) {
-    if (!isPlain(item.path) || !outputs.covers(item.path)) {
+    if (!isPlain(item.path) || !outputs.covers(item.path, item.kind === "folder")) {
       throw new Damaged(`its entry holds ${JSON.stringify(item.path)}, which is outside the outputs`);
     }
-    if (foldersAbove(item.path).some((folder) => (kinds.get(folder) ?? "folder") !== "folder")) throw new Damaged();
+  }
+  for (const folder of foldersAbove(wanted.map((item) => item.path))) {
+    if ((kinds.get(folder) ?? "folder") !== "folder") throw new Damaged();
   }
 }
 
@@ -32,7 +35,7 @@ export function leadsOut(link: Pick<LinkItem, "path" | "target">, outputs: Outpu
 
 /** Relative, with `..` only at its start. After a name, which may be a link, `..` could lead anywhere. */
 function isPlain(file: string): boolean {
-  const names = file.split("/");
-  while (names[0] === "..") names.shift();
-  return names.every((name) => !["", ".", ".."].includes(name) && !(isWindows && AMBIGUOUS_ON_WINDOWS.test(name)));
+  const below = file.replace(/^(\.\.(\/|$))+/, "");
+  if (below === "") return file !== "" && !file.endsWith("/");
+  return !NO_NAME.test(below) && !(isWindows && AMBIGUOUS_ON_WINDOWS.test(below));
 }

@@ -1,5 +1,5 @@
 // Reading and writing open files in pieces, so that memory stays flat whatever their size.
-import { readSync, rmSync, writeSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readSync, rmSync, writeSync } from "node:fs";
 import { noteGarbage } from "../host/memory.ts";
 import { createSha256 } from "../host/sha256.ts";
 import { Unusable } from "./unusable.ts";
@@ -14,8 +14,17 @@ export interface Span {
   size: number;
 }
 
-export function readSpan({ fd, start, size }: Span): Uint8Array {
-  const bytes = new Uint8Array(size);
+export async function withFile<T>(file: string, use: (body: Span) => Promise<T>): Promise<T> {
+  const fd = openSync(file, "r");
+  try {
+    return await use({ fd, start: 0, size: fstatSync(fd).size });
+  } finally {
+    closeSync(fd);
+  }
+}
+
+export function readSpan({ fd, start, size }: Span): Buffer {
+  const bytes = Buffer.allocUnsafe(size);
   let filled = 0;
   while (filled < size) {
     const count = readSync(fd, bytes, filled, size - filled, start + filled);
@@ -33,12 +42,6 @@ export async function* chunksOf({ fd, start, size }: Span, signal?: AbortSignal)
     signal?.throwIfAborted();
     yield readSpan({ fd, start: start + offset, size: Math.min(CHUNK_BYTES, size - offset) });
   }
-}
-
-export async function hashSpan(span: Span, signal?: AbortSignal): Promise<string> {
-  const hash = createSha256();
-  for await (const chunk of chunksOf(span, signal)) hash.update(chunk);
-  return hash.digest("hex");
 }
 
 export function hashOf(data: Uint8Array | string): string {

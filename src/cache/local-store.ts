@@ -6,7 +6,7 @@ import { codeOf } from "../tasks/errors.ts";
 import { removeQuietly } from "./bytes.ts";
 
 /** The folder may be one that holds other things too, so only these names are ever deleted. */
-const KEPT_NAME = /^[0-9a-f]+\.(entry|stamps)$/;
+const KEPT_NAME = /^[0-9a-f]+\.entry$/;
 const TEMPORARY_NAME = /^xrun-(\d+)-[0-9a-f-]{36}(-\d+)?$/;
 
 const MINUTE = 60_000;
@@ -20,31 +20,26 @@ export class LocalStore {
     this.folder = folder;
   }
 
-  has(key: string): boolean {
-    return this.get(key) !== undefined;
-  }
-
-  /** The entry's file. */
-  get(key: string): string | undefined {
-    const file = this.#entryFile(key);
-    return statOf(file)?.isFile() ? file : undefined;
+  /** It need not exist. */
+  fileOf(key: string): string {
+    return `${this.folder}${path.sep}entries${path.sep}${key}.entry`;
   }
 
   /** Moves a finished file in, and returns its new path. */
   put(key: string, file: string): string {
     this.#makeFolder("entries");
-    renameSync(file, this.#entryFile(key));
-    return this.#entryFile(key);
+    renameSync(file, this.fileOf(key));
+    return this.fileOf(key);
   }
 
   remove(key: string): void {
-    removeQuietly(this.#entryFile(key));
+    removeQuietly(this.fileOf(key));
   }
 
   markUsed(key: string): void {
     try {
-      const now = new Date();
-      utimesSync(this.#entryFile(key), now, now);
+      const now = Date.now() / 1000;
+      utimesSync(this.fileOf(key), now, now);
     } catch {
       // Another run has dropped it, or the folder is read-only.
     }
@@ -56,28 +51,13 @@ export class LocalStore {
     return path.join(this.#makeFolder("tmp"), `xrun-${process.pid}-${crypto.randomUUID()}`);
   }
 
-  stampsFile(id: string): string {
-    return path.join(this.folder, "stamps", `${id}.stamps`);
-  }
-
-  writeStamps(file: string, text: string): void {
-    try {
-      const temporary = this.temporaryPath();
-      writeFileSync(temporary, text);
-      this.#makeFolder("stamps");
-      renameSync(temporary, file);
-    } catch {
-      // Stamps only save time.
-    }
-  }
-
   /** Drops what killed runs left, and the least recently used entries. A run that only read has nothing to do. */
   trim(maxBytes: number): void {
     if (!this.#hasWritten) return;
     for (const { file, usedAt } of this.#filesIn("tmp", TEMPORARY_NAME)) {
       if (isAbandoned(path.basename(file), Date.now() - usedAt)) removeQuietly(file);
     }
-    const files = [...this.#filesIn("entries", KEPT_NAME), ...this.#filesIn("stamps", KEPT_NAME)];
+    const files = this.#filesIn("entries", KEPT_NAME);
     let total = 0;
     for (const { file, size } of files.sort((a, b) => b.usedAt - a.usedAt)) {
       // An entry that could never fit does not push the others out.
@@ -93,10 +73,6 @@ export class LocalStore {
       const stats = statOf(file);
       return stats ? { file, size: stats.size, usedAt: stats.mtimeMs } : [];
     });
-  }
-
-  #entryFile(key: string): string {
-    return path.join(this.folder, "entries", `${key}.entry`);
   }
 
   /** Checked each time, since a task may delete the folder, as `git clean` would. */

@@ -1,19 +1,19 @@
 // A task's log is a row of frames: the stream's number in one byte, a length in four, and that many bytes.
 import { closeSync, openSync } from "node:fs";
 import { noteGarbage } from "../host/memory.ts";
-import { createSha256 } from "../host/sha256.ts";
+import { createSha256, type Hasher } from "../host/sha256.ts";
 import { messageOf } from "../tasks/errors.ts";
-import { CHUNK_BYTES, chunksOf, removeQuietly, type Span, writeAll } from "./bytes.ts";
+import { CHUNK_BYTES, chunksOf, readSpan, removeQuietly, type Span, writeAll } from "./bytes.ts";
 import { MAX_ENTRY_BYTES, showSize } from "./limits.ts";
-import type { LogRecorder, LogStream, LogWriter } from "./types.ts";
+import type { Hit, LogStream } from "./types.ts";
 import { Damaged, Unusable } from "./unusable.ts";
 
 const HEAD_BYTES = 5;
 const STDOUT = 1;
 const STDERR = 2;
 
-/** Holds a little in memory, and the rest in a file. */
-export class Recorder implements LogRecorder {
+/** Collects what a task prints: a little in memory, and the rest in a file. Only `copyTo` throws. */
+export class Recorder {
   readonly #nameFile: () => string;
   #frames: Uint8Array[] = [];
   #heldBytes = 0;
@@ -90,24 +90,49 @@ function frameOf(stream: LogStream, bytes: Uint8Array): Uint8Array {
   return frame;
 }
 
-/** Resolves with the hash of the whole log. */
-export async function readLog(log: Span, write?: LogWriter): Promise<string> {
-  const hash = createSha256();
-  let unread = Buffer.alloc(0);
-  for await (const chunk of chunksOf(log)) {
-    hash.update(chunk);
-    unread = Buffer.concat([unread, chunk]);
+type Frame = [stream: LogStream, bytes: Uint8Array];
+
+/**
+ * Throws where the log is damaged. Returns the function that hands it over. A short log is held in memory, and a long
+ * one keeps its file open until then, since another run may drop the entry.
+ */
+export function openLog(file: string, { start, size }: Omit<Span, "fd">, expectedHash: string): Hit["replay"] {
+  const log = { fd: openSync(file, "r"), start, size };
+  const held: Frame[] | undefined = size <= CHUNK_BYTES ? [] : undefined;
+  let isSound = false;
+  try {
+    const hash = createSha256();
+    for (const frame of framesOf(log, hash)) held?.push(frame);
+    isSound = hash.digest("hex") === expectedHash;
+  } finally {
+    if (held || !isSound) closeSync(log.fd);
+  }
+  if (!isSound) throw new Damaged();
+  return async (write) => {
+    try {
+      if (write) { for (const [stream, bytes] of held ?? framesOf(log)) await write(stream, bytes); }
+    } finally {
+      if (!held) closeSync(log.fd);
+    }
+  };
+}
+
+function* framesOf({ fd, start, size }: Span, hash?: Hasher): Generator<Frame> {
+  let unread: Buffer | undefined;
+  for (let offset = 0; offset < size; offset += CHUNK_BYTES) {
+    const chunk = readSpan({ fd, start: start + offset, size: Math.min(CHUNK_BYTES, size - offset) });
+    hash?.update(chunk);
+    unread = unread ? Buffer.concat([unread, chunk]) : chunk;
     noteGarbage(unread.length);
     while (unread.length >= HEAD_BYTES) {
-      const stream = unread.readUInt8(0);
+      const stream = unread[0];
       const length = unread.readUInt32LE(1);
       if ((stream !== STDOUT && stream !== STDERR) || length > CHUNK_BYTES) throw new Damaged();
-      const end = HEAD_BYTES + length;
+      const end: number = HEAD_BYTES + length;
       if (unread.length < end) break;
-      if (write) await write(stream === STDOUT ? "stdout" : "stderr", unread.subarray(HEAD_BYTES, end));
+      yield [stream === STDOUT ? "stdout" : "stderr", unread.subarray(HEAD_BYTES, end)];
       unread = unread.subarray(end);
     }
   }
-  if (unread.length > 0) throw new Damaged();
-  return hash.digest("hex");
+  if (unread?.length) throw new Damaged();
 }

@@ -10,7 +10,7 @@ export interface FileItem {
   mode: number;
   size: number;
   hash: string;
-  /** False for a file that was there before the task ran, and that it left alone. */
+  /** False for what was there before the task ran, and is not known to be its work. */
   written: boolean;
 }
 
@@ -18,12 +18,16 @@ export interface FolderItem {
   kind: "folder";
   path: string;
   mode: number;
+  /** Version 1 does not say. */
+  written?: boolean;
 }
 
 export interface LinkItem {
   kind: "link";
   path: string;
   target: string;
+  /** The target is relative here, and absolute on disk. */
+  absolute?: true;
   written: boolean;
 }
 
@@ -56,7 +60,7 @@ export function unpackedBytes(items: Item[]): number {
   return filesOf(items).reduce((sum, file) => sum + file.size, 0);
 }
 
-export function parseJson(text: string): unknown {
+function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {

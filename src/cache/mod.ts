@@ -2,150 +2,192 @@
 import { messageOf } from "../tasks/errors.ts";
 import { findLinkLeadingOut } from "./bounds.ts";
 import { removeQuietly } from "./bytes.ts";
-import { type Candidate, useEntry } from "./hit.ts";
-import { KnownHashes } from "./known-hashes.ts";
+import { type Changes, compare } from "./compare.ts";
+import { type Entry, HEADER_BYTES, readEntry } from "./entry.ts";
 import { readFolderLimit } from "./limits.ts";
 import { LocalStore } from "./local-store.ts";
-import { Recorder } from "./log.ts";
-import { Outputs } from "./outputs.ts";
+import { openLog, Recorder } from "./log.ts";
+import type { Outputs } from "./outputs.ts";
 import { Queue } from "./queue.ts";
 import type { RemoteStore } from "./remote/store.ts";
-import type { Cache, CacheOptions, Hit, LogRecorder, Miss, RestoreRequest, SaveRequest, Source } from "./types.ts";
+import { restore } from "./restore.ts";
+import { type Result, writeEntry } from "./save.ts";
+import type { CacheOptions, Found, Hit, Miss, Source } from "./types.ts";
 import { Damaged, Unusable } from "./unusable.ts";
-
-export type * from "./types.ts";
 
 /** Bounds the open files and the memory, however many tasks ask at once. */
 const ENTRIES_AT_ONCE = 8;
 
-export function openCache(options: CacheOptions): Cache {
-  return new OutputCache(options);
+/** An entry's file, in the folder or just downloaded. */
+interface Copy {
+  key: string;
+  source: Source;
+  file: string;
 }
 
-class OutputCache implements Cache {
+/** No method rejects: trouble is a miss, or a warning. A key is 16 to 100 hexadecimal digits. */
+export class Cache {
+  readonly canRead: boolean;
+  readonly canWrite: boolean;
   readonly #options: CacheOptions;
   readonly #maxBytes: number;
   readonly #local: LocalStore;
   readonly #queue = new Queue(ENTRIES_AT_ONCE);
   readonly #warned = new Set<string>();
+  /** By key. The server is asked once, however often a task is looked up. */
+  readonly #downloads = new Map<string, Promise<string | undefined>>();
+  /** By source and key, why an entry has turned out to be of no use. */
+  readonly #failures = new Map<string, string>();
   #remote: Promise<RemoteStore | undefined> | undefined;
 
   constructor(options: CacheOptions) {
+    const { local, remote } = options.modes;
+    this.canRead = local.read || remote.read;
+    this.canWrite = local.write || remote.write;
     this.#options = options;
     this.#maxBytes = readFolderLimit(options.env.XRUN_CACHE_MAX_SIZE);
     this.#local = new LocalStore(options.folder);
   }
 
-  hasLocally(key: string): boolean {
-    return this.#options.modes.local.read && this.#local.has(key);
+  get isOff(): boolean {
+    return !this.canRead && !this.canWrite;
   }
 
-  async has(key: string): Promise<Source | undefined> {
-    if (this.hasLocally(key)) return "local";
-    const remote = await this.#remoteTo("read");
-    return await remote?.has(key) ? "remote" : undefined;
-  }
-
-  async restore(key: string, request: RestoreRequest): Promise<Hit | Miss> {
+  /** Touches no output. With `isPreview` it changes nothing at all, and only asks the server whether it has the key. */
+  async find(key: string, outputs: Outputs, isPreview = false): Promise<Found | Miss> {
     let reason: string | undefined;
-    try {
-      const hit = await this.#restoreLocal(key, request);
-      if (hit) return hit;
-    } catch (error) {
-      reason = reasonOf(error);
-      if (!(error instanceof Damaged)) return { hit: false, reason };
-      if (this.#options.modes.local.write) this.#local.remove(key);
-    }
-    try {
-      return await this.#restoreRemote(key, request) ?? { hit: false, reason };
-    } catch (error) {
-      reason = reasonOf(error);
-      if (error instanceof Damaged) {
-        this.#warnOnce("untrusted", `${request.label} is not taken from the remote cache: ${reason}.`);
+    for (const source of ["local", "remote"] as const) {
+      const failure = this.#failures.get(source + key);
+      reason = failure ?? reason;
+      if (failure || !this.#options.modes[source].read) continue;
+      try {
+        if (source === "remote" && isPreview) return await this.#previewRemote(key) ?? { reason };
+        const file = source === "local" ? this.#local.fileOf(key) : await this.#download(key, outputs);
+        const found = file && await this.#examine({ key, source, file }, outputs);
+        if (found) return found;
+      } catch (error) {
+        reason = reasonOf(error);
+        if (!(error instanceof Damaged)) break;
+        if (!isPreview) this.#giveUp({ key, source }, error, outputs);
       }
-      return { hit: false, reason };
     }
+    return { reason };
   }
 
-  recordLog(): LogRecorder {
+  recordLog(): Recorder {
     return new Recorder(() => this.#local.temporaryPath());
   }
 
-  async save(key: string, request: SaveRequest): Promise<boolean> {
+  /** Resolves once the outputs have been read, with whether there is an entry now. An upload goes on behind the run. */
+  async save(key: string, result: Result): Promise<boolean> {
+    const { label, signal } = result.outputs.target;
     try {
-      return await this.#queue.run(() => this.#save(key, request));
+      return await this.#queue.run(() => this.#save(key, result));
     } catch (error) {
       // A full disk fails every task in the same way.
-      const topic = error instanceof Unusable ? request.label : "disk";
-      if (!request.signal?.aborted) this.#warnOnce(topic, `${request.label} is not cached: ${messageOf(error)}.`);
+      const topic = error instanceof Unusable ? label : "disk";
+      if (!signal?.aborted) this.#warnOnce(topic, `${label} is not cached: ${messageOf(error)}.`);
       return false;
     } finally {
-      request.log.discard();
+      result.log.discard();
     }
   }
 
+  /** Waits a bounded time for uploads, or until `signal` aborts, and trims the folder to its size limit. */
   async close(signal?: AbortSignal): Promise<void> {
-    const remote = await this.#remote;
-    await remote?.close(signal);
+    await (await this.#remote)?.close(signal);
+    for (const key of this.#downloads.keys()) await this.#forgetDownload(key);
     this.#local.trim(this.#maxBytes);
   }
 
-  async #restoreLocal(key: string, request: RestoreRequest): Promise<Hit | undefined> {
-    const file = this.#options.modes.local.read ? this.#local.get(key) : undefined;
-    if (!file) return undefined;
-    const hit = await this.#use({ file, key, source: "local" }, request);
-    this.#local.markUsed(key);
-    return hit;
+  async #previewRemote(key: string): Promise<Found | undefined> {
+    if (!await (await this.#remoteTo("read"))?.has(key)) return undefined;
+    return { source: "remote", isInPlace: false, isEmpty: false, restore: () => Promise.resolve(undefined) };
   }
 
-  async #restoreRemote(key: string, request: RestoreRequest): Promise<Hit | undefined> {
-    const remote = await this.#remoteTo("read");
-    if (!remote) return undefined;
-    const file = this.#local.temporaryPath();
+  #download(key: string, { target }: Outputs): Promise<string | undefined> {
+    const download = async () => {
+      const remote = await this.#remoteTo("read");
+      if (!remote) return undefined;
+      const file = this.#local.temporaryPath();
+      let isWhole = false;
+      try {
+        isWhole = await remote.get(key, file, target);
+        return isWhole ? file : undefined;
+      } finally {
+        if (!isWhole) removeQuietly(file);
+      }
+    };
+    if (!this.#downloads.has(key)) this.#downloads.set(key, download());
+    return this.#downloads.get(key)!;
+  }
+
+  async #forgetDownload(key: string): Promise<void> {
+    const file = await this.#downloads.get(key)?.catch(() => undefined);
+    this.#downloads.delete(key);
+    if (file) removeQuietly(file);
+  }
+
+  async #examine(copy: Copy, outputs: Outputs): Promise<Found | undefined> {
+    const entry = readEntry(copy.file, copy.key);
+    if (!entry) return undefined;
+    // A task on this machine may link to whatever it likes. An entry from elsewhere may not.
+    const link = copy.source === "remote" && findLinkLeadingOut(entry.items, outputs);
+    if (link) throw new Damaged(`its entry holds a link, ${JSON.stringify(link.path)}, that leads outside the outputs`);
+
+    const changes = await compare(entry, outputs);
+    const isInPlace = changes.wanted.length === 0 && changes.unwanted.length === 0;
+    const use = () => this.#use(copy, entry, isInPlace ? undefined : changes, outputs);
+    const restore = () => (isInPlace ? use() : this.#queue.run(use));
+    return { source: copy.source, isInPlace, isEmpty: entry.items.length === 0, restore };
+  }
+
+  /** Another run may have replaced the file since its manifest was read. The hashes would then not match. */
+  async #use(copy: Copy, entry: Entry, changes: Changes | undefined, outputs: Outputs): Promise<Hit | undefined> {
+    let replay: Hit["replay"] | undefined;
     try {
-      if (!await remote.get(key, file, request)) return undefined;
-      const hit = await this.#use({ file, key, source: "remote" }, request);
-      if (this.#options.modes.local.write) this.#keepDownload(key, file);
-      return hit;
-    } finally {
-      removeQuietly(file);
+      replay = openLog(copy.file, { start: HEADER_BYTES + entry.archiveBytes, size: entry.logBytes }, entry.logHash);
+      const changed = changes ? await restore(entry, changes, outputs, this.#local) : [];
+      if (!changes) outputs.noteRestored(entry.items, outputs.snapshot);
+      if (copy.source === "local") this.#local.markUsed(copy.key);
+      else await this.#keepDownload(copy);
+      return { duration: entry.duration, changed, replay };
+    } catch (error) {
+      await replay?.();
+      this.#giveUp(copy, error, outputs);
     }
   }
 
-  /** The caller may wait long for a lock, so the entry is closed meanwhile and gives up its place in the queue. */
-  async #use(candidate: Candidate, request: RestoreRequest): Promise<Hit> {
-    const attempt = (mayChange: boolean) =>
-      this.#queue.run(() => useEntry(candidate, { ...request, mayChange }, this.#local));
-    let hit = await attempt(!request.beforeChange);
-    if (!hit && await request.beforeChange?.()) hit = await attempt(true);
-    if (!hit) throw new Unusable("its outputs may not be changed now");
-    return hit;
+  #giveUp({ key, source }: Pick<Copy, "key" | "source">, error: unknown, { target }: Outputs): void {
+    this.#failures.set(source + key, reasonOf(error));
+    if (!(error instanceof Damaged)) return;
+    if (source === "remote") {
+      this.#warnOnce("untrusted", `${target.label} is not taken from the remote cache: ${error.message}.`);
+    } else if (this.#options.modes.local.write) this.#local.remove(key);
   }
 
-  #keepDownload(key: string, file: string): void {
+  async #keepDownload({ key, file }: Copy): Promise<void> {
     try {
-      this.#local.put(key, file);
+      if (this.#options.modes.local.write) this.#local.put(key, file);
     } catch (error) {
       this.#warnOnce("disk", `A download is not kept in the cache's folder: ${messageOf(error)}.`);
     }
+    await this.#forgetDownload(key);
   }
 
-  async #save(key: string, request: SaveRequest): Promise<boolean> {
-    const { label, log } = request;
-    if (!(log instanceof Recorder)) throw new TypeError("the log must come from recordLog()");
+  async #save(key: string, result: Result): Promise<boolean> {
+    const { label } = result.outputs.target;
     const keepsLocally = this.#options.modes.local.write;
     const remote = await this.#remoteTo("write");
     if (!keepsLocally && !remote) return false;
 
-    const { writeEntry } = await import("./save.ts");
-    const outputs = new Outputs(request, this.#local.folder);
     const temporary = this.#local.temporaryPath();
     let upload: Promise<void> | undefined;
     try {
-      const hashes = new KnownHashes(this.#local, request);
-      const { items, duration } = await writeEntry(temporary, { ...request, key, outputs, hashes, log });
+      const { items, duration } = await writeEntry(temporary, key, result);
       const file = keepsLocally ? this.#local.put(key, temporary) : temporary;
-      const link = remote && findLinkLeadingOut(items, outputs);
+      this.#failures.delete(`local${key}`);
+      const link = remote && findLinkLeadingOut(items, result.outputs);
       if (link) this.#warnOnce(label, `${label} is not uploaded: the link ${link.path} leads outside its outputs.`);
       else upload = remote?.put(key, file, label, duration);
       return keepsLocally || !link;

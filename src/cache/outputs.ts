@@ -1,47 +1,104 @@
-// The files, folders and links that a task's `outputs` cover. Links are seen, and never followed.
-import { lstatSync, readlinkSync, type Stats } from "node:fs";
+// The files, folders and links that a task's `outputs` cover, and which of them are its own work.
+// Links are seen, and never followed.
 import path from "node:path";
 import { isWindows } from "../host/mod.ts";
+import { type Files, takeStamps } from "../project/files/files.ts";
+import { kindOf, Snapshot } from "../project/files/snapshot.ts";
 import { Globs } from "../project/glob.ts";
-import { entryAt, isInside, statOf } from "../project/paths.ts";
+import { entryAt, isInside, relativePath, statOf } from "../project/paths.ts";
 import { isExclusion } from "../tasks/patterns.ts";
+import type { Item } from "./manifest.ts";
 import type { OutputGlobs, Target } from "./types.ts";
 import { Unusable } from "./unusable.ts";
 
 const RESERVED = /(^|\/)\.(git|xrun)(\/|$)/i;
 const PACKAGES = /(^|\/)node_modules(\/|$)/i;
 
-export interface Listing {
-  /** Sorted, so that a folder comes before what it holds. */
-  found: Map<string, Stats>;
-  /** Links to folders that a glob names outright, as `dist/**` names `dist`. What lies behind them is not listed. */
-  linkedFolders: string[];
+/** The outputs as they were last seen. */
+export interface OnDisk {
+  snapshot: Snapshot;
+  /** Those that the task is not known to have written. */
+  foreign: string[];
 }
 
 /** Paths in and out are relative to the root, with `/`. */
 export class Outputs {
-  readonly root: string;
+  readonly target: Target;
+  readonly files: Files;
+  /** Sorted, so that a folder comes before what it holds. */
+  snapshot: Snapshot;
+  /** Links to folders that a glob names outright, as `dist/**` names `dist`. What lies behind them is not listed. */
+  linkedFolders: string[] = [];
+  #foreign: Set<string>;
   readonly #cacheFolder: string;
   readonly #sets: (OutputGlobs & { globs: Globs })[];
 
-  constructor({ root, outputs }: Target, cacheFolder: string) {
-    this.root = root;
-    this.#cacheFolder = this.#relative(cacheFolder);
-    this.#sets = outputs.map(({ cwd, patterns }) => {
+  constructor(target: Target, files: Files, earlier?: OnDisk) {
+    this.target = target;
+    this.files = files;
+    this.snapshot = earlier?.snapshot ?? Snapshot.empty();
+    this.#foreign = new Set(earlier?.foreign);
+    this.#cacheFolder = relativePath(target.root, files.cacheFolder);
+    this.#sets = target.globs.map(({ cwd, patterns }) => {
       const globs = new Globs(patterns.flatMap(withFolderAndContents), cwd, { find: "entries", dot: true });
       return { cwd, patterns, globs };
     });
   }
 
+  get onDisk(): OnDisk {
+    return { snapshot: this.snapshot, foreign: [...this.#foreign] };
+  }
+
+  /** Whether the task wrote it, and nobody has since. */
+  isOwn(file: string): boolean {
+    return !this.#foreign.has(file);
+  }
+
+  /** With `ranSince`, a time by the clock of files, what has changed since the last look is the task's work. */
+  look(ranSince = Infinity): Snapshot {
+    const before = this.snapshot;
+    const now = takeStamps(this.#list(), this.target.root, before, false);
+    if (now === before) return now;
+    const isOwn = (name: string, index: number) => {
+      const earlier = before.indexOf(name, index);
+      if (earlier >= 0 && before.hasStampAt(earlier, now.stamps, index)) return this.isOwn(name);
+      // A folder has no time here, and some systems know only the second, or every other one.
+      const changedAt = now.changeTimeAt(index) || Date.now();
+      return changedAt + (changedAt % 1000 === 0 ? 2000 : 0) >= ranSince;
+    };
+    this.#foreign = new Set(now.names.filter((name, index) => !isOwn(name, index)));
+    return this.snapshot = now;
+  }
+
+  /** The outputs now hold what the entry does, so what the task wrote then is its own. */
+  noteRestored(items: Item[], snapshot: Snapshot): void {
+    this.snapshot = snapshot;
+    for (const { path, written } of items) {
+      if (written && this.#foreign.delete(path)) snapshot.hasNews = true;
+    }
+  }
+
+  /** For what a restore is about to make. */
+  disown(file: string): void {
+    this.#foreign.add(file);
+  }
+
+  async mayDelete(file: string, isFolder: boolean): Promise<boolean> {
+    const status = await (await this.files.workTree()).statusOf(this.absolute(file), isFolder);
+    if (status === "tracked") return false;
+    return this.isOwn(file) || (!this.target.isTurbo && (status === "ignored" || status === "no repository"));
+  }
+
+  async isTracked(file: string): Promise<boolean> {
+    return await (await this.files.workTree()).statusOf(this.absolute(file)) === "tracked";
+  }
+
   absolute(file: string): string {
-    return path.join(this.root, file);
+    const { root } = this.target;
+    return isWindows || file.startsWith("..") ? path.join(root, file) : `${root}/${file}`;
   }
 
-  readLink(file: string): string {
-    return readlinkSync(this.absolute(file)).replaceAll(path.sep, "/");
-  }
-
-  covers(file: string): boolean {
+  covers(file: string, isFolder?: boolean): boolean {
     if (RESERVED.test(file) || this.#isNeverAnOutput(file)) return false;
     const absolute = this.absolute(file);
     return this.#sets.some(({ cwd, patterns, globs }) => {
@@ -54,53 +111,59 @@ export class Outputs {
     });
   }
 
-  list(): Listing {
-    const bases = new Set(this.#sets.flatMap(({ globs }) => globs.bases));
-    const linkedFolders = [...bases].flatMap((base) => this.#linkedFolderOnTheWayTo(this.#relative(base)) ?? []);
-    const files = this.#sets.flatMap(({ cwd, globs }) =>
-      cwd === this.root ? globs.find() : globs.find().map((file) => this.#relative(path.resolve(cwd, file)))
+  #list(): string[] {
+    const { root } = this.target;
+    const bases = this.#sets.flatMap(({ globs }) => globs.bases).map((base) => `${relativePath(root, base)}/`);
+    const links = foldersAbove(bases).filter((folder) =>
+      !this.#isNeverAnOutput(folder) && this.#isLinkedFolder(folder)
     );
+    const liesBehindLink = (file: string) => links.some((link) => file.startsWith(`${link}/`));
+    this.linkedFolders = links.filter((link) => !liesBehindLink(link));
 
-    const found = new Map<string, Stats>();
-    for (const file of files.sort()) {
-      if (this.#isNeverAnOutput(file) || linkedFolders.some((link) => file.startsWith(`${link}/`))) continue;
+    const lists = this.#sets.map(({ cwd, globs }) =>
+      cwd === root ? globs.find() : globs.find().map((file) => relativePath(root, path.resolve(cwd, file))).sort()
+    );
+    const all = lists.length === 1 ? lists[0] : [...new Set(lists.flat())].sort();
+    return all.filter((file) => {
+      if (this.#isNeverAnOutput(file) || (links.length > 0 && liesBehindLink(file))) return false;
       if (RESERVED.test(file)) throw new Unusable(`${file} belongs to git or xrun, and cannot be an output`);
-      const stats = lstatSync(`${this.root}/${file}`, { throwIfNoEntry: false });
-      if (stats) found.set(file, stats);
-    }
-    return { found, linkedFolders };
+      return true;
+    });
   }
 
   /** The root, the folders above it, and the cache. */
   #isNeverAnOutput(file: string): boolean {
-    if (file === "" || path.posix.basename(file) === "..") return true;
-    return file === this.#cacheFolder || file.startsWith(`${this.#cacheFolder}/`);
+    if (file === "" || file === ".." || file.endsWith("/..")) return true;
+    return file.startsWith(this.#cacheFolder) && `${file}/`[this.#cacheFolder.length] === "/";
   }
 
-  #linkedFolderOnTheWayTo(file: string): string | undefined {
-    for (const step of [...foldersAbove(file), file]) {
-      if (this.#isNeverAnOutput(step)) continue;
-      const entry = entryAt(this.absolute(step));
-      if (entry?.isSymbolicLink()) return statOf(this.absolute(step))?.isDirectory() ? step : undefined;
-      if (!entry?.isDirectory()) return undefined;
-    }
-  }
-
-  #relative(absolute: string): string {
-    return path.relative(this.root, absolute).replaceAll(path.sep, "/");
+  #isLinkedFolder(file: string): boolean {
+    const absolute = this.absolute(file);
+    return entryAt(absolute)?.isSymbolicLink() === true && statOf(absolute)?.isDirectory() === true;
   }
 }
 
-/** From the top down: `a` and `a/b` for `a/b/c`. Those above the root are left out. */
-export function foldersAbove(file: string): string[] {
-  const names = file.split("/");
-  return names.slice(0, -1).flatMap((name, index) => name === ".." ? [] : names.slice(0, index + 1).join("/"));
+/** Sorted: `a` and `a/b` for `a/b/c`. Those above the root are left out. */
+export function foldersAbove(files: string[]): string[] {
+  const folders = new Set<string>();
+  for (const file of files) {
+    let folder = parentOf(file);
+    while (folder !== "" && folder !== ".." && !folder.endsWith("/..") && !folders.has(folder)) {
+      folders.add(folder);
+      folder = parentOf(folder);
+    }
+  }
+  return [...folders].sort();
+}
+
+export function parentOf(file: string): string {
+  return file.slice(0, Math.max(0, file.lastIndexOf("/")));
 }
 
 /** Windows has no modes, so what is saved there gets the usual ones. */
-export function modeOf(stats: Stats): number {
-  if (isWindows) return stats.isDirectory() ? 0o755 : 0o644;
-  return stats.mode & 0o777;
+export function permissionsOf(mode: number): number {
+  if (isWindows) return kindOf(mode) === "folder" ? 0o755 : 0o644;
+  return mode & 0o777;
 }
 
 /** `dist` and `dist/**` both mean the folder and all that it holds. */

@@ -2,83 +2,100 @@
 import fs from "node:fs";
 import path from "node:path";
 import { isWindows } from "../host/mod.ts";
+import { createSha256 } from "../host/sha256.ts";
+import { startHash, takeStamps } from "../project/files/files.ts";
+import { kindOf } from "../project/files/snapshot.ts";
+import { entryAt, withLinksResolved } from "../project/paths.ts";
 import { codeOf } from "../tasks/errors.ts";
-import { checkPaths } from "./bounds.ts";
-import { removeQuietly } from "./bytes.ts";
-import type { Differences } from "./compare.ts";
-import type { Entry } from "./entry.ts";
+import { contentsOf } from "./archive.ts";
+import { removeQuietly, withFile, writeAll } from "./bytes.ts";
+import type { Changes } from "./compare.ts";
+import { type Entry, HEADER_BYTES } from "./entry.ts";
 import type { LocalStore } from "./local-store.ts";
-import { type FileItem, filesOf, type Item } from "./manifest.ts";
-import { foldersAbove, type Outputs } from "./outputs.ts";
-import type { RestoreRequest } from "./types.ts";
-import { Unusable } from "./unusable.ts";
+import { filesOf, type Item, type LinkItem } from "./manifest.ts";
+import { foldersAbove, type Outputs, parentOf, permissionsOf } from "./outputs.ts";
+import { Damaged, Unusable } from "./unusable.ts";
 
-export interface Restoring extends Pick<RestoreRequest, "isTracked" | "signal"> {
-  outputs: Outputs;
-  store: LocalStore;
+/** Where the new files and folders are made. */
+interface Stage {
+  /** By their paths. */
+  places: Map<string, string>;
+  /** Those that are in no new folder. A rename of each puts all in place. */
+  tops: string[];
 }
 
-let archives: Promise<typeof import("./archive.ts")> | undefined;
-
 /** Resolves with the paths that it wrote or deleted. */
-export async function restore(entry: Entry, differences: Differences, restoring: Restoring): Promise<string[]> {
-  const { outputs, store, signal } = restoring;
-  const { wanted } = differences;
-  checkPaths(wanted, entry.manifest.items, outputs);
-  await checkTrackedFiles(differences, restoring);
-  const unwanted = await findUnwanted(differences, restoring);
-
-  const files = filesOf(wanted);
-  const prefix = files.length > 0 ? store.temporaryPath() : "";
-  const places = new Map(files.map((file, index) => [file, `${prefix}-${index}`]));
+export async function restore(entry: Entry, changes: Changes, outputs: Outputs, store: LocalStore): Promise<string[]> {
+  const { wanted, unwanted } = changes;
+  const stage: Stage = { places: new Map(), tops: [] };
   try {
-    if (files.length > 0) {
-      archives ??= import("./archive.ts");
-      const { unpack } = await archives;
-      await unpack(entry.archive, filesOf(entry.manifest.items), places, signal);
+    prepare(stage, wanted, outputs, store);
+    if (wanted.some(({ kind }) => kind === "file")) {
+      await withFile(entry.file, ({ fd }) => unpack(entry, fd, stage, outputs.target.signal));
     }
-    signal?.throwIfAborted();
+    outputs.target.signal?.throwIfAborted();
     // Nothing waits from here on, so neither a signal nor another task comes in between.
-    const deleted = unwanted.reverse().filter((file) => remove(outputs.absolute(file), differences.found.get(file)!));
-    place(wanted, places, outputs);
+    outputs.files.endEpoch();
+    const deleted = unwanted.toReversed().filter((file) => remove(outputs.absolute(file)));
+    place(stage, wanted, outputs);
+    setModes(entry.items, wanted, outputs);
     return [...deleted, ...wanted.map((item) => item.path)];
   } catch (error) {
-    for (const staged of places.values()) removeQuietly(staged);
+    for (const top of stage.tops) removeQuietly(stage.places.get(top)!);
     throw error;
   }
 }
 
-/** A tracked file that the task did not write is someone's work, which merely lies among the outputs. */
-async function checkTrackedFiles({ wanted }: Differences, { outputs, isTracked }: Restoring): Promise<void> {
-  for (const item of wanted) {
-    if (item.kind !== "folder" && !item.written && await isTracked(outputs.absolute(item.path))) {
-      throw new Unusable(`${item.path} changed, which git tracks and the task did not write`);
-    }
+function prepare({ places, tops }: Stage, wanted: Item[], { snapshot }: Outputs, store: LocalStore): void {
+  const isFolderNow = (file: string) => kindOf(snapshot.modeAt(snapshot.indexOf(file))) === "folder";
+  let prefix: string | undefined;
+  for (const { kind, path } of wanted) {
+    if (kind === "link" || (kind === "folder" && isFolderNow(path))) continue;
+    const parent = parentOf(path);
+    const folder = places.get(parent);
+    const place = folder
+      ? folder + path.slice(parent.length)
+      : `${prefix ??= store.temporaryPath()}-${tops.push(path)}`;
+    places.set(path, place);
+    if (kind === "folder") fs.mkdirSync(place);
   }
 }
 
-/** The extra files that git does not track, and what stands in the way of another kind of thing. Sorted. */
-async function findUnwanted({ found, wanted, extra }: Differences, restoring: Restoring): Promise<string[]> {
-  const isKept = async (file: string) =>
-    !found.get(file)!.isDirectory() && await restoring.isTracked(restoring.outputs.absolute(file));
-
-  const unwanted: string[] = [];
-  for (const file of extra) {
-    if (!await isKept(file)) unwanted.push(file);
-  }
-  for (const item of wanted) {
-    const stats = found.get(item.path);
-    if (!stats || stats.isDirectory() === (item.kind === "folder")) continue;
-    if (await isKept(item.path)) throw new Unusable(`${item.path} is in the way, and git tracks it`);
-    unwanted.push(item.path);
-  }
-  return unwanted.sort();
-}
-
-/** A folder stays if it holds anything that is excluded or tracked. */
-function remove(file: string, stats: fs.Stats): boolean {
+async function unpack(entry: Entry, entryFd: number, { places }: Stage, signal?: AbortSignal): Promise<void> {
+  const files = filesOf(entry.items);
+  const archive = { fd: entryFd, start: HEADER_BYTES, size: entry.archiveBytes };
+  const tar = entry.version === 1 ? (await import("./version-1.ts")).openTar(archive, files, signal) : undefined;
+  const contents = tar?.contents ?? contentsOf(archive, signal);
+  let fd: number | undefined;
   try {
-    if (stats.isDirectory()) fs.rmdirSync(file);
+    for (const file of files) {
+      const place = places.get(file.path);
+      const hash = tar ? createSha256() : startHash(file.mode);
+      if (place) fd = fs.openSync(place, "wx", isWindows ? 0o666 : file.mode);
+      for (let left = file.size; left > 0;) {
+        const piece = contents.take(left) ?? await contents.refill(left);
+        left -= piece.length;
+        if (fd === undefined) continue;
+        hash.update(piece);
+        writeAll(fd, piece);
+      }
+      if (fd === undefined) continue;
+      const written = fd;
+      fd = undefined;
+      fs.closeSync(written);
+      if (hash.digest(tar ? "hex" : "base64url") !== file.hash) throw new Damaged();
+    }
+    await contents.expectEnd();
+  } finally {
+    if (fd !== undefined) fs.closeSync(fd);
+    tar?.close();
+  }
+}
+
+/** A folder stays if it holds anything that is excluded. */
+function remove(file: string): boolean {
+  try {
+    if (entryAt(file)?.isDirectory()) fs.rmdirSync(file);
     else fs.unlinkSync(file);
     return true;
   } catch (error) {
@@ -87,51 +104,60 @@ function remove(file: string, stats: fs.Stats): boolean {
   }
 }
 
-function place(wanted: Item[], places: Map<FileItem, string>, outputs: Outputs): void {
-  const folders = wanted.filter((item) => item.kind === "folder");
-  const needed = new Set(folders.map((folder) => folder.path));
-  for (const item of wanted) {
-    for (const folder of foldersAbove(item.path)) needed.add(folder);
+function place({ places, tops }: Stage, wanted: Item[], outputs: Outputs): void {
+  const links = wanted.filter((item) => item.kind === "link");
+  const isTop = new Set(tops);
+  const above = foldersAbove([...tops, ...links.map((link) => link.path)]);
+  for (const file of new Set([...above, ...tops].sort())) {
+    if (isTop.has(file)) move(places.get(file)!, outputs.absolute(file));
+    else makeFolder(file, outputs);
   }
-  for (const folder of [...needed].sort()) makeFolder(folder, outputs);
-  for (const [file, staged] of places) moveFile(staged, outputs.absolute(file.path));
-
   // Links come last. Where letter case does not count, one could otherwise stand in for a folder of the entry.
-  for (const link of wanted.filter((item) => item.kind === "link")) {
-    const absolute = outputs.absolute(link.path);
-    if (fs.lstatSync(absolute, { throwIfNoEntry: false })) fs.unlinkSync(absolute);
-    fs.symlinkSync(link.target, absolute);
-  }
-  if (isWindows) return;
-  for (const folder of folders.reverse()) fs.chmodSync(outputs.absolute(folder.path), folder.mode);
+  for (const link of links) makeLink(link, outputs.absolute(link.path));
 }
 
 function makeFolder(folder: string, outputs: Outputs): void {
   const absolute = outputs.absolute(folder);
-  try {
-    fs.mkdirSync(absolute);
-  } catch (error) {
-    if (codeOf(error) !== "EEXIST") throw error;
-    if (!fs.lstatSync(absolute).isDirectory()) {
-      throw new Unusable(`${folder} is a link or a file, and nothing is restored through one`);
-    }
+  // Another task may be making it too.
+  if (!entryAt(absolute)) fs.mkdirSync(absolute, { recursive: true });
+  if (!entryAt(absolute)?.isDirectory()) {
+    throw new Unusable(`${folder} is a link or a file, and nothing is restored through one`);
   }
 }
 
+function makeLink({ target, absolute }: LinkItem, link: string): void {
+  if (entryAt(link)) fs.unlinkSync(link);
+  fs.symlinkSync(absolute ? path.resolve(withLinksResolved(path.dirname(link)), target) : target, link);
+}
+
 /** A rename replaces a link, where a write would follow it. */
-function moveFile(staged: string, file: string): void {
+function move(staged: string, destination: string): void {
   try {
-    fs.renameSync(staged, file);
+    fs.renameSync(staged, destination);
   } catch (error) {
     if (codeOf(error) !== "EXDEV") throw error;
     // The cache is on another file system.
-    const beside = path.join(path.dirname(file), `.xrun-${crypto.randomUUID()}.tmp`);
+    const beside = path.join(path.dirname(destination), `.xrun-${crypto.randomUUID()}.tmp`);
     try {
-      fs.copyFileSync(staged, beside, fs.constants.COPYFILE_EXCL);
-      fs.renameSync(beside, file);
+      fs.cpSync(staged, beside, { recursive: true });
+      fs.renameSync(beside, destination);
     } finally {
       removeQuietly(beside);
       removeQuietly(staged);
     }
   }
+}
+
+/** The umask has had its say in the modes so far. Also notes the stamps, by which the task's own files are known. */
+function setModes(items: Item[], wanted: Item[], outputs: Outputs): void {
+  const stampAll = () => takeStamps(items.map((item) => item.path), outputs.target.root, outputs.snapshot, false);
+  const stamped = stampAll();
+  const wrong = isWindows
+    ? []
+    : items.filter((item, index) =>
+      item.kind !== "link" && permissionsOf(stamped.modeAt(stamped.indexOf(item.path, index))) !== item.mode
+    );
+  for (const item of wrong.reverse()) if (item.kind !== "link") fs.chmodSync(outputs.absolute(item.path), item.mode);
+  for (const item of wanted) if (!item.written) outputs.disown(item.path);
+  outputs.noteRestored(items, wrong.length > 0 ? stampAll() : stamped);
 }

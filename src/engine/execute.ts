@@ -1,5 +1,5 @@
 import { OK, type Outcome, STOPPED } from "../tasks/events.ts";
-import type { Deferred, FunctionStep, SetEnv, Step } from "../tasks/steps.ts";
+import type { Deferred, FileStep, FunctionStep, SetEnv, Step } from "../tasks/steps.ts";
 import { runCall } from "./call.ts";
 import { runCommand } from "./command.ts";
 import { runGroup } from "./groups.ts";
@@ -10,7 +10,7 @@ import { runRunner } from "./runner.ts";
 import type { Scope } from "./scope.ts";
 import { withAgenda } from "./services/agenda.ts";
 import { runTaskStep } from "./task.ts";
-import { noteFunction } from "./trail.ts";
+import { asWriter, noteFunction } from "./trail.ts";
 
 /** Runs any step. It never rejects: whatever is thrown becomes a failure. */
 export async function execute(step: Step, scope: Scope): Promise<Outcome> {
@@ -42,9 +42,9 @@ function dispatch(step: Step, scope: Scope): Outcome | Promise<Outcome> {
       if (!step.watch) return runRunner(step, scope);
       return import("./watch/loop.ts").then(({ runWatched }) => runWatched(step, scope));
     case "function":
-      return runFunctionStep(step, noteFunction(step, inCurrentFolder(scope)));
+      return asWriter(scope, runFunctionStep(step, noteFunction(step, inCurrentFolder(scope))));
     case "files":
-      return import("./file-steps.ts").then(({ runFileStep }) => runFileStep(step, inCurrentFolder(scope)));
+      return asWriter(scope, runFiles(step, inCurrentFolder(scope)));
     case "env":
       return setVariables(step, scope);
     case "stop":
@@ -62,6 +62,12 @@ function inCurrentFolder(scope: Scope): Scope {
 async function runDeferred(step: Deferred, scope: Scope): Promise<Outcome> {
   const expanded = await step.expand({ cwd: scope.cwd, env: scope.env.all(), args: scope.call.input.args });
   return execute(expanded, scope);
+}
+
+async function runFiles(step: FileStep, { cwd, project }: Scope): Promise<Outcome> {
+  const { applyFileStep } = await import("../project/file-steps/mod.ts");
+  await applyFileStep(step, cwd, project.root);
+  return OK;
 }
 
 let functions: Promise<typeof import("./functions/run-function.ts")> | undefined;

@@ -1,8 +1,42 @@
 // The tree that `outline.ts` makes, and what can be read from it.
 import type { FieldStep } from "../tasks/layers.ts";
 import type { ParsedOptions } from "../tasks/options.ts";
-import type { ProjectTasks, Step, Task } from "../tasks/steps.ts";
+import type { Hooks, ProjectTasks, Step, Task } from "../tasks/steps.ts";
 import type { Environment } from "./environment.ts";
+import type { Frame } from "./frames.ts";
+import type { Surroundings } from "./identity.ts";
+import type { Inliner } from "./scope.ts";
+
+/** Where a step stands: the outline's counterpart of a scope. */
+export interface Position extends Surroundings {
+  /** Where the project's needs run. */
+  base: Surroundings;
+  frame: Frame | undefined;
+  activeHooks: Hooks[];
+  args: string[];
+  graph: GraphWalk;
+  walk: Walk;
+}
+
+/** For one runner and its members. */
+interface GraphWalk {
+  /** The chain of calls that led to the runner. */
+  outside: Frame | undefined;
+  bases: Map<ProjectTasks, Surroundings>;
+  done: Map<string, Outline>;
+}
+
+interface Walk {
+  /** Also opens scripts, and the runners that they call. */
+  deep: boolean;
+  inline?: Inliner;
+  /** The calls that the walk is inside of. */
+  entered: Set<string>;
+  /** A step has been passed that may set variables. */
+  envMayChange?: boolean;
+  /** A function has been passed that may load more tasks. */
+  tasksMayChange?: boolean;
+}
 
 /** A step with its names resolved. A call appears as the task that it means. */
 export interface Outline {
@@ -17,6 +51,8 @@ export interface Outline {
   key?: string;
   /** A named task's arguments and options. */
   input?: ParsedOptions & { args: string[] };
+  /** Where a task's own work begins. */
+  position?: Position;
   /** Where this task was outlined before. Its children are only there. */
   sameAs?: Outline;
 }

@@ -4,49 +4,18 @@ import { warmUp } from "../host/mod.ts";
 import { UserError } from "../tasks/errors.ts";
 import { expandNames, mayExpand } from "../tasks/expand.ts";
 import { closingOf, type FieldStep, type LayerName, layersOf, openingOf, stepsIn } from "../tasks/layers.ts";
-import type { Call, Command, FunctionStep, Group, Hooks, ProjectTasks, Runner, Step, Task } from "../tasks/steps.ts";
+import type { Call, Command, FunctionStep, Group, ProjectTasks, Runner, Step, Task } from "../tasks/steps.ts";
 import { argsOf, callKeyOf, cycleError, cyclePath, enterFrame, type Frame } from "./frames.ts";
 import { identify, type Surroundings } from "./identity.ts";
 import { memberEnvironment } from "./members.ts";
-import { callsFunctions, type Outline } from "./outline-tree.ts";
+import { callsFunctions, type Outline, type Position } from "./outline-tree.ts";
 import { surroundingsOf } from "./policies/environment.ts";
 import { readInput } from "./policies/input.ts";
 import { resolveCall } from "./resolve.ts";
-import type { Inliner, Scope, TaskInput } from "./scope.ts";
+import type { Scope, TaskInput } from "./scope.ts";
 
 /** From this many tasks on, the engine's own code is worth compiling. */
 const LARGE_GRAPH = 300;
-
-/** The outline's counterpart of a scope. */
-interface Position extends Surroundings {
-  /** Where the project's needs run. */
-  base: Surroundings;
-  frame: Frame | undefined;
-  activeHooks: Hooks[];
-  args: string[];
-  graph: GraphWalk;
-  walk: Walk;
-}
-
-/** For one runner and its members. */
-interface GraphWalk {
-  /** The chain of calls that led to the runner. */
-  outside: Frame | undefined;
-  bases: Map<ProjectTasks, Surroundings>;
-  done: Map<string, Outline>;
-}
-
-interface Walk {
-  /** Also opens scripts, and the runners that they call. */
-  deep: boolean;
-  inline?: Inliner;
-  /** The calls that the walk is inside of. */
-  entered: Set<string>;
-  /** A step has been passed that may set variables. */
-  envMayChange?: boolean;
-  /** A function has been passed that may load more tasks. */
-  tasksMayChange?: boolean;
-}
 
 /** Throws at the first unknown name, cycle or bad option. */
 export function outline(step: Step, scope: Scope, deep = false): Promise<Outline> {
@@ -55,10 +24,16 @@ export function outline(step: Step, scope: Scope, deep = false): Promise<Outline
 
 /** `scope` is already the runner's own. */
 export function outlineRunner(step: Runner, scope: Scope): Promise<Outline> {
-  return visitRunner(step, positionOf(scope, false));
+  return visitRunner(step, positionOf(scope));
 }
 
-function positionOf({ project, cwd, env, call, runner, run }: Scope, deep: boolean): Position {
+/** A deep outline that owes nothing to the walk which came to `at`. */
+export function outlineAt(step: Step, at: Position): Promise<Outline> {
+  const walk = { deep: true, inline: at.walk.inline, entered: new Set<string>() };
+  return visit(step, { ...at, graph: { ...at.graph, done: new Map() }, walk });
+}
+
+export function positionOf({ project, cwd, env, call, runner, run }: Scope, deep = false): Position {
   const top = runner.graph?.top ?? runner.base;
   const bases = new Map<ProjectTasks, Surroundings>([[top.project, top], [project, runner.base]]);
   return {
@@ -220,6 +195,7 @@ async function visitTask(given: Task, input: TaskInput | undefined, outer: Posit
     closings.unshift([closingOf(task, layer), at]);
   }
   node.input = input;
+  node.position = around ? { ...at, activeHooks: outer.activeHooks } : at;
   node.cwd = at.cwd;
   node.env = at.env;
   node.children.push(await visit(task.body, at));

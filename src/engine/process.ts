@@ -26,6 +26,7 @@ export async function runProcess(command: Command, env: Env, scope: Scope, activ
   if (queued) await unlessAborted(scope.signal, queued);
 
   const pumps: Pump[] = [];
+  scope.run.writers.begun++;
   try {
     const launches = launchesFor(command, env, scope.cwd);
     const output = outlet ? "pipe" : "inherit";
@@ -50,9 +51,13 @@ export async function runProcess(command: Command, env: Env, scope: Scope, activ
     scope.run.live.add(life);
     return await life;
   } finally {
+    scope.run.writers.ended++;
     outlet?.close();
     // A process left in the background keeps its label for as long as the run lasts.
-    for (const pump of pumps) if (!pump.done) scope.run.closers.push(() => pump.cancel());
+    for (const pump of pumps.filter(({ done }) => !done)) {
+      scope.run.closers.push(() => pump.cancel());
+      if (scope.call.trail) (scope.call.trail.openPipes ??= []).push(pump.ended);
+    }
   }
 }
 

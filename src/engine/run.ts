@@ -4,7 +4,6 @@ import { messageOf, UserError } from "../tasks/errors.ts";
 import type { Failure, Outcome } from "../tasks/events.ts";
 import type { ProjectTasks, Runner, Step } from "../tasks/steps.ts";
 import { type StopReason, unlessAborted } from "./abort.ts";
-import type { Prediction } from "./caching/predict.ts";
 import { execute } from "./execute.ts";
 import { inheritedFrames } from "./frames.ts";
 import { worst } from "./guard.ts";
@@ -13,6 +12,7 @@ import { nodesOf, type Outline, taskOf } from "./outline-tree.ts";
 import { NO_INPUT } from "./policies/input.ts";
 import { stopOptions } from "./process.ts";
 import type { RunnerState, RunOptions, RunState, Scope } from "./scope.ts";
+import type { Prediction } from "./skipping/predict.ts";
 import { TRACE_VARIABLE } from "./trail.ts";
 
 const KILL_TIMEOUT = 5000;
@@ -28,6 +28,7 @@ export class Run implements RunState {
   readonly closers: (() => void)[] = [];
   readonly waiting: Set<(error: unknown) => void> = new Set();
   readonly execute: (step: Step, scope: Scope) => Promise<Outcome> = execute;
+  readonly writers: RunState["writers"] = { begun: 0, ended: 0 };
   activities = 0;
   spawned = 0;
   killed = 0;
@@ -55,7 +56,7 @@ export class Run implements RunState {
   async start(step: Request): Promise<Outcome> {
     const scope = this.#rootScope(step);
     const reportFile = scope.env.get(TRACE_VARIABLE);
-    const report = reportFile && (await import("./freshness/nested.ts")).reportTo(reportFile, scope);
+    const report = reportFile && (await import("./skipping/calls.ts")).reportTo(reportFile, scope);
     await this.supervisor.prepareTerminal();
     process.on("beforeExit", this.#abandonFunctions);
     const ofSteps = await execute(step, scope);
@@ -82,10 +83,10 @@ export class Run implements RunState {
     return outline(step, this.#rootScope(step), deep);
   }
 
-  /** Whether each cached task in the request's outline would hit. */
-  async predictHits(step: Request, plan: Outline): Promise<Map<Outline, Prediction>> {
-    if (!nodesOf(plan).some((node) => taskOf(node)?.cache)) return new Map();
-    return (await import("./caching/predict.ts")).predictHits(plan, this.#rootScope(step));
+  /** What would be decided for each task in the request's outline that can be skipped. */
+  async predict(step: Request, plan: Outline): Promise<Map<Outline, Prediction>> {
+    if (!nodesOf(plan).some((node) => taskOf(node)?.cache || taskOf(node)?.inputs)) return new Map();
+    return (await import("./skipping/predict.ts")).predict(plan, this.#rootScope(step));
   }
 
   /** Stops the run. Each further call kills whatever is running then, cleanup included. */

@@ -82,6 +82,8 @@ export interface Trail {
   /** Set where a task around it wants to hear from every xrun that is started below. */
   reportPrefix?: string;
   isCutShort?: boolean;
+  /** For each pipe that a process in the background kept open past the end of its command, the end of that. */
+  openPipes?: Promise<void>[];
 }
 
 export interface TrailStep {
@@ -224,6 +226,8 @@ export interface RunState {
   readonly waiting: Set<(error: unknown) => void>;
   activities: number;
   spawned: number;
+  /** The commands, functions and file steps that have begun, and that have ended. Any of them may write files. */
+  readonly writers: { begun: number; ended: number };
   /** How many commands were ended through their handles, which leaves their work half done. */
   killed: number;
   ranFunctions: boolean;

@@ -1,6 +1,7 @@
 // Notes what each task really ran. Freshness and the cache read it afterwards; a run with neither never does.
 import { startEnv } from "../host/mod.ts";
 import { MANAGER_PROGRAMS } from "../project/managers/names.ts";
+import type { Outcome } from "../tasks/events.ts";
 import { mentionsRunner } from "../tasks/runners.ts";
 import type { Command, FunctionStep, Task } from "../tasks/steps.ts";
 import type { Scope, Trail, TrailStep } from "./scope.ts";
@@ -91,6 +92,12 @@ export function noteProcess(
   noted.isProcess = true;
   const report = askForReport(noted);
   if (report) env[TRACE_VARIABLE] = report;
+}
+
+/** For a step that may write files. What was seen of the disk before it, or while it runs, is not used again. */
+export function asWriter({ run: { writers } }: Scope, work: Promise<Outcome>): Promise<Outcome> {
+  writers.begun++;
+  return work.finally(() => writers.ended++);
 }
 
 export function inheritedNames(): string[] {

@@ -27,10 +27,11 @@ export function messageFor(event: RunEvent, { level, summarize }: LogSettings, p
       return level === "verbose" ? say(`there is no task "${event.name}", which is optional`) : undefined;
     case "ready":
       return level === "quiet" ? undefined : say("is ready", event.activity);
-    case "end":
-      return level !== "quiet" && event.activity.status === "fresh"
-        ? say(whySkipped(event.activity), event.activity)
-        : undefined;
+    case "end": {
+      // A hit shows its log, and is counted at the end.
+      const isTold = event.activity.restoredFrom ? level === "verbose" : level !== "quiet";
+      return isTold && event.activity.status === "fresh" ? say(whySkipped(event.activity), event.activity) : undefined;
+    }
     case "start": {
       const { command, beside, silent, label } = event.activity;
       if (command === undefined || level === "quiet" || (level === "normal" && (beside || silent))) return undefined;

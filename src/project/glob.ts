@@ -1,6 +1,7 @@
 // Finds files by glob. docs/file-steps.md says what each form matches.
 import path from "node:path";
 import { isExclusion } from "../tasks/patterns.ts";
+import type { Finds } from "./files/walk.ts";
 import { ignoresCase } from "./globs/letter-case.ts";
 import { type Alternative, parseGlob } from "./globs/parse.ts";
 import { endsAt, enterPath, type Part, toParts } from "./globs/parts.ts";
@@ -96,7 +97,7 @@ export class Globs {
   }
 
   /** Sorted. */
-  find(): string[] {
+  find(finds: Finds = this.#options.find): string[] {
     const onlyFiles = this.#options.find === "files";
     const found = new Set<string>();
     for (const include of this.#includes) {
@@ -113,7 +114,7 @@ export class Globs {
       if (included.length === 0) continue;
       const prefix = relative === "" ? "" : `${relative}/`;
       const start = { absolute: base, prefix, included, excluded: enterPath(include.excluded, base) };
-      walk(start, { cwd: this.cwd, onlyFiles }, found);
+      walk(start, { cwd: this.cwd, finds }, found);
     }
     return [...found].sort();
   }

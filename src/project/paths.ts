@@ -53,3 +53,8 @@ export function isInside(folder: string, file: string): boolean {
 export function showPath(file: string): string {
   return isInside(process.cwd(), file) ? path.relative(process.cwd(), file) || "." : file;
 }
+
+/** With `/`, on every system. */
+export function relativePath(from: string, to: string): string {
+  return path.relative(from, to).replaceAll(path.sep, "/");
+}

@@ -60,7 +60,7 @@ function offerIn(folder: string): Offer | "none" | "missing" {
   if (!stats?.size) return "missing";
   const stamp = stampOf(stats);
   const offer = offers.get(stamp) ?? readOffer(textOf(file, stats) ?? "");
-  if (isSettled(stats)) offers.set(stamp, offer);
+  if (isSettled(stats.ctimeMs)) offers.set(stamp, offer);
   return offer;
 }
 

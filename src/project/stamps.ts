@@ -23,7 +23,7 @@ export function haveSameStamp(a: Stats, b: Stats): boolean {
 }
 
 /** A file that changed within the last tick of the file system's clock could change again and keep its stamp. */
-export function isSettled({ ctimeMs }: Stats, now: number = Date.now()): boolean {
+export function isSettled(ctimeMs: number, now: number = Date.now()): boolean {
   return now - ctimeMs > (ctimeMs % 1000 === 0 ? 2500 : 50);
 }
 

@@ -19,7 +19,7 @@ export function textOf(file: string, stats: Stats): string | undefined {
   const known = remembered.get(file);
   if (known && haveSameStamp(known.stats, stats)) return known.text;
   const text = readAndDecode(file, stats);
-  if (text !== undefined && stats.isFile() && isSettled(stats)) remembered.set(file, { stats, text });
+  if (text !== undefined && stats.isFile() && isSettled(stats.ctimeMs)) remembered.set(file, { stats, text });
   return text;
 }
 

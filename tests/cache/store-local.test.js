@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
@@ -57,21 +58,20 @@ storeTest("only what differs is written, and outputs that are right need no arch
 
   const entry = fs.readFileSync(here.entryFile());
   fs.writeFileSync(here.entryFile(), entry.fill(0, 128, 150));
-  assert.deepEqual((await here.restore({ beforeChange: assert.fail })).changed, []);
+  assert.deepEqual((await here.restore()).changed, []);
 
   here.write({ "dist/a.js": "z" });
   fs.utimesSync(here.path("dist/a.js"), mtime, mtime);
   assert.deepEqual(await here.restore(), { hit: false, reason: "its entry is damaged" });
 });
 
-storeTest("the caller is asked before a change, and the outputs are then looked at again", async (here) => {
+storeTest("a look-up touches nothing, and tells whether the outputs are right already", async (here) => {
   here.write({ "dist/a.js": "a" });
   await here.save();
+  const isInPlace = async () => (await here.run((cache) => cache.find(KEY, here.outputs()))).isInPlace;
+  assert.equal(await isInPlace(), true);
   here.remove("dist");
-  assert.equal((await here.restore({ beforeChange: () => false })).hit, false);
-  assert.deepEqual(here.tree(), {});
-  const beforeChange = () => (here.write({ "dist/a.js": "a" }), true);
-  assert.deepEqual((await here.restore({ beforeChange })).changed, []);
+  assert.deepEqual([await isInPlace(), here.tree()], [false, {}]);
 });
 
 storeTest("globs say what is saved and what counts as a stray", async (here, there) => {
@@ -115,8 +115,10 @@ storeTest("the cache may be on another file system", async (here) => {
 storeTest("what git tracks is not deleted, and is replaced only if the task wrote it", async (here) => {
   here.write({ "dist/generated.js": "1", "dist/folder/a": "" });
   await here.save();
-  here.tracked = ["dist/generated.js", "dist/kept/.gitkeep", "dist/folder"];
-  here.write({ "dist/generated.js": "2", "dist/kept/.gitkeep": "", "dist/kept/stray": "" });
+  here.write({ ".gitignore": "dist", "dist/generated.js": "2", "dist/kept/.gitkeep": "", "dist/kept/stray": "" });
+  const git = (...args) => execFileSync("git", args, { cwd: here.root, stdio: "pipe" });
+  git("init");
+  git("add", "--force", "dist/generated.js", "dist/kept/.gitkeep");
   assert.deepEqual(
     (await here.restore()).changed,
     ["dist/kept/stray", "dist/generated.js"].map((name) => here.path(name)),
@@ -125,6 +127,7 @@ storeTest("what git tracks is not deleted, and is replaced only if the task wrot
 
   here.remove("dist/folder");
   here.write({ "dist/folder": "tracked" });
+  git("add", "--force", "dist/folder");
   assert.equal((await here.restore()).reason, "dist/folder is in the way, and git tracks it");
 
   await here.save({ startedAt: Date.now() + 60_000 });
@@ -177,7 +180,7 @@ storeTest("an entry that is damaged anywhere is a miss that touches nothing, or 
   }
   assert.ok(misses > entry.length / 5);
 
-  fs.writeFileSync(here.entryFile(), entry.with("xrun-cache ".length, "2".charCodeAt(0)));
+  fs.writeFileSync(here.entryFile(), entry.with("xrun-cache ".length, "3".charCodeAt(0)));
   assert.equal((await here.restore()).reason, "its entry is of another version");
   fs.writeFileSync(here.entryFile(sha256("other")), entry);
   assert.equal((await here.restore({ key: sha256("other") })).reason, "its entry was saved under another key");
@@ -226,6 +229,9 @@ storeTest("--cache says which store is read and which is written", async (here) 
   const cases = [["", false, undefined], ["local:r", false, undefined], ["local:w", true, undefined]];
   for (const [modes, saved, source] of [...cases, ["local:r,remote:", false, "local"]]) {
     here.modes = modes;
-    assert.deepEqual([await here.save(), await here.run((cache) => cache.has(KEY))], [saved, source], modes);
+    assert.deepEqual([await here.save(), (await here.run((cache) => cache.find(KEY, here.outputs(), true))).source], [
+      saved,
+      source,
+    ], modes);
   }
 });

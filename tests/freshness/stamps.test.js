@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import assert from "node:assert/strict";
-import { readStamps, readStates } from "../../src/engine/freshness/files.ts";
+import { Files } from "../../src/project/files/files.ts";
 
 function withFileOfAge(age, work) {
   const folder = fs.mkdtempSync(path.join(tmpdir(), "xrun-test-"));
@@ -19,13 +19,18 @@ function withFileOfAge(age, work) {
   }
 }
 
+/** Within one run, and in the next. */
 function isReadAgain(folder) {
-  const { stamp } = readStates(["file"], folder, undefined).get("file");
-  return readStates(["file"], folder, new Map([["file", { stamp, hash: "old" }]])).get("file").hash !== "old";
+  const newFiles = () => new Files(folder, path.join(folder, "cache"), () => undefined);
+  const files = newFiles();
+  const earlier = files.read(["file"], folder);
+  earlier.hashes[0] = "old";
+  return [files.read(["file"], folder), newFiles().read(["file"], folder, earlier)].map(({ hashes }) =>
+    hashes[0] !== "old"
+  );
 }
 
 Deno.test("the stamp of a file that has just changed vouches for nothing", () => {
-  const areSettled = (folder) => readStamps(["file"], folder).areSettled;
-  assert.deepEqual([withFileOfAge(5, isReadAgain), withFileOfAge(5, areSettled)], [true, false]);
-  assert.deepEqual([withFileOfAge(5000, isReadAgain), withFileOfAge(5000, areSettled)], [false, true]);
+  assert.deepEqual(withFileOfAge(5, isReadAgain), [true, true]);
+  assert.deepEqual(withFileOfAge(5000, isReadAgain), [false, false]);
 });

@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { openWorkTree } from "../../src/project/git/work-tree.ts";
+import { WorkTree } from "../../src/project/git/work-tree.ts";
 import { assert, fc, property } from "../support/properties.js";
 
 const FOLDERS = ["", "a/", "build/", "a/build/", "a/build/x y/", "a/[b]/", "build/a/"];
@@ -27,7 +27,7 @@ async function inFolder(files, work) {
   }
 }
 
-const listed = async (root) => (await openWorkTree(root)).list(root).sort();
+const listed = (root) => new WorkTree(root).list(root);
 
 property(
   "the same files as git lists, with and without a repository",
@@ -55,7 +55,7 @@ Deno.test("a project in an ignored folder of another repository still has files"
   inFolder({ ".gitignore": "*", "p/.gitignore": "out", "p/src/f": "", "p/out/f": "" }, async (root, git) => {
     git("init");
     assert.deepEqual(await listed(path.join(root, "p")), [".gitignore", "src/f"]);
-    assert.deepEqual((await openWorkTree(root)).list(path.join(root, "p")).sort(), [".gitignore", "src/f"]);
+    assert.deepEqual(await new WorkTree(root).list(path.join(root, "p")), [".gitignore", "src/f"]);
   }));
 
 Deno.test(
@@ -66,6 +66,13 @@ Deno.test(
       for (const [name, target] of Object.entries(links)) fs.symlinkSync(target, path.join(root, "p", name));
       fs.symlinkSync("../p", path.join(root, "shared", "back"));
       const files = await listed(path.join(root, "p"));
-      assert.deepEqual(files.filter((file) => !file.includes("back")), ["f", "file", "folder/g"]);
+      assert.deepEqual(files.filter((file) => !file.includes("back")), [
+        "dangling",
+        "f",
+        "file",
+        "folder",
+        "folder/g",
+        "up",
+      ]);
     }),
 );

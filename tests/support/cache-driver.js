@@ -1,25 +1,31 @@
 // Uses the cache under whichever runtime starts it. Takes a list of jobs as JSON, runs them at once, and prints results.
 import process from "node:process";
-import { openCache } from "../../src/cache/mod.ts";
+import { Cache } from "../../src/cache/mod.ts";
 import { DEFAULT_MODES, parseCacheModes } from "../../src/cache/modes.ts";
+import { Outputs } from "../../src/cache/outputs.ts";
+import { Files } from "../../src/project/files/files.ts";
+import { restoreFrom } from "./cache-use.js";
 
 /** Each action is `[method, key]`. */
 async function runJob({ root, folder, env, modes = DEFAULT_MODES, actions }) {
   const report = { results: [], warnings: [], progress: [] };
-  const cache = openCache({
+  const cache = new Cache({
     folder,
     modes: parseCacheModes(modes),
     env,
     onWarning: (message) => report.warnings.push(message),
     onProgress: (progress) => report.progress.push(progress),
   });
-  const target = { label: "build", root, outputs: [{ cwd: root, patterns: ["dist/**"] }], isTracked: () => false };
+  const target = { label: "build", root, globs: [{ cwd: root, patterns: ["dist/**"] }] };
+  const newOutputs = () => new Outputs(target, new Files(root, folder, () => undefined));
   for (const [method, key] of actions) {
-    if (method === "has") report.results.push(await cache.has(key) ?? "miss");
+    if (method === "has") report.results.push((await cache.find(key, newOutputs(), true)).source ?? "miss");
     else if (method === "save") {
-      report.results.push(await cache.save(key, { ...target, log: cache.recordLog(), startedAt: 0, duration: 7 }));
+      const outputs = newOutputs();
+      outputs.look(0);
+      report.results.push(await cache.save(key, { outputs, log: cache.recordLog(), duration: 7 }));
     } else {
-      const result = await cache.restore(key, target);
+      const result = await restoreFrom(cache, key, newOutputs);
       await result.replay?.();
       report.results.push(result.source ?? result.reason ?? "miss");
     }

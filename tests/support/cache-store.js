@@ -6,8 +6,11 @@ import path from "node:path";
 import { gzipSync } from "node:zlib";
 import tar from "tar-stream";
 import { headerFor } from "../../src/cache/entry.ts";
-import { openCache } from "../../src/cache/mod.ts";
+import { Cache } from "../../src/cache/mod.ts";
 import { DEFAULT_MODES, parseCacheModes } from "../../src/cache/modes.ts";
+import { Outputs } from "../../src/cache/outputs.ts";
+import { Files } from "../../src/project/files/files.ts";
+import { restoreFrom } from "./cache-use.js";
 import { WINDOWS } from "./runtimes.js";
 
 export const sha256 = (data) => createHash("sha256").update(data).digest("hex");
@@ -17,7 +20,6 @@ export class Checkout {
   warnings = [];
   progress = [];
   patterns = ["dist/**"];
-  tracked = [];
   modes = DEFAULT_MODES;
   env = {};
 
@@ -62,18 +64,15 @@ export class Checkout {
     return path.join(this.folder, "entries", `${key}.entry`);
   }
 
-  get target() {
-    return {
-      label: "build",
-      root: this.root,
-      outputs: [{ cwd: this.root, patterns: this.patterns }],
-      isTracked: (file) => this.tracked.some((name) => this.path(name) === file),
-    };
+  /** With nothing known of them from before. */
+  outputs(signal) {
+    const target = { label: "build", root: this.root, globs: [{ cwd: this.root, patterns: this.patterns }], signal };
+    return new Outputs(target, new Files(this.root, this.folder, () => undefined));
   }
 
   /** One run's use of the cache. */
   async run(use) {
-    const cache = openCache({
+    const cache = new Cache({
       folder: this.folder,
       modes: parseCacheModes(this.modes),
       env: this.env,
@@ -90,19 +89,21 @@ export class Checkout {
   saveWith(cache, { key = KEY, log = [], startedAt = 0 } = {}) {
     const recorder = cache.recordLog();
     for (const [stream, text] of log) recorder.write(stream, Buffer.from(text));
-    return cache.save(key, { ...this.target, log: recorder, startedAt, duration: 1234 });
+    const outputs = this.outputs();
+    outputs.look(startedAt);
+    return cache.save(key, { outputs, log: recorder, duration: 1234 });
   }
 
   /** A hit has its `log`, with neighbouring pieces of one stream joined. */
-  async restoreWith(cache, { key = KEY, ...more } = {}) {
-    const result = await cache.restore(key, { ...this.target, ...more });
+  async restoreWith(cache, { key = KEY, signal } = {}) {
+    const result = await restoreFrom(cache, key, () => this.outputs(signal));
     if (!result.hit) return result;
     const log = [];
     await result.replay((stream, bytes) => {
       if (log.at(-1)?.[0] !== stream) log.push([stream, ""]);
       log.at(-1)[1] += Buffer.from(bytes).toString("latin1");
     });
-    return { ...result, log };
+    return { ...result, log, changed: result.changed.map((name) => this.path(name)) };
   }
 
   save(options) {
@@ -126,7 +127,7 @@ export function storeTest(name, test, { posix = false, ignore = false } = {}) {
   });
 }
 
-/** An entry with sound hashes, of items that xrun itself would not save. A file's item has its `text`. */
+/** An entry of version 1 with sound hashes, of items that xrun itself would not save. A file's item has its `text`. */
 export async function forgeEntry(items, { key = KEY, padding = 0 } = {}) {
   const members = tar.pack();
   for (const { path, text } of items.filter((item) => "text" in item)) members.entry({ name: path }, text);
@@ -139,5 +140,5 @@ export async function forgeEntry(items, { key = KEY, padding = 0 } = {}) {
   );
   const fields = { key, duration: 1, archiveBytes: archive.length, logBytes: 0, logHash: sha256(""), items: listed };
   const manifest = Buffer.from(JSON.stringify(fields));
-  return Buffer.concat([headerFor(manifest), archive, manifest]);
+  return Buffer.concat([headerFor(manifest, 1), archive, manifest]);
 }

@@ -1,5 +1,5 @@
 // The bodies of requests and answers, which stream from and to files.
-import { closeSync, fstatSync, openSync } from "node:fs";
+import { closeSync, openSync } from "node:fs";
 import { noteGarbage } from "../../host/memory.ts";
 import { messageOf } from "../../tasks/errors.ts";
 import { chunksOf, type Span, writeAll } from "../bytes.ts";
@@ -7,15 +7,6 @@ import { MAX_ENTRY_BYTES, showSize } from "../limits.ts";
 import { Damaged, Unusable } from "../unusable.ts";
 import type { Response } from "./client.ts";
 import type { Transfer } from "./transfer.ts";
-
-export async function withFile<T>(file: string, use: (body: Span) => Promise<T>): Promise<T> {
-  const fd = openSync(file, "r");
-  try {
-    return await use({ fd, start: 0, size: fstatSync(fd).size });
-  } finally {
-    closeSync(fd);
-  }
-}
 
 export async function* counted(body: Span, transfer: Transfer): AsyncGenerator<Uint8Array> {
   transfer.begin(body.size);

@@ -2,7 +2,6 @@
 import http from "node:http";
 import https from "node:https";
 import { runtime } from "../../host/mod.ts";
-import { feed } from "../streams.ts";
 import type { RemoteSettings } from "./settings.ts";
 
 export interface Request {
@@ -93,6 +92,22 @@ export class Client {
     if (team) url.searchParams.set("slug", team);
     return url;
   }
+}
+
+/** Sends the chunks no faster than the server takes them. `pipeline` does that differently in each runtime. */
+async function feed(request: http.ClientRequest, chunks: AsyncIterable<Uint8Array>): Promise<void> {
+  let failure: Error | undefined;
+  let wake = () => {};
+  const fail = (error?: Error) => {
+    failure ??= error ?? new Error("the stream was closed early");
+    wake();
+  };
+  request.on("error", fail).on("close", fail).on("drain", () => wake());
+  for await (const chunk of chunks) {
+    if (!failure && !request.write(chunk) && !failure) await new Promise<void>((resolve) => wake = resolve);
+    if (failure) throw failure;
+  }
+  request.end();
 }
 
 /** Never from https to http. */

@@ -1,10 +1,10 @@
 // A server that speaks Turborepo's protocol. Its troubles are a warning, and never reach the caller.
 import { now } from "../../host/clock.ts";
-import type { Span } from "../bytes.ts";
+import { type Span, withFile } from "../bytes.ts";
 import { Queue } from "../queue.ts";
 import type { CacheOptions, Progress, Target } from "../types.ts";
 import { Damaged, Unusable } from "../unusable.ts";
-import { counted, download, withFile } from "./bodies.ts";
+import { counted, download } from "./bodies.ts";
 import { Client, type Response } from "./client.ts";
 import { Health, isWorthRetrying, Refusal } from "./health.ts";
 import { readRemoteSettings, type RemoteSettings } from "./settings.ts";

@@ -1,6 +1,6 @@
 // Whether a file that was written holds anything new. A formatter or a generator may write the same again.
+import { hashFile } from "../../project/files/files.ts";
 import { statOf } from "../../project/paths.ts";
-import { hashFile } from "../freshness/files.ts";
 import type { Change } from "./changes.ts";
 
 /** Reading a large project beforehand would hold up its first run. The first write to a file that was not read counts. */
@@ -39,7 +39,7 @@ export class Contents {
 /** Undefined for a file that is gone or cannot be read. */
 export function hashOf(file: string): string | undefined {
   try {
-    return hashFile(file, statOf(file)!);
+    return hashFile(file, statOf(file)!.mode);
   } catch {
     return undefined;
   }

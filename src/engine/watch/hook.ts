@@ -1,7 +1,7 @@
 // How a watch takes part in its rounds. Every run loads this file, and none of the rest of the watch.
 import type { Outcome } from "../../tasks/events.ts";
 import type { Call } from "../../tasks/steps.ts";
-import type { Dependencies } from "../freshness/dependencies.ts";
+import type { Dependencies } from "../skipping/dependencies.ts";
 import type { RunState, Scope, Work } from "../scope.ts";
 import type { Services } from "../services/services.ts";
 import type { TaskRun } from "../task-runs.ts";

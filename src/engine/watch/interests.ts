@@ -1,11 +1,11 @@
 // Which files the steps of a run read and write.
 import path from "node:path";
 import { ancestors } from "../../process/search-path.ts";
+import { fileGlobs } from "../../project/files/files.ts";
 import type { WorkTree } from "../../project/git/work-tree.ts";
 import type { Globs } from "../../project/glob.ts";
 import { isInside, statOf } from "../../project/paths.ts";
-import { filesOf, isShared, keyOfFiles, sourceFiles, type TaskFiles } from "../freshness/dependencies.ts";
-import { fileGlobs } from "../freshness/files.ts";
+import { filesOf, isShared, keyOfFiles, sourceFiles, type TaskFiles } from "../skipping/dependencies.ts";
 import { nodesOf, type Outline, taskOf } from "../outline-tree.ts";
 import { envFilesOf } from "../policies/environment.ts";
 import type { Watched } from "./changes.ts";
@@ -91,7 +91,7 @@ export class Interests implements Watched {
   }
 
   readIgnoreRulesAgain(): void {
-    this.#workTree.readRulesAgain();
+    this.#workTree.lookAgain();
   }
 
   /** The tasks that name the file in `inputs` or `envFile`. */
@@ -121,8 +121,8 @@ export class Interests implements Watched {
   #declare(node: Outline, files: TaskFiles, isLearned: boolean): Globs {
     const key = keyOfFiles(files);
     this.#known.set(key, (this.#known.get(key) ?? new Set<Outline>()).add(node));
-    const inputs = fileGlobs(files.inputs, files.cwd);
-    const outputs = fileGlobs(files.outputs, files.cwd);
+    const inputs = fileGlobs(files.inputs, files.cwd, files.isTurbo);
+    const outputs = fileGlobs(files.outputs, files.cwd, files.isTurbo);
     for (const base of inputs.bases) this.#inputs.add(base, { node, globs: inputs, files, isLearned });
     for (const base of outputs.bases) this.#outputs.add(base, { node, globs: outputs, files, isLearned });
     return inputs;

@@ -1,14 +1,14 @@
 // Runs a runner again and again. Fresh tasks skip themselves, and services stay up unless a change concerns them.
 import path from "node:path";
 import { now } from "../../host/clock.ts";
-import { openWorkTree } from "../../project/git/work-tree.ts";
+import { WorkTree } from "../../project/git/work-tree.ts";
 import { PAST_A_TICK } from "../../project/stamps.ts";
 import { type Outcome, STOPPED } from "../../tasks/events.ts";
 import type { Runner } from "../../tasks/steps.ts";
 import { sleep, withController } from "../abort.ts";
 import { emit, notify } from "../activity.ts";
-import type { Dependencies } from "../freshness/dependencies.ts";
-import { cacheFolderOf, workspaceRootOf } from "../freshness/round.ts";
+import { type Dependencies, workspaceRootOf } from "../skipping/dependencies.ts";
+import { cacheFolderOf } from "../skipping/session.ts";
 import { contain } from "../guard.ts";
 import { outline } from "../outline.ts";
 import { nodesOf, type Outline } from "../outline-tree.ts";
@@ -35,7 +35,10 @@ export async function runWatched(step: Runner, scope: Scope): Promise<Outcome> {
   const tree = await outline(step, scope);
   const projects = [...new Set(nodesOf(tree).map((node) => node.project))];
   definition?.follow(projects);
-  const workTree = await openWorkTree(workspaceRootOf(project), cacheFolderOf({ ...scope, project }));
+  const root = workspaceRootOf(project);
+  const workTree = new WorkTree(root, cacheFolderOf(root, scope.run.options));
+  // Until git has answered for a repository, its files would be taken for untracked.
+  for (const each of projects) await workTree.statusOf(path.join(each.root, "package.json"));
   const interests = new Interests(tree, project.root, workTree, await readFoldersOf(projects), globs);
   await new Rounds(step, scope, tree, interests).runUntilStopped();
   return STOPPED;

@@ -1,91 +1,119 @@
-// The files that git does not ignore. Git is asked once what it tracks, and folders are read each time, so that a file
-// which a task has just made is seen. Without git, the .gitignore files decide alone.
-import { type Dirent, readdirSync, realpathSync } from "node:fs";
+// Which files git ignores. Each repository has its own rules, and is asked once what it tracks. Folders are read each
+// time, so that a file which a task has just made is seen. Without git, the .gitignore files decide alone.
+import type { Dirent } from "node:fs";
 import path from "node:path";
 import { ancestors } from "../../process/search-path.ts";
+import { type Filter, walk } from "../files/walk.ts";
 import { isInside, statOf } from "../paths.ts";
-import { globalIgnoreFile, trackedFiles } from "./ask.ts";
-import { IgnoreRules } from "./ignore-rules.ts";
+import { FolderRules } from "./folder-rules.ts";
+import { Repository } from "./repository.ts";
 
 /** Unless git tracks something in them. */
-const ALWAYS_IGNORED = [".git", ".xrun", "node_modules"];
+const NEVER_LISTED = new Set([".git", ".xrun", "node_modules"]);
 
-export interface WorkTree {
-  /** The files in the folder and below it, by their paths from it, with `/`. Links are followed. */
-  list(folder: string): string[];
-  isTracked(file: string): boolean;
-  /** The path need not exist. */
-  isIgnored(file: string, isFolder: boolean): boolean;
-  readRulesAgain(): void;
-}
+/** "unknown" is for a repository of which git will not speak. */
+export type GitStatus = "tracked" | "ignored" | "untracked" | "unknown" | "no repository";
 
-/** `root` is the folder of the project or the workspace. Nothing in `leftOut`, a folder, is ever listed. */
-export async function openWorkTree(root: string, leftOut?: string): Promise<WorkTree> {
-  const top = ancestors(root).find((folder) => statOf(path.join(folder, ".git")));
-  const [files, globalFile] = top ? await Promise.all([trackedFiles(top), globalIgnoreFile(top)]) : [[]];
-  const excludeFiles = top ? [path.join(top, ".git", "info", "exclude"), globalFile!] : [];
-  const readRules = () => new IgnoreRules(top ?? root, root, excludeFiles);
-  let rules = readRules();
-  const tracked = namesByFolder(files, top ?? root);
+export class WorkTree {
+  readonly #root: string;
+  readonly #leftOut: string | undefined;
+  readonly #repositories = new Map<string, Repository>();
+  readonly #folders = new Map<string, FolderRules>();
+  /** Counts the times that a repository was met before git had answered for it. */
+  #guesses = 0;
 
-  const isIgnored = (folder: string, entry: Dirent) =>
-    ALWAYS_IGNORED.includes(entry.name) || rules.ignores(folder, entry.name, entry.isDirectory());
+  /** `root` is the folder of the project or the workspace. Nothing in `leftOut`, a folder, is ever listed. */
+  constructor(root: string, leftOut?: string) {
+    this.#root = root;
+    this.#leftOut = leftOut;
+  }
 
-  const walk = (folder: string, prefix: string, linkTargets: string[], found: string[]): void => {
-    const trackedNames = tracked.get(folder);
-    for (const entry of readdirSync(folder, { withFileTypes: true })) {
-      const { name } = entry;
-      if (!trackedNames?.has(name) && isIgnored(folder, entry)) continue;
-      if (entry.isFile()) {
-        found.push(prefix + name);
-        continue;
-      }
-      const inner = path.join(folder, name);
-      if (inner === leftOut) continue;
-      if (entry.isDirectory()) walk(inner, `${prefix}${name}/`, linkTargets, found);
-      else if (entry.isSymbolicLink()) followLink(inner, prefix + name, linkTargets, found);
-    }
-  };
+  /** For when rules may have changed. */
+  lookAgain(): void {
+    this.#folders.clear();
+  }
 
-  const followLink = (link: string, shown: string, linkTargets: string[], found: string[]): void => {
-    const stats = statOf(link);
-    if (stats?.isFile()) found.push(shown);
-    if (!stats?.isDirectory()) return;
-    const target = realpathSync(link);
-    const leadsBack = linkTargets.includes(target) || isInside(target, realpathSync(path.dirname(link)));
-    if (!leadsBack) walk(link, `${shown}/`, [...linkTargets, target], found);
-  };
-
-  const isTracked = (file: string) => tracked.get(path.dirname(file))?.has(path.basename(file)) ?? false;
-  return {
-    list(folder) {
+  /** The files, links and empty folders below the folder, sorted. Links are followed. */
+  list(folder: string): Promise<string[]> {
+    return this.#withAnswers(() => {
       const found: string[] = [];
-      if (!tracked.has(folder)) rules.startAt(folder);
-      walk(folder, "", [], found);
-      return found;
-    },
-    isTracked,
-    isIgnored(file, isFolder) {
-      if (file === leftOut) return true;
-      return !isTracked(file) && rules.ignores(path.dirname(file), path.basename(file), isFolder);
-    },
-    readRulesAgain() {
-      rules = readRules();
-    },
-  };
-}
+      const rules = this.#rulesIn(folder);
+      if (rules.repository?.state === "asking") return found;
+      walk({ folder, prefix: "", filter: this.#filterFor(folder, rules.asPackage()) }, folder, "inputs", found);
+      return found.sort();
+    });
+  }
 
-/** For each absolute folder, the names in it that are tracked files or lead to some. */
-function namesByFolder(files: string[], top: string): Map<string, Set<string>> {
-  const byRelative = new Map<string, Set<string>>();
-  const add = (file: string): void => {
-    const slash = file.lastIndexOf("/");
-    const folder = slash < 0 ? "" : file.slice(0, slash);
-    const known = byRelative.get(folder);
-    if (known) return void known.add(file.slice(slash + 1));
-    byRelative.set(folder, new Set([file.slice(slash + 1)]));
-    if (folder !== "") add(folder);
-  };
-  for (const file of files) add(file);
-  return new Map([...byRelative].map(([folder, names]) => [path.join(top, folder), names]));
+  /** The path need not exist. */
+  statusOf(file: string, isFolder = false): Promise<GitStatus> {
+    return this.#withAnswers(() => {
+      const rules = this.#rulesIn(path.dirname(file));
+      const name = path.basename(file);
+      if (!rules.repository) return "no repository";
+      if (rules.repository.state !== "answered") return "unknown";
+      if (rules.tracks(name)) return "tracked";
+      return rules.ignores(name, isFolder) ? "ignored" : "untracked";
+    });
+  }
+
+  /** Does not wait for git, and until that has answered for a repository, goes by its files of rules alone. */
+  isIgnored(file: string, isFolder: boolean): boolean {
+    if (file === this.#leftOut) return true;
+    const rules = this.#rulesIn(path.dirname(file));
+    return !rules.tracks(path.basename(file)) && rules.ignores(path.basename(file), isFolder);
+  }
+
+  /** Repositories are found on the way, so the work is done again once git has answered for them. */
+  async #withAnswers<T>(work: () => T): Promise<T> {
+    while (true) {
+      const guesses = this.#guesses;
+      const result = work();
+      if (guesses === this.#guesses) return result;
+      await Promise.all([...this.#repositories.values()].map(({ asked }) => asked));
+    }
+  }
+
+  #filterFor(folder: string, given: FolderRules | ((entries: Dirent[]) => FolderRules)): Filter {
+    let rules: FolderRules;
+    const takes = (entry: Dirent) =>
+      rules.tracks(entry.name) || !(NEVER_LISTED.has(entry.name) || rules.ignores(entry.name, entry.isDirectory()));
+    return {
+      read: (entries) => void (rules = typeof given === "function" ? given(entries) : given),
+      takes,
+      inside: (entry) => {
+        const inner = folder + path.sep + entry.name;
+        if (inner === this.#leftOut || !takes(entry)) return undefined;
+        return this.#filterFor(inner, (entries) => {
+          const has = (name: string) => entries.some((each) => each.name === name);
+          return has(".git") ? this.#atTop(inner) : rules.enter(inner, has(".gitignore"));
+        });
+      },
+    };
+  }
+
+  #rulesIn(folder: string): FolderRules {
+    const known = this.#folders.get(folder);
+    if (known) return known;
+    const rules = this.#find(folder);
+    if (rules.repository?.state !== "asking") this.#folders.set(folder, rules);
+    return rules;
+  }
+
+  #find(folder: string): FolderRules {
+    const hasRepository = (each: string) => statOf(`${each}/.git`) !== undefined;
+    if (hasRepository(folder)) return this.#atTop(folder);
+    const isAbove = !folder.startsWith(this.#root + path.sep);
+    if (isAbove && !ancestors(folder).some(hasRepository)) return FolderRules.at(folder, undefined);
+    const rules = this.#rulesIn(path.dirname(folder)).enter(folder, true);
+    // A project inside an ignored folder is no part of that repository.
+    return isAbove && isInside(folder, this.#root) ? rules.asPackage() : rules;
+  }
+
+  #atTop(top: string): FolderRules {
+    let repository = this.#repositories.get(top);
+    if (!repository || (repository.state !== "asking" && repository.isOutdated)) repository = new Repository(top);
+    this.#repositories.set(top, repository);
+    if (repository.state === "asking") this.#guesses++;
+    return FolderRules.at(top, repository);
+  }
 }

@@ -1,5 +1,5 @@
 // The plan for programs, and as a diagram.
-import type { Prediction } from "../../../engine/caching/predict.ts";
+import type { Prediction } from "../../../engine/skipping/predict.ts";
 import type { Outline } from "../../../engine/outline-tree.ts";
 import { oneLine } from "../../../output/style.ts";
 import type { PlannedTask } from "./tasks.ts";
@@ -14,10 +14,23 @@ export function planAsJson(planned: PlannedTask[], predictions: Map<Outline, Pre
     command: each.command ?? null,
     needs: idsOf(each.needs),
     calls: idsOf(each.calls),
-    key: predictions.get(each.node)?.key ?? null,
-    hit: predictions.get(each.node)?.hit ?? false,
+    ...predictionAsJson(predictions.get(each.node)),
   }));
   return `${JSON.stringify({ tasks }, undefined, 2)}\n`;
+}
+
+function predictionAsJson(prediction: Prediction | undefined): object {
+  const { decision, key } = prediction ?? {};
+  const inputs = key && Object.fromEntries(key.inputs.names.map((name, index) => [name, key.inputs.hashes[index]]));
+  return {
+    key: key?.key ?? null,
+    hit: key !== undefined && decision!.action !== "run",
+    decision: decision?.action ?? null,
+    reason: decision?.action === "run" ? decision.reason : null,
+    keyParts: key
+      ? { recipe: key.recipe, variables: key.variables, inputs, shared: key.shared, needs: key.needs }
+      : null,
+  };
 }
 
 /** An arrow leads from a task to one that it needs, and a dotted one to one that it calls. */

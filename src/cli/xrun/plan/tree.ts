@@ -1,5 +1,7 @@
 // `--dry-run`: the tree of steps, in order.
 import { type Outline, taskOf } from "../../../engine/outline-tree.ts";
+import type { Decision } from "../../../engine/skipping/decide.ts";
+import type { Prediction } from "../../../engine/skipping/predict.ts";
 import { describeStep } from "../../../output/listing.ts";
 import { lineStart, oneLine, type Paint } from "../../../output/style.ts";
 import { showCommand } from "../../../process/quote.ts";
@@ -14,10 +16,17 @@ interface Row {
   children: Row[];
 }
 
+type Predictions = Map<Outline, Prediction>;
+
+interface Drawing {
+  paint: Paint;
+  predictions: Predictions;
+}
+
 /** A longer chain is cut, or the tree would be mostly margin. */
 const DEEPEST = 60;
 
-export function drawTree(plan: Outline, paint: Paint): string {
+export function drawTree(plan: Outline, paint: Paint, predictions: Predictions): string {
   const lines: string[] = [];
   const draw = ({ text, children }: Row, lead: string, margin: string) => {
     lines.push(`${paint("dim", lead)}${text}\n`);
@@ -26,24 +35,25 @@ export function drawTree(plan: Outline, paint: Paint): string {
       draw(child, margin + (isLast ? "└─ " : "├─ "), margin + (isLast ? "   " : "│  "));
     }
   };
-  for (const row of rowsOf(plan, plan.project, paint, 0)) draw(row, "", "");
+  for (const row of rowsOf(plan, plan.project, { paint, predictions }, 0)) draw(row, "", "");
   return lines.join("");
 }
 
 /** Rows below one another run in series, so only a group that runs side by side needs a row of its own. */
-function rowsOf(node: Outline, above: ProjectTasks, paint: Paint, depth: number): Row[] {
+function rowsOf(node: Outline, above: ProjectTasks, drawing: Drawing, depth: number): Row[] {
   if (depth > DEEPEST) return [{ text: "…", children: [] }];
   const depthBelow = taskOf(node)?.name ? depth + 1 : depth;
-  const branches = node.children.map((child) => rowsOf(child, node.project, paint, depthBelow));
-  const rows = rowsOfStep(node, branches, above, paint);
-  return node.role && rows.length > 0 ? [roleRow(node.role, rows, paint)] : rows;
+  const branches = node.children.map((child) => rowsOf(child, node.project, drawing, depthBelow));
+  const rows = rowsOfStep(node, branches, above, drawing);
+  return node.role && rows.length > 0 ? [roleRow(node.role, rows, drawing.paint)] : rows;
 }
 
 /** `branches` holds the rows of each child. */
-function rowsOfStep(node: Outline, branches: Row[][], above: ProjectTasks, paint: Paint): Row[] {
+function rowsOfStep(node: Outline, branches: Row[][], above: ProjectTasks, drawing: Drawing): Row[] {
   const { step } = node;
+  const { paint } = drawing;
   const children = branches.flat();
-  if (taskOf(node)?.name) return [taskRow(node, children, above, paint)];
+  if (taskOf(node)?.name) return [taskRow(node, children, above, drawing)];
   if (step.kind === "parallel" && node.children.length > 1) return [groupRow(node, step, branches, paint)];
   if (step.kind === "command") {
     // A part of a script that xrun leaves to a real process would only repeat the script.
@@ -60,12 +70,12 @@ function rowsOfStep(node: Outline, branches: Row[][], above: ProjectTasks, paint
   return children;
 }
 
-function taskRow(node: Outline, children: Row[], above: ProjectTasks, paint: Paint): Row {
+function taskRow(node: Outline, children: Row[], above: ProjectTasks, { paint, predictions }: Drawing): Row {
   const task = taskOf(node)!;
   const member = node.project === above ? "" : `${node.project.membership!.id}#`;
   const args = node.step.kind === "task" ? node.step.args : [];
   const title = lineStart(showCommand(member + (task.display?.label ?? shortName(task)), args));
-  const notes = notesOf(node).join(", ");
+  const notes = oneLine(notesOf(node, predictions.get(node)).join(", "));
   const text = [paint("cyan", title), paint("dim", notes && `(${notes})`)].filter(Boolean).join(" ");
   const [first] = children;
   if (children.length === 1 && first.kind === "action") {
@@ -90,16 +100,20 @@ function roleRow(role: string, rows: Row[], paint: Paint): Row {
   return { text, children: first.children };
 }
 
-function notesOf(node: Outline): string[] {
-  const { ready, cache, inputs, retry, timeout, ignoreError, isPlaceholder } = taskOf(node)!;
+function notesOf(node: Outline, prediction: Prediction | undefined): string[] {
+  const { ready, cache, retry, timeout, ignoreError, isPlaceholder } = taskOf(node)!;
   if (node.sameAs) return ["as above"];
   return [
     isPlaceholder && "no such task here",
     ready && "a service",
-    cache && !ready && "cached",
-    inputs && !cache && !ready && "skipped while fresh",
+    prediction && describeDecision(prediction.decision, Boolean(cache)),
     retry?.tries && `retry ${retry.tries}`,
     timeout && `timeout ${formatDuration(timeout)}`,
     ignoreError && "may fail",
   ].filter((text) => typeof text === "string");
+}
+
+function describeDecision(decision: Decision, isCached: boolean): string {
+  if (decision.action !== "run") return isCached ? "hit" : "fresh";
+  return `${isCached ? "miss" : "stale"}: ${decision.reason}`;
 }

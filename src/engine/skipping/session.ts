@@ -1,0 +1,99 @@
+// What the tasks of one workspace share for a run, or for one round of a watch: Files, the Log, and the cache.
+import path from "node:path";
+import type { Cache } from "../../cache/mod.ts";
+import { Files } from "../../project/files/files.ts";
+import type { GlobList } from "../../project/globs/overlap.ts";
+import { findWorkspaceRoot } from "../../project/workspace/root.ts";
+import { formatDuration } from "../../tasks/duration.ts";
+import type { ProjectTasks } from "../../tasks/steps.ts";
+import { emit, withOutput } from "../activity.ts";
+import type { RunOptions, Scope } from "../scope.ts";
+import { workspaceRootOf } from "./dependencies.ts";
+import { type Entry, Log } from "./log.ts";
+import type { Node } from "./node.ts";
+
+/** The outputs of a cached task that has been reached. */
+export interface Claim extends GlobList {
+  node: Node;
+  /** Resolves once it has been restored, or has missed. */
+  lookedUp: Promise<unknown>;
+  /** Another task writes there at the same time. */
+  isShared?: boolean;
+}
+
+const sessionsByRound = new WeakMap<object, Map<string, Promise<Session>>>();
+
+export function sessionOf({ runner: { graph }, project }: Scope): Promise<Session> {
+  const sessions = sessionsByRound.get(graph.round) ?? new Map<string, Promise<Session>>();
+  sessionsByRound.set(graph.round, sessions);
+  const root = workspaceRootOf(project);
+  if (!sessions.has(root)) {
+    const opening = openSession(project, graph.top);
+    sessions.set(root, opening);
+    graph.round.enders.push(async () => (await opening).close());
+  }
+  return sessions.get(root)!;
+}
+
+/** A member's tasks are in its workspace's Log, also where a program has opened that member alone. */
+export async function openSession(project: ProjectTasks, top: Scope): Promise<Session> {
+  const root = workspaceRootOf(project);
+  const logRoot = project.membership ? root : await findWorkspaceRoot(root).catch(() => undefined);
+  return new Session(root, logRoot ?? root, top);
+}
+
+export function cacheFolderOf(root: string, { cache }: RunOptions): string {
+  return path.resolve(root, cache?.folder ?? ".xrun/cache");
+}
+
+export class Session {
+  readonly files: Files;
+  readonly log: Log;
+  /** The scope of the runner that was the first to ask. */
+  readonly top: Scope;
+  /** Set by the first cached task. */
+  cache: Cache | undefined;
+  /** By the folder of their project. */
+  readonly claims: Map<string, Claim[]> = new Map();
+  readonly totals = { hits: 0, remoteHits: 0, misses: 0, timeSaved: 0 };
+
+  constructor(root: string, logRoot: string, top: Scope) {
+    const { writers, options } = top.run;
+    const epochs = () => writers.begun === writers.ended ? writers.ended : undefined;
+    this.files = new Files(root, cacheFolderOf(root, options), epochs);
+    this.log = new Log(path.join(logRoot, ".xrun"));
+    this.top = top;
+  }
+
+  /** The Log's last word on a task, as of this epoch. */
+  entryOf(name: string): Entry | undefined {
+    this.files.once("log", () => this.log.catchUp());
+    return this.log.get(name);
+  }
+
+  /** For what only saves time or explains, and so may be lost. */
+  note(name: string, record: object): void {
+    try {
+      this.log.succeed(name, record);
+    } catch {
+      // The files are read again next time.
+    }
+  }
+
+  /** A nested runner may be the first to ask, and its reporter has ended before the round has. */
+  say(level: "warn" | "info", message: string): void {
+    let { channel } = this.top.output;
+    while (channel.outer) channel = channel.outer;
+    emit(withOutput(this.top, { channel }), { type: "notice", level, message });
+  }
+
+  async close(): Promise<void> {
+    await this.cache?.close(this.top.run.signal);
+    this.log.compact();
+    const { hits, remoteHits, misses, timeSaved } = this.totals;
+    if (hits + misses === 0) return;
+    const ofHits = `${hits} ${hits === 1 ? "hit" : "hits"}${remoteHits > 0 ? ` (${remoteHits} remote)` : ""}`;
+    const ofMisses = `${misses} ${misses === 1 ? "miss" : "misses"}`;
+    this.say("info", `cache: ${ofHits}, ${ofMisses}, ${formatDuration(timeSaved)} saved`);
+  }
+}
