@@ -1,7 +1,7 @@
 // Compares xrun with its peers, and prints Markdown. Progress, and the spread of each row, go to standard error.
 import path from "node:path";
 import { parseArgs } from "node:util";
-import { measureCache } from "./bench/cache.ts";
+import { CACHE_WORKLOADS, GIGABYTE_ROW, measureCache, measureGigabyte } from "./bench/cache.ts";
 import { measureFloods } from "./bench/flood.ts";
 import { type Effort, measure } from "./bench/measure.ts";
 import * as report from "./bench/report.ts";
@@ -11,7 +11,7 @@ import { ROOT } from "./bundle.ts";
 
 const CHOICES = {
   parts: ["times", "scale", "flood", "cache"],
-  rows: WORKLOADS.map(({ id }) => id),
+  rows: [...[...WORKLOADS, ...CACHE_WORKLOADS].map(({ id }) => id), GIGABYTE_ROW],
   contenders: [...FORMS, ...PEERS, ...FLOORS],
 };
 
@@ -20,15 +20,17 @@ const QUICK_CACHE_RUNS = 7;
 
 const HELP = `Usage: deno task bench [options]
 
-  --quick            Only the rows that have goals, and the contenders that those and the headline need
+  --quick            Only the rows that have goals for time, and the contenders that those and the headline need
   --parts LIST       ${CHOICES.parts.join(",")}
   --rows LIST        ${CHOICES.rows.join(",")}
+                     Without --parts, only these rows are run
   --contenders LIST  ${CHOICES.contenders.join(",")}
   --runs N           Timed runs of each contender (21)
   --seconds N        A contender that would take longer than this on a row runs fewer times, but at least 3 (10)
   --flood-mb N       How much output the slow reader gets (1024)
   --peers FOLDER     Install the peers here, once (beside the tools of the tests)
   --binary FILE      Measure this in the place of dist/xrun. Repeat it to compare builds; goals judge the first
+  --keep             Keep the generated projects, as for profiling, and print their folder
 
 Exits with 1 if a form of xrun did not do its work. A missed goal is only reported.`;
 
@@ -43,6 +45,7 @@ const { values: options } = parseArgs({
     "flood-mb": { type: "string", default: "1024" },
     "peers": { type: "string" },
     "binary": { type: "string", multiple: true, default: [path.join(ROOT, "dist", "xrun")] },
+    "keep": { type: "boolean", default: false },
     "help": { type: "boolean" },
   },
 });
@@ -73,20 +76,26 @@ if (options.help) {
 }
 if (process.platform === "win32") refuse("the workloads need POSIX tools.");
 
-const parts = chosen("parts", options.quick ? QUICK_PARTS : undefined);
-const rowsWithGoals = WORKLOADS.filter(({ goals }) => goals.length > 0).map(({ id }) => id);
+const parts = chosen("parts", options.quick || options.rows ? QUICK_PARTS : undefined);
+const rowsWithGoals = [...WORKLOADS.filter(({ goals }) => goals.length > 0), ...CACHE_WORKLOADS].map(({ id }) => id);
 const rows = chosen("rows", options.quick ? rowsWithGoals : undefined);
 const workloads = WORKLOADS.filter(({ id }) => rows.includes(id));
+const cacheWorkloads = CACHE_WORKLOADS.filter(({ id }) => rows.includes(id));
 const effort: Effort = { runs: count("runs"), seconds: count("seconds") };
 const floodSize = count("flood-mb");
-const rig = new Rig(chosen("contenders"), options.binary.map((file) => path.resolve(file)), options.peers);
+const rig = new Rig(
+  chosen("contenders"),
+  options.binary.map((file) => path.resolve(file)),
+  options.keep,
+  options.peers,
+);
 const outcomes: { tool: string; failure?: string }[] = [];
 const print = (text: string) => console.log(`${text}\n`);
 
 try {
   rig.prepare();
   print(report.machineLines(rig));
-  if (parts.includes("times")) {
+  if (parts.includes("times") && workloads.length > 0) {
     const measured = workloads.map((workload) => {
       const [results] = measure(rig, workload, [workload.size], effort, contendersOf(workload));
       console.error(`${report.workloadTable(workload, results)}\n`);
@@ -96,11 +105,12 @@ try {
     print(report.goalTable(measured));
     print(report.contenderTable(measured));
   }
-  if (parts.includes("cache")) {
+  if (parts.includes("cache") && cacheWorkloads.length > 0) {
     const runs = options.quick ? Math.min(effort.runs, QUICK_CACHE_RUNS) : effort.runs;
     // Ten times the packages is part of "scale".
-    print(report.cacheTable(measureCache(rig, runs, parts.includes("scale"))));
+    print(report.cacheTable(measureCache(rig, cacheWorkloads, runs, parts.includes("scale"))));
   }
+  if (parts.includes("cache") && rows.includes(GIGABYTE_ROW)) print(report.gigabyteTable(measureGigabyte(rig)));
   if (parts.includes("scale")) {
     const scaled = workloads.filter(({ size }) => size > 1).map((workload) => {
       const [small, large] = measure(rig, workload, [workload.size, workload.size * 10], effort, FORMS);

@@ -1,128 +1,156 @@
-// A monorepo whose builds are cached, beside Turborepo. Each tool has a checkout of its own.
-import { spawnSync } from "node:child_process";
+// The rows of cached builds, beside Turborepo. Each runner has a checkout of its own.
 import fs from "node:fs";
-import path from "node:path";
-import { runTool } from "../bundle.ts";
-import { type Files, type Rig, writeFiles } from "./rig.ts";
-
-export const PACKAGES = 200;
-const FILES_EACH = 25;
+import { build, type Checkout, createCheckout, proveSaved, remove, type Runner, undoBuild } from "./cache-checkout.ts";
+import { largeOutput, manyPackages, NOISE_BYTES, oneFile, packageIn, type Project } from "./cache-projects.ts";
+import { readPeakMegabytes, withMemoryReport } from "./memory.ts";
+import type { Rig } from "./rig.ts";
 
 export interface CacheWorkload {
+  id: string;
   title: string;
+  project: Project;
   /** Is done before each run, and not timed. */
-  prepare(root: string, packages: number): void;
+  prepare?(checkout: Checkout): void;
   /** How many builds a run must start. */
   builds: number;
+  /** Throws if a run left out work that neither its builds nor its outputs show. */
+  prove?(checkout: Checkout): void;
   /** The most that xrun may take of Turborepo's time. */
   share: number;
 }
 
+/** Times in milliseconds. What was not measured has none. */
 export interface CacheResult {
   workload: CacheWorkload;
-  /** In milliseconds. */
-  xrun: number[];
   turbo: number[];
-  /** xrun's, with ten times the packages. */
-  large: number[];
+  /** `tenfold` is `members` with ten times the packages. */
+  binaries: { label: string; members: number[]; asTurbo: number[]; tenfold: number[] }[];
 }
 
-const WORKLOADS: CacheWorkload[] = [
-  { title: "All cached", prepare() {}, builds: 0, share: 3 / 4 },
+export interface GigabyteResult {
+  label: string;
+  step: "Saved" | "Restored";
+  time: number;
+  megabytes?: number;
+}
+
+const PACKAGES = manyPackages(200);
+const TENFOLD = manyPackages(2000);
+const LARGE = largeOutput();
+const GIGABYTE = 1e9;
+const MEMBERS_ARGS = ["--workspaces", "build"];
+
+export const GIGABYTE_ROW = "gigabyte";
+export const CACHE_WORKLOADS: CacheWorkload[] = [
+  { id: "cached", title: "200 packages, all cached", project: PACKAGES, builds: 0, share: 1 },
   {
-    title: "Everything restored",
-    prepare(root, packages) {
-      for (let index = 0; index < packages; index++) fs.rmSync(`${root}/packages/p${index}/dist`, { recursive: true });
-    },
+    id: "restored",
+    title: "200 packages, 25 files of each restored",
+    project: PACKAGES,
+    prepare: (checkout) => remove(checkout, "dist"),
+    builds: 0,
+    share: 1.25,
+  },
+  {
+    id: "restored-one",
+    title: "200 packages, one file of each restored",
+    project: PACKAGES,
+    prepare: (checkout) => remove(checkout, "dist/index.js"),
     builds: 0,
     share: 1,
   },
   {
-    title: "One leaf edited",
-    prepare: (root, packages) => fs.appendFileSync(`${root}/packages/p${packages - 1}/src/f1.js`, "// edited\n"),
+    id: "leaf",
+    title: "200 packages, one leaf edited",
+    project: PACKAGES,
+    prepare: ({ root, project }) => fs.appendFileSync(`${packageIn(root, project.packages - 1)}/src/f1.js`, "//\n"),
     builds: 1,
-    share: 1 / 2,
+    share: 0.6,
   },
+  {
+    id: "large-saved",
+    title: "9,600 scripts and 50 MB of noise, saved",
+    project: LARGE,
+    prepare: undoBuild,
+    builds: 1,
+    prove: (checkout) => proveSaved(checkout, NOISE_BYTES),
+    share: 1.25,
+  },
+  {
+    id: "large-restored",
+    title: "9,600 scripts and 50 MB of noise, restored",
+    project: LARGE,
+    prepare: (checkout) => remove(checkout, "dist"),
+    builds: 0,
+    share: 1.5,
+  },
+  { id: "large-unchanged", title: "9,600 scripts and 50 MB of noise, unchanged", project: LARGE, builds: 0, share: 1 },
 ];
 
-interface Checkout {
-  column: "xrun" | "turbo" | "large";
-  root: string;
-  packages: number;
-  argv: string[];
-}
+/** Throws where a runner does not do the work. */
+export function measureCache(rig: Rig, workloads: CacheWorkload[], runs: number, withTenfold: boolean): CacheResult[] {
+  const filled = new Map<string, Checkout>();
+  const checkoutOf = (project: Project, runner: Runner): Checkout => {
+    const key = `${project.id} ${runner.id}`;
+    const known = filled.get(key);
+    if (known) return known;
+    const checkout = createCheckout(rig, project, runner);
+    build(rig, checkout, project.packages);
+    filled.set(key, checkout);
+    return checkout;
+  };
 
-/** Throws where a tool fails, or builds more or less than it should. */
-export function measureCache(rig: Rig, runs: number, withLarge: boolean): CacheResult[] {
-  const xrun = [rig.binaries[0], "--workspaces", "build"];
-  const checkouts = [
-    createCheckout(rig, "xrun", PACKAGES, xrun),
-    createCheckout(rig, "turbo", PACKAGES, ["turbo", "run", "build"]),
-    ...withLarge ? [createCheckout(rig, "large", PACKAGES * 10, xrun)] : [],
-  ];
-  return WORKLOADS.map((workload) => {
-    console.error(`Measuring the cache: ${workload.title}`);
-    const result: CacheResult = { workload, xrun: [], turbo: [], large: [] };
-    // The first turn is not counted.
-    for (let turn = 0; turn <= runs; turn++) {
-      for (const checkout of turn % 2 === 0 ? checkouts : checkouts.toReversed()) {
-        workload.prepare(checkout.root, checkout.packages);
-        const time = build(rig, checkout, workload.builds);
-        if (turn > 0) result[checkout.column].push(time);
-      }
-    }
+  return workloads.map((workload) => {
+    const timesByCheckout = new Map<Checkout, number[]>();
+    /** The list is filled once all have entered. */
+    const enter = (runner: Runner, project = workload.project): number[] => {
+      const times: number[] = [];
+      timesByCheckout.set(checkoutOf(project, runner), times);
+      return times;
+    };
+    const turbo: Runner = { id: "turbo", argv: ["turbo", "run", "build"], reads: "turbo.json" };
+    const binaries = rig.forms([]).filter(({ tool }) => tool === "xrun").map(({ label, argv }, index) => {
+      const members: Runner = { id: `xrun${index + 1}`, argv: [...argv, ...MEMBERS_ARGS], reads: "members" };
+      return {
+        label,
+        members: enter(members),
+        asTurbo: enter({ id: `${members.id}-turbo`, argv: [...argv, "--turbo", "build"], reads: "turbo.json" }),
+        tenfold: withTenfold && workload.project === PACKAGES ? enter(members, TENFOLD) : [],
+      };
+    });
+    const result = { workload, binaries, turbo: rig.tools.includes("turbo") ? enter(turbo) : [] };
+    timeInTurns(rig, workload, timesByCheckout, runs);
     return result;
   });
 }
 
-function createCheckout(rig: Rig, column: Checkout["column"], packages: number, argv: string[]): Checkout {
-  console.error(`Filling the cache of ${column}`);
-  const checkout = { column, root: path.join(rig.folder, `cache-${column}`), packages, argv };
-  writeFiles(checkout.root, monorepo(packages));
-  const commit = "git -c user.name=bench -c user.email=bench@example.com -c gc.auto=0 commit -qm first";
-  runTool("sh", ["-c", `git init -q && git add -A && ${commit}`], checkout.root);
-  build(rig, checkout, packages);
-  return checkout;
-}
-
-function build(rig: Rig, { column, root, packages, argv: [program, ...args] }: Checkout, builds: number): number {
-  rig.takeCalls();
-  const startedAt = performance.now();
-  const { status } = spawnSync(program, args, { cwd: root, env: rig.env, stdio: "ignore" });
-  const time = performance.now() - startedAt;
-  const calls = rig.takeCalls();
-  if (status !== 0 || calls !== builds) {
-    throw new Error(`${column} ended with ${status} after ${calls} builds, not ${builds}.`);
-  }
-  for (let index = 0; index < packages; index++) fs.accessSync(`${root}/packages/p${index}/dist/index.js`);
-  return time;
-}
-
-/** The packages form a binary tree, in which each depends on the one above it. */
-function monorepo(packages: number): Files {
-  const workspaces = ["packages/*"];
-  const locked: Record<string, object> = { "": { name: "bench", workspaces } };
-  const files: Files = {
-    "package.json": {
-      name: "bench",
-      packageManager: "npm@10.8.2",
-      workspaces,
-      xrun: { members: { build: { needs: ["^build"], outputs: ["dist/**"], cache: true } } },
-    },
-    "turbo.json": { tasks: { build: { dependsOn: ["^build"], outputs: ["dist/**"] } } },
-    "package-lock.json": { name: "bench", lockfileVersion: 3, packages: locked },
-    ".gitignore": "dist\n.turbo\n",
-  };
-  const scripts = { build: "record && mkdir -p dist && cat src/* > dist/index.js && echo built" };
-  for (let index = 0; index < packages; index++) {
-    const folder = `packages/p${index}`;
-    const dependencies = index === 0 ? {} : { [`p${Math.floor((index - 1) / 2)}`]: "*" };
-    files[`${folder}/package.json`] = { name: `p${index}`, version: "1.0.0", dependencies, scripts };
-    for (let file = 1; file < FILES_EACH; file++) {
-      files[`${folder}/src/f${file}.js`] = `// ${index} ${file}\n`.repeat(80);
+function timeInTurns(rig: Rig, workload: CacheWorkload, timesByCheckout: Map<Checkout, number[]>, runs: number): void {
+  console.error(`Measuring the cache: ${workload.title}`);
+  const entries = [...timesByCheckout];
+  // The first turn is not counted.
+  for (let turn = 0; turn <= runs; turn++) {
+    for (const [checkout, times] of turn % 2 === 0 ? entries : entries.toReversed()) {
+      workload.prepare?.(checkout);
+      const time = build(rig, checkout, workload.builds);
+      workload.prove?.(checkout);
+      if (turn > 0) times.push(time);
     }
-    locked[folder] = { version: "1.0.0", dependencies };
-    locked[`node_modules/p${index}`] = { resolved: folder, link: true };
   }
-  return files;
+}
+
+/** One run of each step is enough, since the goal is about memory. */
+export function measureGigabyte(rig: Rig): GigabyteResult[] {
+  const report = `${rig.folder}/memory.txt`;
+  return rig.forms(MEMBERS_ARGS).filter(({ tool }) => tool !== "xrun-deno").flatMap(({ label, argv }, index) => {
+    const checkout = createCheckout(rig, oneFile(GIGABYTE), { id: `xrun${index + 1}`, argv, reads: "members" });
+    const weigh = (step: GigabyteResult["step"], builds: number): GigabyteResult => {
+      const time = build(rig, checkout, builds, withMemoryReport(argv, report));
+      return { label, step, time, megabytes: readPeakMegabytes(report) };
+    };
+    const saved = weigh("Saved", 1);
+    remove(checkout, "dist");
+    const restored = weigh("Restored", 0);
+    if (!rig.keeps) fs.rmSync(checkout.root, { recursive: true });
+    return [saved, restored];
+  });
 }

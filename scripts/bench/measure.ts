@@ -49,7 +49,7 @@ export function measure(rig: Rig, workload: Workload, sizes: number[], effort: E
       });
   });
   timeInTurns(rig, groups.flat(), effort.runs);
-  fs.rmSync(folder, { recursive: true });
+  if (!rig.keeps) fs.rmSync(folder, { recursive: true });
   return groups.map((entries) => entries.map(({ result }) => result));
 }
 
@@ -101,7 +101,12 @@ function timeInTurns(rig: Rig, entries: Entry[], rounds: number): void {
 }
 
 /** The blocking call keeps the event loop and streams out of the figure. What is left shows in the no-op's own row. */
-function run([program, ...args]: string[], cwd: string, env: Record<string, string>, streams: "null" | "piped") {
+export function run(
+  [program, ...args]: string[],
+  cwd: string,
+  env: Record<string, string>,
+  streams: "null" | "piped",
+): { time: number; output: Deno.CommandOutput } {
   const options = {
     args,
     cwd,

@@ -1,6 +1,6 @@
 // The figures as Markdown, in the sections of docs/performance.md.
 import os from "node:os";
-import { type CacheResult, PACKAGES } from "./cache.ts";
+import type { CacheResult, GigabyteResult } from "./cache.ts";
 import { type Flood, MODES, READER } from "./flood.ts";
 import type { Result } from "./measure.ts";
 import type { Rig } from "./rig.ts";
@@ -105,18 +105,32 @@ export function floodTable(floods: Flood[], size: number): string {
 }
 
 export function cacheTable(results: CacheResult[]): string {
-  const hasLarge = results.some(({ large }) => large.length > 0);
-  const rows = results.map(({ workload, xrun, turbo, large }) => {
-    const [ours, theirs, tenfold] = [xrun, turbo, large].map((times) => quantile({ times }, 0.5));
-    const share = ours / theirs;
-    const growth = tenfold / ours;
-    const scale = hasLarge ? [milliseconds(tenfold), `${figure(growth)}×`, verdict(growth <= 10)] : [];
-    const goal = [asShare(workload.share), asShare(share), verdict(share <= workload.share)];
-    return [workload.title, milliseconds(ours), milliseconds(theirs), ...goal, ...scale];
+  const hasTenfold = results.some(({ binaries }) => binaries.some(({ tenfold }) => tenfold.length > 0));
+  const timeOf = (times: number[]) => times.length > 0 ? milliseconds(median({ times })) : "";
+  const against = (times: number[], others: number[], most: number) => {
+    if (times.length === 0 || others.length === 0) return [timeOf(times), "", ""];
+    const share = median({ times }) / median({ times: others });
+    return [timeOf(times), `${figure(share)}×`, verdict(share <= most)];
+  };
+  const rows = results.flatMap(({ workload: { title, share }, turbo, binaries }) =>
+    binaries.map(({ label, members, asTurbo, tenfold }) => [
+      ...[title, label, timeOf(turbo), `${share}×`],
+      ...against(members, turbo, share),
+      ...against(asTurbo, turbo, share),
+      ...hasTenfold ? against(tenfold, members, 10) : [],
+    ])
+  );
+  const header = ["Work", "Build", "turbo", "At most", "xrun", "Measured", "Met", "xrun --turbo", "Measured", "Met"];
+  if (hasTenfold) header.push("Ten times", "Growth", "At most 10×");
+  return table("The cache, beside turbo", header, rows);
+}
+
+export function gigabyteTable(results: GigabyteResult[]): string {
+  const rows = results.map(({ label, step, time, megabytes: peak }) => {
+    const met = peak === undefined ? "not measured" : verdict(peak < MEMORY_LIMIT);
+    return [label, step, milliseconds(time), megabytes(peak), met];
   });
-  const header = ["Work", "xrun", "turbo", "At most", "Measured", "Met"];
-  if (hasLarge) header.push("Ten times", "Growth", "At most 10×");
-  return table(`${PACKAGES} cached packages of 25 files`, header, rows);
+  return table("A gigabyte in the cache", ["Form", "Work", "Time", "Memory", `Under ${MEMORY_LIMIT} MB`], rows);
 }
 
 /** Among the first `limit` results of this tool. */
@@ -131,7 +145,7 @@ function quantile({ times }: Pick<Result, "times">, share: number): number {
   return sorted[Math.floor(at)] + (sorted[Math.ceil(at)] - sorted[Math.floor(at)]) * (at % 1);
 }
 
-const median = (result: Result) => quantile(result, 0.5);
+const median = (result: Pick<Result, "times">) => quantile(result, 0.5);
 const figure = (value: number) => value.toFixed(value < 10 ? 2 : value < 100 ? 1 : 0);
 const milliseconds = (value: number) => `${figure(value)} ms`;
 const megabytes = (value?: number) => value === undefined ? "" : `${Math.round(value)} MB`;

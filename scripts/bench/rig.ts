@@ -57,7 +57,7 @@ export class Rig {
   /** Here `noop` is `record`, to prove that it was called. */
   readonly checkingEnv = this.#environment("checking", "bin");
 
-  constructor(readonly tools: string[], readonly binaries: string[], peers?: string) {
+  constructor(readonly tools: string[], readonly binaries: string[], readonly keeps: boolean, peers?: string) {
     this.peers = path.resolve(peers ?? path.join(STORE, "bench-peers"));
   }
 
@@ -129,7 +129,8 @@ export class Rig {
   }
 
   dispose(): void {
-    fs.rmSync(this.folder, { recursive: true, force: true });
+    if (this.keeps) console.error(`Kept ${this.folder}. The scripts there need its bin folder on PATH.`);
+    else fs.rmSync(this.folder, { recursive: true, force: true });
   }
 
   #environment(...folders: string[]): Record<string, string> {
