@@ -9,23 +9,42 @@ const OPTIONS = {
   sanitizeOps: false,
   sanitizeResources: false,
 };
+const PLAIN = { driver: "members", hasLateWriter: false, hasAbsoluteLink: false };
 
-async function trialOf(seed, xrun, rounds) {
-  const trial = await runCacheTrial(seed, xrun, rounds);
+async function trialOf(seed, xrun, rounds, variant) {
+  const trial = await runCacheTrial(seed, xrun, rounds, variant);
   fs.rmSync(trial.folder, { recursive: true });
   return trial;
 }
 
-Deno.test("edits, branch switches and kills in two checkouts leave what a clean build leaves", OPTIONS, async () => {
-  for (const seed of [1, 2]) {
-    const { faults, story, hits } = await trialOf(seed, [BINARY], 6);
-    assert.deepEqual(faults, [], story.join("\n"));
-    assert.ok(hits > 0);
-  }
-});
+const VARIANTS = [
+  { driver: "members", hasLateWriter: true, hasAbsoluteLink: true },
+  { driver: "members, refused by git" },
+  { driver: "turbo" },
+];
 
-Deno.test("the cache's soak notices a wrong file and a lost line", OPTIONS, async () => {
-  const sabotage = '"$@" | sed 1d; chmod 600 packages/app/dist/all';
-  const { faults } = await trialOf(1, ["sh", "-c", sabotage, "sh", BINARY], 1);
-  assert.deepEqual([...new Set(faults.map((fault) => fault.split(":")[0]))], ["wrong output", "wrong log"]);
-});
+for (const [index, variant] of VARIANTS.entries()) {
+  Deno.test(`a random history leaves what a clean build leaves: ${variant.driver}`, OPTIONS, async () => {
+    const { faults, story, hits } = await trialOf(index + 1, [BINARY], 6, variant);
+    assert.deepEqual(faults, [], [...story, ...faults].join("\n"));
+    assert.ok(hits > 0);
+  });
+}
+
+/** In each script, "$@" is xrun. */
+const SABOTAGE = {
+  "failure": '"$@"; exit 1',
+  "wrong output": '"$@"; chmod 600 packages/app/dist/all',
+  "stray output": '"$@"; touch packages/site/public/src/old',
+  "wrong log": '"$@" | sed 1d',
+  "wrong summary": '"$@" 2> /dev/null',
+  "lost hand-made file": '"$@"; rm packages/site/public/CNAME',
+  "changed hand-made file": '"$@"; echo other > packages/site/public/CNAME',
+};
+
+for (const [kind, script] of Object.entries(SABOTAGE)) {
+  Deno.test(`the cache's soak notices: ${kind}`, OPTIONS, async () => {
+    const { faults } = await trialOf(1, ["sh", "-c", script, "sh", BINARY], 0, PLAIN);
+    assert.deepEqual(faults.map((fault) => fault.split(":")[0]), [kind]);
+  });
+}
