@@ -3,6 +3,7 @@ import { execFile } from "node:child_process";
 import path from "node:path";
 import { findProgram } from "../../process/search-path.ts";
 import { UserError } from "../../tasks/errors.ts";
+import { gitEnv } from "../git/environment.ts";
 
 type Env = Record<string, string | undefined>;
 
@@ -18,7 +19,7 @@ export class Repository {
 
   constructor(folder: string, env: Env) {
     this.#folder = folder;
-    this.#env = env;
+    this.#env = gitEnv(folder, env);
   }
 
   /** Absolute paths. A single commit is compared with the working tree. By default a moved file counts twice. */
@@ -69,7 +70,7 @@ export class Repository {
   #run(args: string[]): Promise<string> {
     const git = findProgram("git", this.#env, this.#folder);
     if (!git) return Promise.reject(new GitError("git is not installed"));
-    const env = { ...this.#env, GIT_OPTIONAL_LOCKS: "0" };
+    const env = this.#env;
     return new Promise((resolve, reject) => {
       execFile(git, args, { cwd: this.#folder, env, maxBuffer: MAX_OUTPUT_BYTES }, (error, stdout, stderr) => {
         const [problem] = (stderr || error?.message || "").replace(/^(fatal|error): /, "").split(/\r?\n/);
