@@ -1,6 +1,7 @@
 // Notes what each task really ran. Freshness and the cache read it afterwards; a run with neither never does.
 import { startEnv } from "../host/mod.ts";
 import { MANAGER_PROGRAMS } from "../project/managers/names.ts";
+import { isPersonal } from "../project/managers/variables.ts";
 import { mentionsRunner } from "../tasks/runners.ts";
 import type { Command, FunctionStep, Task } from "../tasks/steps.ts";
 import type { Scope, Trail, TrailStep } from "./scope.ts";
@@ -84,7 +85,8 @@ export function noteProcess(
 ): void {
   if (mentionsRunner(text, MANAGER_PROGRAMS)) {
     const inText = text.match(/(?<![\w-])\w+(?==)/g) ?? [];
-    const names = [...inheritedNames(), ...scope.env.changesByLayer().flatMap(Object.keys), ...inText];
+    const set = scope.env.changesByLayer().flatMap(Object.keys).filter((name) => !isPersonal(name, env[name]));
+    const names = [...inheritedNames(), ...set, ...inText];
     env[NAMES_VARIABLE] = [...new Set(names)].join(" ");
   }
   if (!noted) return;

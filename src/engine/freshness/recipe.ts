@@ -37,11 +37,13 @@ export interface Plan {
 export async function planOf(task: Task, scope: Scope): Promise<Plan> {
   const nodes = await stepsOf(task, scope);
   const { project, call: { input } } = scope;
+  const allNames: string[] = [];
   const named = nodes.flatMap((node) => {
     const names = variablesNamedBy(node.step);
+    allNames.push(...names);
     return names.length > 0 ? namedVariables(names, node.env.all()) : [];
   });
-  const assigned = assignedByNode(task.cache ? nodes.filter(seesVariables) : nodes);
+  const assigned = assignedByNode(task.cache ? nodes.filter(seesVariables) : nodes, allNames);
   const openNodes = nodes.filter(isOpen);
   const recipe = {
     command: hashPortably([nodes.map(describe), openNodes.length > 0 ? scriptsFor(openNodes, project) : []], project),
@@ -80,9 +82,9 @@ function seesVariables({ step, children }: Outline): boolean {
   return step.kind === "function" || (step.kind === "command" && children.length === 0);
 }
 
-function assignedByNode(nodes: Outline[]): Variable[][] {
+function assignedByNode(nodes: Outline[], names: string[]): Variable[][] {
   const known = new Map<Environment, Variable[]>();
-  for (const { env } of nodes) if (!known.has(env)) known.set(env, assignedVariables(env));
+  for (const { env } of nodes) if (!known.has(env)) known.set(env, assignedVariables(env, names));
   return nodes.map(({ env }) => known.get(env)!);
 }
 

@@ -3,6 +3,7 @@
 import path from "node:path";
 import { startEnv } from "../../host/mod.ts";
 import { envKey, prependedFolders } from "../../process/search-path.ts";
+import { isPersonal } from "../../project/managers/variables.ts";
 import type { EnvValues } from "../../tasks/steps.ts";
 import type { Environment } from "../environment.ts";
 import { inheritedNames } from "../trail.ts";
@@ -40,8 +41,8 @@ export function managerVariablesIn(text: string): string[] {
   return names.filter((name) => !FROM_THE_MANIFEST.test(name));
 }
 
-/** Sorted. */
-export function assignedVariables(env: Environment): Variable[] {
+/** Sorted. `inputEnv` may name what a script gets from personal settings, which otherwise does not count. */
+export function assignedVariables(env: Environment, inputEnv: string[]): Variable[] {
   const counted = new Map<string, string | undefined>();
   for (const name of inheritedNames()) if (countsFromScript(name) && !isPath(name)) counted.set(name, startEnv[name]);
 
@@ -53,10 +54,18 @@ export function assignedVariables(env: Environment): Variable[] {
         const own = origin === "script" ? undefined : ownPartOfPath(value ?? "");
         if (own !== undefined) counted.set("PATH", own);
       } else if (origin === "script" && value === undefined) counted.delete(name);
-      else if (counts(name, value, origin)) counted.set(name, value);
+      else if (counts(name, value, origin)) {
+        const isLeftOut = origin === "script" && isPersonal(name, value) && !isNamed(name, inputEnv, layer);
+        if (!isLeftOut) counted.set(name, value);
+      }
     }
   }
   return [...counted].sort();
+}
+
+function isNamed(name: string, inputEnv: string[], script: EnvValues): boolean {
+  if (script.npm_lifecycle_script?.includes(name)) return true;
+  return inputEnv.some((each) => each.endsWith("*") ? name.startsWith(each.slice(0, -1)) : each === name);
 }
 
 type Origin = "script" | "runner" | "task";

@@ -9,7 +9,7 @@ import { findTools, type Tools } from "./npm-tools.ts";
 import { readText } from "../text.ts";
 import type { Env, ScriptCall } from "./manager.ts";
 import { managerAbove } from "./running.ts";
-import { binsOf, NPM_SPELLING, packageVariables, pick } from "./variables.ts";
+import { binsOf, noteSettings, NPM_SPELLING, packageVariables, pick } from "./variables.ts";
 import { isAtLeast } from "./versions.ts";
 
 /** These describe one call of npm, so npm does not pass them on. */
@@ -40,7 +40,7 @@ export function npmSetting(call: Pick<NpmCall, "folder" | "prefix" | "flags">, e
   const key = JSON.stringify([call.prefix, given, homeOf(env), env.LOCALAPPDATA, env.npm_execpath]);
   const known = settings.get(key);
   if (known?.tools === tools && known.npmrcs.every(isConstantAndUnchanged)) return known;
-  const { config, npmrcs } = readConfig(call.prefix, given, env, tools);
+  const { config, npmrcs } = readConfig(call, given, env, tools);
   const setting = { config, npmrcs, tools, variables: npmVariables(config, env, tools) };
   settings.set(key, setting);
   return setting;
@@ -72,7 +72,7 @@ function nameOfRun({ version }: Tools): string {
 }
 
 function readConfig(
-  localPrefix: string,
+  { prefix: localPrefix, flags }: Pick<NpmCall, "prefix" | "flags">,
   given: NpmConfig,
   env: Env,
   tools: Tools,
@@ -84,8 +84,9 @@ function readConfig(
   const npmrcs = files.map((file) => ({ file, text: readText(file) }));
   const cache = isWindows ? path.join(env.LOCALAPPDATA ?? homeOf(env), "npm-cache") : path.join(homeOf(env), ".npm");
   const config: NpmConfig = { cache, userconfig, ...(prefix && { prefix, globalconfig }) };
-  for (const npmrc of npmrcs) Object.assign(config, configFromNpmrc(npmrc, env));
-  return { config: Object.assign(config, given), npmrcs };
+  const configs = npmrcs.map((npmrc) => configFromNpmrc(npmrc, env));
+  noteSettings(Object.assign({}, ...configs.slice(0, -1)), { ...configs.at(-1), ...flags });
+  return { config: Object.assign(config, ...configs, given), npmrcs };
 }
 
 function npmVariables(config: NpmConfig, env: Env, { node, npm, version, globalPrefix }: Tools): EnvValues {

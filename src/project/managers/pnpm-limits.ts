@@ -7,6 +7,7 @@ import { readText } from "../text.ts";
 import type { HandOver, Script } from "./manager.ts";
 import type { PnpmSetup } from "./pnpm-settings.ts";
 import { partsForSh } from "./shells.ts";
+import { isPersonal } from "./variables.ts";
 
 const KNOWN_MAJORS = { first: 8, last: 12 };
 
@@ -41,7 +42,9 @@ function whyNeeded(
   { name, folder, manifest }: Script,
   { root = folder, settings, major }: PnpmSetup,
 ): string | undefined {
-  const setting = OWN_SETTINGS.find((key) => isOn(settings[key]));
+  // In a personal .npmrc, `python` is meant for node-gyp, and pnpm only passes it on.
+  const isForGyp = (key: string) => key === "python" && major <= 10 && isPersonal("npm_config_python", settings[key]);
+  const setting = OWN_SETTINGS.find((key) => isOn(settings[key]) && !isForGyp(key));
   if (setting) return `of its setting ${camelCase(setting)}`;
   if (major >= 11 && isOn(settings.enable_global_virtual_store)) return "of its setting enableGlobalVirtualStore";
   if (settings.sync_injected_deps_after_scripts?.includes(name)) return "of its setting syncInjectedDepsAfterScripts";

@@ -8,6 +8,7 @@ import { statOf } from "../paths.ts";
 import { readText } from "../text.ts";
 import { findInstalled, type Installed } from "./installed.ts";
 import type { Env, ScriptCall } from "./manager.ts";
+import { noteSettings } from "./variables.ts";
 
 const WORKSPACE_FILE = "pnpm-workspace.yaml";
 
@@ -38,13 +39,13 @@ export async function readPnpmSetup(
   const version = manager.version ?? installed?.version ?? versionThatInstalled(root ?? from);
   const major = version === undefined ? USUAL_MAJOR : Number.parseInt(version);
   const fromYaml = root && major >= 10 ? await readSettings(path.join(root, WORKSPACE_FILE)) : {};
-  const npmrc = major <= 10 ? readNpmrcs([root ?? from, from], env) : {};
-  const settings = major <= 10 ? { ...npmrc, ...configFromEnv(env), ...fromYaml, ...flags } : {
-    ...await readSettings(path.join(configFolder(env), "config.yaml")),
-    ...fromYaml,
-    ...ownVariables(env),
-    ...flags,
-  };
+  const personal = await readPersonalSettings(major, env);
+  const ofProject = major <= 10 ? readNpmrcs([root ?? from, from].map((each) => path.join(each, ".npmrc")), env) : {};
+  noteSettings(personal, { ...ofProject, ...fromYaml, ...flags });
+  const npmrc = major <= 10 ? { ...personal, ...ofProject } : {};
+  const settings = major <= 10
+    ? { ...npmrc, ...configFromEnv(env), ...fromYaml, ...flags }
+    : { ...personal, ...fromYaml, ...ownVariables(env), ...flags };
   return { installed, version, major, isVersionUnknown: Boolean(installed && !version), root, settings, npmrc };
 }
 
@@ -57,12 +58,13 @@ function versionThatInstalled(root: string): string | undefined {
   return state?.match(/packageManager"?: "?pnpm@(\d[\w.-]*)/)?.[1];
 }
 
-function readNpmrcs(projectFolders: string[], env: Env): NpmConfig {
-  const files = [
-    path.join(configFolder(env), "rc"),
-    configFromEnv(env).userconfig ?? path.join(homeOf(env), ".npmrc"),
-    ...projectFolders.map((folder) => path.join(folder, ".npmrc")),
-  ];
+function readPersonalSettings(major: number, env: Env): NpmConfig | Promise<NpmConfig> {
+  if (major > 10) return readSettings(path.join(configFolder(env), "config.yaml"));
+  const userconfig = configFromEnv(env).userconfig ?? path.join(homeOf(env), ".npmrc");
+  return readNpmrcs([path.join(configFolder(env), "rc"), userconfig], env);
+}
+
+function readNpmrcs(files: string[], env: Env): NpmConfig {
   return Object.assign({}, ...files.map((file) => configFromNpmrc({ file, text: readText(file) }, env)));
 }
 

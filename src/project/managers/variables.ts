@@ -33,6 +33,28 @@ export function configVariables(config: NpmConfig): EnvValues {
   return Object.fromEntries(entries);
 }
 
+/** For each value that a setting has had: whether only the user's own files, and no project's, have given it. */
+const isOnlyPersonal = new Map<string, boolean>();
+
+/** Scripts get both kinds of settings alike, but what is `personal` describes the machine, and not the work. */
+export function noteSettings(personal: NpmConfig, ofProject: NpmConfig): void {
+  for (const key in ofProject) isOnlyPersonal.set(settingId(key, ofProject[key]), false);
+  for (const key in personal) {
+    const id = settingId(key, personal[key]);
+    if (!isOnlyPersonal.has(id)) isOnlyPersonal.set(id, true);
+  }
+}
+
+/** Whether a script has this variable only because of the user's own settings. */
+export function isPersonal(name: string, value: string | undefined): boolean {
+  const key = name === "NODE_OPTIONS" ? "node_options" : /^npm_config_(.*)/.exec(name)?.[1];
+  return Boolean(key && value !== undefined && isOnlyPersonal.get(settingId(key, value)));
+}
+
+function settingId(key: string, value: string): string {
+  return `${wordOnly(key)}=${onOneLine(value)}`;
+}
+
 export function wordOnly(key: string): string {
   return key.replace(/\W/g, "_");
 }

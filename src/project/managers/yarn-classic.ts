@@ -26,8 +26,8 @@ export const yarnClassic: PackageManager = {
   builtInScripts: envAndStartScripts,
 
   async rulesFor(script) {
-    const settings = readYarnSettings(script.folder, script.env);
     const root = await yarnClassicRoot(script.folder);
+    const settings = readYarnSettings(script.folder, root, script.env);
     return {
       variables: await scriptVariables(script, settings, root),
       shownText: ({ text }) => text,
