@@ -126,8 +126,10 @@ export class Outputs {
     const all = lists.length === 1 ? lists[0] : [...new Set(lists.flat())].sort();
     return all.filter((file) => {
       if (this.#isNeverAnOutput(file) || (links.length > 0 && liesBehindLink(file))) return false;
-      if (RESERVED.test(file)) throw new Unusable(`${file} belongs to git or xrun, and cannot be an output`);
-      return true;
+      if (!RESERVED.test(file)) return true;
+      // A submodule or a worktree has a file of that name.
+      if (file.endsWith("/.git")) return false;
+      throw new Unusable(`${file} belongs to git or xrun, and cannot be an output`);
     });
   }
 

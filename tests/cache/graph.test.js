@@ -171,9 +171,7 @@ e2e("a hit from a server is counted as one, and its settings are in no key and n
   try {
     const given = Object.entries(server.env).map(([name, value]) => `--env ${name}=${value}`).join(" ");
     await succeeds(project, `${given} ${ALL}`);
-    assert.ok(
-      fs.readdirSync(project.path(".xrun/keys")).every((name) => !project.read(`.xrun/keys/${name}`).includes("TURBO")),
-    );
+    assert.ok(!project.read(".xrun/state.log").includes("TURBO"));
     fs.rmSync(project.path(".xrun"), { recursive: true });
     assert.match((await hits(project, ALL, { env: server.env })).stderr, /cache: 3 hits \(3 remote\), 0 misses/);
   } finally {

@@ -57,7 +57,7 @@ storeTest("only what differs is written, and outputs that are right need no arch
   assert.equal(fs.statSync(here.path("dist/a.js")).ino, ino);
 
   const entry = fs.readFileSync(here.entryFile());
-  fs.writeFileSync(here.entryFile(), entry.fill(0, 128, 150));
+  fs.writeFileSync(here.entryFile(), entry.fill(0, 128, 135));
   assert.deepEqual((await here.restore()).changed, []);
 
   here.write({ "dist/a.js": "z" });

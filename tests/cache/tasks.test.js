@@ -37,7 +37,7 @@ e2e("a hit restores the outputs, replays the log and is counted", FILES, async (
   project.write({ "dist/stray": "", "dist/all": "spoilt", "notes.log": "" });
   const { stdout, stderr } = await project.run("build");
   assert.equal(stdout, "built\n");
-  assert.match(stderr, /^careful\nxrun: build was restored from the cache\nxrun: cache: 1 hit, 0 misses, \S+ saved\n$/);
+  assert.match(stderr, /^careful\nxrun: cache: 1 hit, 0 misses, \S+ saved\n$/);
   assert.deepEqual([fs.readdirSync(project.path("dist")), project.read("dist/all")], [["all"], "one\n"]);
 });
 
@@ -116,7 +116,7 @@ e2e("--cache-dir holds the entries, is no input, and reaches a nested xrun", FIL
 
 e2e("a plain hit takes no lock and writes no file", FILES, async (project) => {
   const stamps = () =>
-    ["dist", "dist/all", ".xrun/keys", ".xrun/cache/stamps"].map((name) => fs.statSync(project.path(name)).mtimeMs);
+    ["dist", "dist/all", ".xrun", ".xrun/state.log"].map((name) => fs.statSync(project.path(name)).mtimeMs);
   await succeeds(project, "-s build build");
   // Stamps are noted once, when the files are old enough.
   await until(() => Date.now() - fs.statSync(project.path("dist/all")).mtimeMs > 100);

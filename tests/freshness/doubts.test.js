@@ -1,7 +1,7 @@
 // Runs that look like a success, or like the same run, and are neither.
-import fs from "node:fs";
 import path from "node:path";
-import { assert, e2e, scripts, until } from "../support/e2e.js";
+import { assert, e2e, scripts } from "../support/e2e.js";
+import { untilSettled } from "../support/freshness.js";
 import { ROOT } from "../support/runtimes.js";
 
 const BINARY = { runtimes: ["binary"] };
@@ -61,13 +61,11 @@ e2e(
     build: { inputs: ["input"], outputs: ["log"], task: "echo ran >> log" },
   }),
   async (project) => {
-    const stamps = () => fs.readdirSync(project.path(".xrun")).find((name) => name.endsWith(".stamps"));
     for (const [index, change] of [{ input: "x" }, { input: "y" }].entries()) {
-      await until(async () => (await project.run("build")).stderr.includes("fresh") && stamps());
+      await untilSettled(project, "build");
       project.write(change);
       await project.run("build");
       assert.equal(project.lines("log").length, index + 2);
-      fs.rmSync(project.path(".xrun", stamps()));
     }
   },
   BINARY,

@@ -1,7 +1,7 @@
 // The modules of a function count, by the word of the runtime's loader.
 import fs from "node:fs";
 import { assert, e2e } from "../support/e2e.js";
-import { edit, isFresh, isStale } from "../support/freshness.js";
+import { edit, isFresh, isStale, lastRecord } from "../support/freshness.js";
 import { ONE_RUNTIME, prints, succeeds } from "../support/tasks.js";
 
 const MODULES = ["lib/mapped.mjs", "lib/aliased.ts", "packages/ui/inner.js", "lib/lazy.mjs", "lib/below-lazy.mjs"];
@@ -21,8 +21,7 @@ e2e("imports by #name, by tsconfig path, of a workspace package and at run time 
   fs.mkdirSync(project.path("node_modules"));
   fs.symlinkSync(project.path("packages/ui"), project.path("node_modules/ui"), "junction");
   await prints(project, "say", ["one one one one"]);
-  const record = fs.readdirSync(project.path(".xrun")).find((name) => name.endsWith(".json"));
-  const recorded = JSON.parse(project.read(`.xrun/${record}`)).inputs.map(([file]) => file);
+  const recorded = lastRecord(project).inputs[1].split("/./");
   assert.deepEqual(MODULES.filter((file) => !recorded.includes(file)), []);
   await prints(project, "say", []);
   edit(project, "lib/below-lazy.mjs", "one", "two");

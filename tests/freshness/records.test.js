@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { assert, e2e, Project, scripts } from "../support/e2e.js";
-import { isFresh, isStale } from "../support/freshness.js";
+import { isFresh, isStale, lastRecord, LOG } from "../support/freshness.js";
 import { ONE_RUNTIME, succeeds, taskFile } from "../support/tasks.js";
 
 const FILES = {
@@ -13,29 +13,24 @@ const FILES = {
   input: "one\n",
 };
 
-function recordOf(project) {
-  const names = fs.readdirSync(project.path(".xrun")).filter((name) => name !== ".gitignore");
-  assert.equal(names.length, 1, `Only the record should be left, not ${names}`);
-  return `.xrun/${names[0]}`;
-}
-
 e2e("git ignores the records, and they hold no secret and no absolute path", FILES, async (project) => {
   await succeeds(project, "build", { env: { TOKEN: "hunter2" } });
-  const text = project.read(recordOf(project));
-  assert.equal(JSON.parse(text).version, 1);
+  assert.deepEqual(fs.readdirSync(project.path(".xrun")).sort(), [".gitignore", "state.log"]);
+  const text = project.read(LOG);
+  assert.match(text, /^\S+ 1 began /);
   assert.ok(!text.includes("hunter2") && !text.includes(project.scratch), text);
   await project.exec(["git", "init"]);
   const { lines } = await project.exec(["git", "status", "--porcelain"]);
   assert.deepEqual(lines, ["?? input", "?? output", "?? package.json"]);
 }, ONE_RUNTIME);
 
-e2e("a damaged record means a rerun, and is replaced", FILES, async (project) => {
-  await succeeds(project, "build");
-  const name = recordOf(project);
-  const good = JSON.parse(project.read(name));
+e2e("a damaged record of version 1 means a rerun, and is replaced", { ...FILES, output: "one\n" }, async (project) => {
+  const name = ".xrun/build-82LojzXUkQUQ.json";
+  const text = fs.readFileSync(path.join(import.meta.dirname, "version-1", path.basename(name)), "utf8");
+  const good = JSON.parse(text);
   const damaged = [
     "",
-    project.read(name).slice(0, 100),
+    text.slice(0, 100),
     new Uint8Array([0, 255, 254]),
     "null",
     { ...good, version: 999 },
@@ -47,10 +42,11 @@ e2e("a damaged record means a rerun, and is replaced", FILES, async (project) =>
   for (const content of damaged) {
     project.write({ [name]: content });
     await isStale(project, "build");
+    assert.ok(!project.exists(name));
+    fs.rmSync(project.path(LOG));
   }
-  fs.rmSync(project.path(name));
   project.write({ [`${name}/inside`]: "" });
-  await isStale(project, "build", "damaged");
+  await isStale(project, "build");
   await isFresh(project, "build");
 }, ONE_RUNTIME);
 
@@ -83,7 +79,8 @@ e2e("the fingerprint is the same in a copy of the project under another runtime"
   const other = new Project("binary", files, "else where");
   const fingerprintOf = async (each) => {
     await succeeds(each, "build");
-    return JSON.parse(each.read(recordOf(each))).fingerprint;
+    const { recipe, inputs: [, names, hashes] } = lastRecord(each);
+    return JSON.stringify([recipe, names, hashes]);
   };
   try {
     project.write(files);

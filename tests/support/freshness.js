@@ -1,4 +1,4 @@
-import { assert } from "./e2e.js";
+import { assert, until } from "./e2e.js";
 import { succeeds } from "./tasks.js";
 
 /** Runs xrun, and checks that the task was skipped. */
@@ -27,4 +27,19 @@ export async function isStaleAfter(project, args, change, reason) {
 export function edit(project, name, from, to) {
   assert.ok(project.read(name).includes(from), `${name} holds no ${from}`);
   project.write({ [name]: project.read(name).replace(from, to) });
+}
+
+export const LOG = ".xrun/state.log";
+
+/** The record in the last line of the Log. */
+export function lastRecord(project) {
+  return JSON.parse(project.lines(LOG).at(-1).replace(/^(\S+ ){4}/, ""));
+}
+
+/** Runs the task until it is fresh with nothing more to note, which is when its stamps are trusted. */
+export function untilSettled(project, args) {
+  return until(async () => {
+    const before = project.lines(LOG).length;
+    return (await project.run(args)).stderr.includes("is fresh") && project.lines(LOG).length === before;
+  });
 }

@@ -5,6 +5,7 @@ import { loadHost, type Reader, startEnv } from "../../host/mod.ts";
 import { statOf } from "../paths.ts";
 import { stampOf } from "../stamps.ts";
 import { readText } from "../text.ts";
+import { gitEnv } from "./environment.ts";
 
 const SETTINGS = String.raw`^core\.(excludesfile|ignorecase)$`;
 
@@ -87,7 +88,13 @@ function folderNamedIn(file: string, base: string): string | undefined {
 async function outputOfGit(args: string[], cwd: string): Promise<string | undefined> {
   try {
     const { spawn } = await loadHost();
-    const git = await spawn({ argv: ["git", ...args], cwd, env: { ...startEnv }, stdin: "ignore", output: "pipe" });
+    const git = await spawn({
+      argv: ["git", ...args],
+      cwd,
+      env: gitEnv(cwd, startEnv),
+      stdin: "ignore",
+      output: "pipe",
+    });
     const [output] = await Promise.all([readAll(git.stdout!), readAll(git.stderr!)]);
     return (await git.exited).code === 0 ? output : undefined;
   } catch {
