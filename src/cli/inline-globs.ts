@@ -8,7 +8,9 @@ export function mayMatchFiles({ globs }: PlainCommand, cwd: string): boolean {
   return globs.some((glob) => {
     const [first] = glob.split("/");
     const pattern = new RegExp(`^${first.replace(/\[.+\]|[^\w]/gs, widen)}$`, "s");
-    return /^\.{0,2}$/.test(first) || names.some((name) => pattern.test(name));
+    // Each further wildcard multiplies the time that a test can take.
+    const isCostly = pattern.source.split(/\.[*{]/).length > 5;
+    return /^\.{0,2}$/.test(first) || isCostly || names.some((name) => pattern.test(name));
   });
 }
 
