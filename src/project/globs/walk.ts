@@ -22,10 +22,12 @@ export interface WalkOptions {
   cwd: string;
   /** Follows links, and finds no folders. */
   onlyFiles: boolean;
+  /** But not the links to folders inside node_modules. */
+  skipsLinkedPackages?: boolean;
 }
 
 /** Adds the matches below a folder to `found`. */
-export function walk(start: Visit, { cwd, onlyFiles }: WalkOptions, found: Set<string>): void {
+export function walk(start: Visit, { cwd, onlyFiles, skipsLinkedPackages }: WalkOptions, found: Set<string>): void {
   const pending: Place[] = [{ ...start, real: onlyFiles ? realpathSync(start.absolute) : start.absolute }];
   while (pending.length > 0) {
     const place = pending.pop()!;
@@ -39,6 +41,7 @@ export function walk(start: Visit, { cwd, onlyFiles }: WalkOptions, found: Set<s
       const isWantedKind = !onlyFiles || kind?.isFile();
       if (isWantedKind && endsAt(place.included, name, isFolder)) found.add(place.prefix + name);
       if (!isFolder || (isLink && !onlyFiles)) continue;
+      if (isLink && skipsLinkedPackages && `/${place.prefix}`.includes("/node_modules/")) continue;
 
       const inner = placeInside(place, name, isLink, cwd);
       if (inner && !isLoop(inner)) pending.push(inner);
