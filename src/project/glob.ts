@@ -3,10 +3,12 @@ import path from "node:path";
 import { isExclusion } from "../tasks/patterns.ts";
 import { ignoresCase } from "./globs/letter-case.ts";
 import { type Alternative, parseGlob } from "./globs/parse.ts";
-import { endsAt, enterPath, type Part, toParts } from "./globs/parts.ts";
+import { endsAt, enter, type PartOptions } from "./globs/parts.ts";
 import { allReadings, allThatIsSpared } from "./globs/readings.ts";
+import { isMatch, partsIn, type Rule, Rules } from "./globs/rules.ts";
+import { readStrictly, readTurboGlob } from "./globs/turbo.ts";
 import { walk } from "./globs/walk.ts";
-import { entryAt, isInside, statOf } from "./paths.ts";
+import { entryAt, statOf } from "./paths.ts";
 
 export interface GlobOptions {
   /** "files" follows links, and takes a folder's name to mean all the files in it. "entries" does neither. */
@@ -17,126 +19,127 @@ export interface GlobOptions {
   shallow?: boolean;
   /** Names match in any case. By default they do where the file system takes them so. */
   anyCase?: boolean;
-}
-
-/** The alternatives of one glob that share a base, and so a walk. */
-interface Include {
-  base: string;
-  alternatives: Alternative[];
-  included: Part[];
-  excluded: Part[];
+  /** They are turbo.json's, and follow Turborepo's rules. */
+  turbo?: boolean;
 }
 
 const NEVER_ENTERED = [".git", ".xrun"];
+const yes = () => true;
+const no = () => false;
 
 /** A list of globs, in which `!glob` takes away from those before it. Paths in and out are relative to `cwd`, with `/`. */
 export class Globs {
   readonly cwd: string;
   readonly #options: GlobOptions;
-  readonly #anyCase: boolean;
-  readonly #includes: Include[] = [];
-  readonly #excluded: Part[] = [];
+  readonly #plain: PartOptions;
+  readonly #includes = new Rules();
+  readonly #exclusions = new Rules();
+  /** Turborepo reads an exclusion more narrowly when it takes from the default inputs. */
+  readonly #strictExclusions?: Rules;
 
   constructor(patterns: string[], cwd: string, options: GlobOptions) {
+    const { dot, turbo } = options;
     this.cwd = cwd;
     this.#options = options;
-    this.#anyCase = options.anyCase ?? (patterns.length > 0 && ignoresCase(cwd));
-    // Exclusions at the head of the list have nothing before them, and hold for all of it.
-    const leading: Part[] = [];
+    const anyCase = () => options.anyCase ?? ignoresCase(cwd);
+    this.#plain = { dot, anyCase, asWritten: !turbo, skipped: [], withContents: false, withBase: false };
+    if (turbo) this.#strictExclusions = new Rules();
+
+    let rank = 0;
     for (const pattern of patterns) {
-      if (!isExclusion(pattern)) {
-        this.#includes.push(...this.#toIncludes(pattern, leading));
-        continue;
-      }
-      const parts = this.#toExclusion(pattern.slice(1));
-      this.#excluded.push(...parts);
-      if (this.#includes.length === 0) leading.push(...parts);
-      for (const include of this.#includes) include.excluded.push(...parts);
+      if (turbo) this.#addTurboGlob(pattern);
+      else if (!isExclusion(pattern)) this.#include(pattern, rank);
+      // Exclusions at the head of the list have nothing before them, and hold for all of it.
+      else this.#exclude(pattern.slice(1), this.#includes.all.length === 0 ? Infinity : rank++);
     }
   }
 
   /** The absolute paths under which all matches lie. */
   get bases(): string[] {
-    return this.#includes.map(({ base }) => base);
+    return this.#includes.all.map(({ base }) => base);
   }
 
   /** The absolute paths that are named with no wildcard and not excluded, whether or not they exist. */
   get named(): string[] {
-    const isNamed = ({ base, alternatives, excluded }: Include) =>
-      alternatives.some(({ names }) => names.length === 0) && !isMatch(excluded, base, mayBeFolder(base));
-    return this.#includes.filter(isNamed).map(({ base }) => base);
-  }
-
-  relative(file: string): string {
-    return path.relative(this.cwd, path.resolve(this.cwd, file)).replaceAll(path.sep, "/");
+    const rules = this.#includes.all.filter((rule) => rule.isNamed && !this.#isTakenFrom(rule, rule.base, mayBeFolder));
+    return rules.map(({ base }) => base);
   }
 
   /** The path need not exist. With "files" it is taken for a file. */
   matches(absolute: string): boolean {
     const file = path.resolve(this.cwd, absolute);
-    const isFolder = this.#options.find === "entries" && mayBeFolder(file);
-    return this.#includes.some((include) => isIncluded(include, file, isFolder));
+    const isFolder = this.#options.find === "entries" ? mayBeFolder : no;
+    return this.#includes.around(file).some((rule) =>
+      isMatch(rule, file, isFolder) && !this.#isTakenFrom(rule, file, isFolder)
+    );
   }
 
   /** Whether anything inside the folder could match. */
   reaches(folder: string): boolean {
-    return this.#includes.some(({ included, excluded }) =>
-      enterPath(included, folder).length > 0 && !isMatch(excluded, folder, true)
+    return this.#includes.all.some((rule) =>
+      partsIn(rule, folder).length > 0 && (rule.isPinned || !this.#isTakenFrom(rule, folder, yes))
     );
   }
 
-  /** Whether an exclusion takes the path away, and no later glob brings it back. */
+  /**
+   * Whether an exclusion takes the path away, and no later glob brings it back. Beside Turborepo's default inputs
+   * none does, so there this holds for what `find` gives too.
+   */
   excludes(absolute: string): boolean {
     const file = path.resolve(this.cwd, absolute);
-    const isFolder = mayBeFolder(file);
-    if (!isMatch(this.#excluded, file, isFolder)) return false;
-    return !this.#includes.some((include) =>
-      !isMatch(include.excluded, file, isFolder) && isOrLiesIn(include.included, file, isFolder)
+    if (this.#strictExclusions) return this.#strictExclusions.around(file).some((rule) => isMatch(rule, file, no));
+    if (!this.#exclusions.around(file).some((rule) => isMatch(rule, file, mayBeFolder))) return false;
+    return !this.#includes.around(file).some((rule) =>
+      !this.#isTakenFrom(rule, file, mayBeFolder) && isOrLiesIn(rule, file, mayBeFolder)
     );
   }
 
   /** Sorted. */
   find(): string[] {
-    const onlyFiles = this.#options.find === "files";
+    const { find, turbo } = this.#options;
+    const onlyFiles = find === "files";
     const found = new Set<string>();
-    for (const include of this.#includes) {
-      const { base } = include;
+    for (const rule of this.#includes.all) {
+      const { base, parts, rank } = rule;
       const stats = statOf(base);
       const isFolder = stats?.isDirectory() ?? false;
       // A link that leads nowhere is an entry too.
-      const exists = onlyFiles ? stats && !isFolder : stats ?? entryAt(base);
-      const relative = this.relative(base);
-      if (exists && isIncluded(include, base, isFolder)) found.add(relative);
-      if (!isFolder || isMatch(include.excluded, base, true)) continue;
+      const exists = stats ?? (!onlyFiles && entryAt(base));
+      if (!exists || this.#isTakenFrom(rule, base, () => isFolder)) continue;
+      const relative = this.#relative(base);
+      if (!(onlyFiles && isFolder) && endsAt(parts, base, isFolder)) found.add(relative);
 
-      const included = enterPath(include.included, base);
+      const included = isFolder ? enter(parts, base) : [];
       if (included.length === 0) continue;
-      const prefix = relative === "" ? "" : `${relative}/`;
-      const start = { absolute: base, prefix, included, excluded: enterPath(include.excluded, base) };
-      walk(start, { cwd: this.cwd, onlyFiles }, found);
+      const excluded = this.#exclusions.all.flatMap((each) => each.rank >= rank ? partsIn(each, base) : []);
+      const start = { absolute: base, prefix: relative === "" ? "" : `${relative}/`, included, excluded };
+      walk(start, { cwd: this.cwd, onlyFiles, skipsLinkedPackages: turbo }, found);
     }
     return [...found].sort();
   }
 
-  #toIncludes(pattern: string, excluded: Part[]): Include[] {
-    const { dot, find } = this.#options;
-    const readings = find === "files" ? allReadings(pattern, this.cwd) : [parseGlob(pattern, this.cwd)];
+  #relative(base: string): string {
+    const isBelow = base.startsWith(this.cwd + path.sep);
+    return (isBelow ? base.slice(this.cwd.length + 1) : path.relative(this.cwd, base)).replaceAll(path.sep, "/");
+  }
 
-    const byBase = new Map<string, Include>();
-    for (const { start, alternatives } of readings) {
+  #isTakenFrom({ base, rank, isPinned }: Rule, file: string, isFolder: (file: string) => boolean): boolean {
+    const isTaken = this.#exclusions.around(file).some((each) => each.rank >= rank && isMatch(each, file, isFolder));
+    return isTaken && !(isPinned && file === base && !isFolder(file));
+  }
+
+  #include(pattern: string, rank: number): void {
+    const { cwd } = this;
+    const onlyFiles = this.#options.find === "files";
+    for (const { start, alternatives } of onlyFiles ? allReadings(pattern, cwd) : [parseGlob(pattern, cwd)]) {
+      const beginsWithWildcard = path.join(cwd, path.sep).startsWith(path.join(start, path.sep));
+      const folders = beginsWithWildcard ? [...NEVER_ENTERED, "node_modules"] : NEVER_ENTERED;
       for (const alternative of alternatives) {
-        const { base, names } = alternative;
-        const skipped = skippedFolders(names, isInside(start, this.cwd));
-        const withContents = find === "files" && this.#takesFolders(alternative);
-        const include = byBase.get(base) ?? { base, alternatives: [], included: [], excluded: [...excluded] };
-        include.alternatives.push(alternative);
-        include.included.push(
-          toParts(alternative, { dot, anyCase: this.#anyCase, skipped, withContents, withBase: false }),
-        );
-        byBase.set(base, include);
+        const skipped = unlessSpelledOut(folders, alternative);
+        const withContents = onlyFiles && this.#takesFolders(alternative);
+        this.#includes.add(alternative, rank, { ...this.#plain, skipped, withContents });
       }
     }
-    return [...byBase.values()];
   }
 
   /** `packages/*` names folders as surely as `src` does, but `*.js` does not mean a package named chart.js. */
@@ -145,35 +148,41 @@ export class Globs {
     return foldersOnly || !onlyForFiles.test(names.at(-1) ?? "");
   }
 
-  #toExclusion(pattern: string): Part[] {
+  #exclude(pattern: string, rank: number): void {
     const alternatives = this.#options.find === "files"
       ? parseGlob(pattern, this.cwd).alternatives
       : allThatIsSpared(pattern, this.cwd, this.bases);
-    const options = { dot: true, anyCase: this.#anyCase, skipped: [], withContents: true, withBase: true };
-    return alternatives.map((alternative) => toParts(alternative, options));
+    const options = { ...this.#plain, dot: true, withContents: true, withBase: true };
+    for (const alternative of alternatives) this.#exclusions.add(alternative, rank, options);
+  }
+
+  /** An exclusion holds wherever it stands, but not for a file that is named outright. */
+  #addTurboGlob(pattern: string): void {
+    if (isExclusion(pattern)) {
+      const [glob, options] = [pattern.slice(1), { ...this.#plain, anyCase: no }];
+      for (const each of readStrictly(glob, this.cwd)) this.#strictExclusions!.add(each, 0, options);
+      for (const each of readTurboGlob(glob, this.cwd).alternatives) {
+        this.#exclusions.add({ ...each, foldersOnly: false }, 0, { ...options, withContents: true });
+      }
+      return;
+    }
+    const { alternatives, isLiteral } = readTurboGlob(pattern, this.cwd);
+    const folders = this.#options.find === "files" ? [".xrun"] : NEVER_ENTERED;
+    for (const each of alternatives) {
+      const rule = this.#includes.add(each, 0, { ...this.#plain, skipped: unlessSpelledOut(folders, each) });
+      rule.isPinned ||= isLiteral;
+    }
   }
 }
 
-function skippedFolders(names: string[], beginsWithWildcard: boolean): string[] {
-  const spelledOut = names.flatMap((name) => name.split(/[(|)]/));
-  const skipped = beginsWithWildcard ? [...NEVER_ENTERED, "node_modules"] : NEVER_ENTERED;
-  return skipped.filter((name) => !spelledOut.includes(name));
+function unlessSpelledOut(folders: string[], { names }: Alternative): string[] {
+  const spelledOut = names.join("|").split(/[(|)]/);
+  return folders.filter((name) => !spelledOut.includes(name));
 }
 
-function isIncluded({ included, excluded }: Include, file: string, isFolder: boolean): boolean {
-  return isMatch(included, file, isFolder) && !isMatch(excluded, file, isFolder);
-}
-
-function isMatch(first: Part[], file: string, isFolder: boolean): boolean {
-  if (first.length === 0) return false;
+function isOrLiesIn(rule: Rule, file: string, isFolder: (file: string) => boolean): boolean {
   const folder = path.dirname(file);
-  if (folder === file) return endsAt(first, file, true);
-  return endsAt(enterPath(first, folder), path.basename(file), isFolder);
-}
-
-function isOrLiesIn(first: Part[], file: string, isFolder: boolean): boolean {
-  const folder = path.dirname(file);
-  return isMatch(first, file, isFolder) || (folder !== file && isOrLiesIn(first, folder, true));
+  return isMatch(rule, file, isFolder) || (folder !== file && isOrLiesIn(rule, folder, yes));
 }
 
 /** A link to a folder counts as one, and so does a path where nothing is yet. */

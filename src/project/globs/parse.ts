@@ -20,7 +20,9 @@ export interface ParsedGlob {
   alternatives: Alternative[];
 }
 
-const SPECIAL = /[*?[{(\\]/;
+export const SPECIAL = /[*?[{(\\]/;
+/** Braces, escapes and stray brackets, which may leave more of the glob without a wildcard. */
+const MAY_BE_PLAIN = /[[{(\\]/;
 const WILDCARD = /[*?]|\[.+\]|[+@!]\(.*\)|\(.*\|.*\)/s;
 /** Two stars before other text, as in `**.js`. */
 const JOINED_GLOBSTAR = /^\*\*[^*]/;
@@ -31,14 +33,15 @@ const MAX_ALTERNATIVES = 10_000;
 
 /** A name that exists, such as `app/[id]`, is taken as it is written, unless it matches `neverAName`. */
 export function parseGlob(pattern: string, cwd: string, neverAName?: RegExp): ParsedGlob {
-  const text = path.sep === "\\" ? pattern.replaceAll("\\", "/") : pattern;
+  const text = withSlashes(pattern);
   const isName = (folder: string, name: string) =>
     !SPECIAL.test(name) || (!neverAName?.test(name) && entryAt(path.join(folder, name)) !== undefined);
 
   const head = splitAtWildcard(text, cwd, isName);
-  const rest = head.names.join("/") + (head.foldersOnly ? "/" : "");
   if (head.names.length === 0) return { start: head.base, alternatives: [head] };
 
+  const rest = head.names.join("/") + (head.foldersOnly ? "/" : "");
+  if (!MAY_BE_PLAIN.test(rest)) return { start: head.base, alternatives: [withoutParentNames(head, pattern)] };
   const isPlain = (folder: string, name: string) => !WILDCARD.test(withoutEscaped(name)) || isName(folder, name);
   const mayBeAbsolute = head.base === cwd && /^\{(\w:)?\/|,(\w:)?\//.test(rest);
   const alternatives = expandBraces(rest, pattern).filter((each) => each !== "").map((each) => {
@@ -48,11 +51,20 @@ export function parseGlob(pattern: string, cwd: string, neverAName?: RegExp): Pa
   return { start: head.base, alternatives };
 }
 
+/** On Windows a backslash divides a path. */
+export function withSlashes(pattern: string): string {
+  return path.sep === "\\" ? pattern.replaceAll("\\", "/") : pattern;
+}
+
+export function checkCount(alternatives: number, pattern: string): void {
+  if (alternatives > MAX_ALTERNATIVES) throw new UserError(`The glob ${pattern} has over 10,000 alternatives.`);
+}
+
 function splitAtWildcard(text: string, cwd: string, isName: (folder: string, name: string) => boolean): Alternative {
   const { root } = path.parse(text);
   const names = text.slice(root.length).split("/").filter((name) => name !== "" && name !== ".");
   let base = root ? path.resolve(cwd, root) : cwd;
-  while (names.length > 0 && (leadsTo(cwd, base, names[0]) || isName(base, names[0]))) {
+  while (names.length > 0 && (isName(base, names[0]) || leadsTo(cwd, base, names[0]))) {
     const name = names.shift()!;
     const isEscaped = name.includes("\\") && !entryAt(path.join(base, name));
     base = path.join(base, isEscaped ? unescape(name) : name);
@@ -62,7 +74,7 @@ function splitAtWildcard(text: string, cwd: string, isName: (folder: string, nam
 
 /** The folders above a project may have any name. */
 function leadsTo(cwd: string, folder: string, name: string): boolean {
-  return (cwd + path.sep).startsWith(path.join(folder, name) + path.sep);
+  return cwd.includes(name) && (cwd + path.sep).startsWith(path.join(folder, name) + path.sep);
 }
 
 function withoutEscaped(name: string): string {
@@ -79,7 +91,7 @@ function expandBraces(text: string, pattern: string): string[] {
     throw new UserError(`The glob ${pattern} has a slash inside parentheses. Use braces, or a separate !glob.`);
   }
   const expanded = braceExpand(braced);
-  if (expanded.length > MAX_ALTERNATIVES) throw new UserError(`The glob ${pattern} has over 10,000 alternatives.`);
+  checkCount(expanded.length, pattern);
   return [...new Set(expanded)];
 }
 

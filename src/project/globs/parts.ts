@@ -1,8 +1,8 @@
 // A glob as a chain of parts, one for each name of a path. A walk keeps the parts that the next name may match, and so
 // knows exactly which folders can still hold a match.
 import path from "node:path";
-import { Minimatch } from "minimatch";
-import type { Alternative } from "./parse.ts";
+import { type Alternative, SPECIAL } from "./parse.ts";
+import { compileName, type NameTest } from "./wildcards.ts";
 
 export interface Part {
   matches(name: string): boolean;
@@ -18,7 +18,10 @@ export interface Part {
 
 export interface PartOptions {
   dot: boolean;
-  anyCase: boolean;
+  /** Asked only about a name whose case decides, since the answer may take a look at the disk. */
+  anyCase(): boolean;
+  /** `[id]` matches a name that is spelled so, too. */
+  asWritten: boolean;
   skipped: string[];
   /** All that is in a matching folder matches too. */
   withContents: boolean;
@@ -29,12 +32,12 @@ export interface PartOptions {
 /** Parentheses are plain text, as in a route named `(auth)`, unless they hold a choice. */
 const BARE_CHOICE = /(?<![?*+@!\\])\([^()]*\|[^()]*\)/g;
 
-/** The first part, which matches the root of the file system. */
-export function toParts({ base, names, foldersOnly }: Alternative, options: PartOptions): Part {
-  const parts = [
-    ...namesOf(base).map((name) => newPart(sameName(name, options.anyCase))),
-    ...names.map((name) => wildcardPart(name, options)),
-  ];
+/** Most packages have the same globs. For each name: the test that minds case, and the one that does not. */
+const compiled = new Map<string, NameTest[]>();
+
+/** The first part stands for the base, whatever its name is. */
+export function toParts({ names, foldersOnly }: Alternative, options: PartOptions): Part {
+  const parts = [newPart(() => true), ...names.map((name) => wildcardPart(name, options))];
   const last = parts.at(-1)!;
   last.endsOnFolder = true;
   last.endsOnFile = !foldersOnly;
@@ -44,6 +47,13 @@ export function toParts({ base, names, foldersOnly }: Alternative, options: Part
   }
   parts.forEach((part, index) => part.next = parts[index + 1]);
   return parts[0];
+}
+
+/** The same chain, begun at the root of the file system. */
+export function fromRoot(first: Part, base: string, anyCase: () => boolean): Part {
+  const above = namesOf(base).map((name) => sameName(name, anyCase));
+  const own = { ...first, matches: above.pop()! };
+  return above.reduceRight<Part>((next, matches) => ({ ...newPart(matches), next }), own);
 }
 
 /** The parts that a name inside the folder `name` may match. */
@@ -60,7 +70,7 @@ export function enter(parts: Part[], name: string): Part[] {
   return inside;
 }
 
-/** The same for an absolute path, from the first parts. */
+/** The same for an absolute path, from parts that begin at the root. */
 export function enterPath(first: Part[], folder: string): Part[] {
   return namesOf(folder).reduce(enter, first);
 }
@@ -72,7 +82,7 @@ export function endsAt(parts: Part[], name: string, isFolder: boolean): boolean 
   return false;
 }
 
-export function namesOf(absolute: string): string[] {
+function namesOf(absolute: string): string[] {
   const { root } = path.parse(absolute);
   return [root, ...absolute.slice(root.length).split(path.sep).filter((name) => name !== "")];
 }
@@ -85,18 +95,24 @@ function newPart(matches: Part["matches"], skipped: string[] = [], repeats = fal
   return { matches, repeats, skipped, endsOnFile: false, endsOnFolder: false, next: undefined };
 }
 
-function sameName(expected: string, anyCase: boolean): Part["matches"] {
+function sameName(expected: string, anyCase: () => boolean): Part["matches"] {
   const lowerCase = expected.toLowerCase();
-  return anyCase ? (name) => name.toLowerCase() === lowerCase : (name) => name === expected;
+  return (name) => name === expected || (name.toLowerCase() === lowerCase && anyCase());
 }
 
-function wildcardPart(text: string, { dot, anyCase, skipped }: PartOptions): Part {
+function wildcardPart(text: string, { dot, anyCase, asWritten, skipped }: PartOptions): Part {
   if (text === "**") return newPart((name) => dot || name[0] !== ".", skipped, true);
   const isText = sameName(text, anyCase);
-  const options = { dot, nocase: anyCase, nobrace: true, nocomment: true, nonegate: true, platform: "linux" as const };
-  const [[compiled]] = new Minimatch(text.replace(BARE_CHOICE, "@$&"), options).set;
-  const isMatch = compiled instanceof RegExp
-    ? (name: string) => compiled.test(name)
-    : sameName(String(compiled), anyCase);
-  return newPart((name) => isMatch(name) || isText(name), skipped);
+  if (!SPECIAL.test(text)) return newPart(isText, skipped);
+  if (!compiled.has(text)) {
+    compiled.set(text, [false, true].map((inAnyCase) => compileName(text.replace(BARE_CHOICE, "@$&"), inAnyCase)));
+  }
+  const [exact, loose] = compiled.get(text)!;
+  const negates = /[!^]/.test(text);
+  const matches = (name: string) => {
+    const asCased = exact(name, dot);
+    const caseDecides = (negates || !asCased) && loose(name, dot) !== asCased;
+    return (caseDecides && anyCase() ? !asCased : asCased) || (asWritten && isText(name));
+  };
+  return newPart(matches, skipped);
 }

@@ -4,11 +4,15 @@ import { isInside, locationOf, withLinksResolved } from "../paths.ts";
 import { type Alternative, type ParsedGlob, parseGlob } from "./parse.ts";
 
 const SELDOM_IN_NAMES = /[*?{]/;
+/** As a wildcard it matches an entry of that name too, so the disk need not be asked. */
+const GLOBSTAR = /^\*\*$/;
 
 /** A shell may have left a file named `*` or `{a,b}` behind, which must not hide the glob's other matches. */
 export function allReadings(pattern: string, cwd: string): ParsedGlob[] {
-  const asNames = parseGlob(pattern, cwd);
-  const tookOddName = asNames.alternatives.some(({ base }) => SELDOM_IN_NAMES.test(path.relative(cwd, base)));
+  const asNames = parseGlob(pattern, cwd, GLOBSTAR);
+  const tookOddName = asNames.alternatives.some(({ base }) =>
+    SELDOM_IN_NAMES.test(base) && SELDOM_IN_NAMES.test(path.relative(cwd, base))
+  );
   return tookOddName ? [asNames, parseGlob(pattern, cwd, SELDOM_IN_NAMES)] : [asNames];
 }
 
