@@ -14,8 +14,8 @@ const ROOT_MARK = "$TURBO_ROOT$";
 
 /** What counts for every task: the root's configuration, the global inputs, and the members that the root uses. */
 export function globalInputs(repository: TurboRepository): KeySource[] {
-  const { workspace: { root }, rootFile, globals } = repository;
-  const listed = toPatterns(globals.inputs, root, root.folder);
+  const { workspace: { root }, rootFile, globals, globalExclusions } = repository;
+  const listed = toPatterns([...globals.inputs, ...globalExclusions], root, root.folder);
   return [
     { cwd: root.folder, patterns: ["package.json", path.basename(rootFile.file)], withDefaults: false },
     ...listed.length > 0 ? [{ cwd: root.folder, patterns: listed, withDefaults: false }] : [],
@@ -61,7 +61,7 @@ function toSources(group: InputGroup, task: TurboTask, root: string): KeySource[
   return patterns.length > 0 || withDefaults ? [{ cwd: task.member.folder, patterns, withDefaults }] : [];
 }
 
-/** Under Turborepo an exclusion wins wherever it stands, so they go last. Alone, they have nothing to take from. */
+/** Where an exclusion stands makes no difference, so they go last. Alone, they have nothing to take from. */
 function toPatterns(globs: string[], member: Member, root: string, hasOtherFiles = false): string[] {
   const toRoot = slashedPath(member.folder, root) || ".";
   const resolve = (glob: string) => {

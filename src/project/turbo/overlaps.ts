@@ -1,13 +1,11 @@
 // A restore makes a task's outputs exactly what was saved, where Turborepo only adds files. So a task whose outputs
 // take in those of another that runs beside it would remove that one's files, and must not be restored.
-import { overlapTest } from "../globs/overlap.ts";
+import { type GlobList, overlapTest } from "../globs/overlap.ts";
 import { outputsOf } from "./files.ts";
 import type { TurboTask } from "./graph.ts";
 
-interface Writer {
+interface Writer extends GlobList {
   task: TurboTask;
-  cwd: string;
-  patterns: string[];
   /** It may write among another package's files. */
   roams: boolean;
 }
@@ -36,7 +34,7 @@ export function findOverlaps(tasks: TurboTask[], root: string): Map<TurboTask, T
 function toWriter(task: TurboTask, root: string): Writer {
   const patterns = outputsOf(task, root);
   const cwd = task.member.folder;
-  return { task, cwd, patterns, roams: cwd === root || patterns.some((glob) => glob.startsWith("../")) };
+  return { task, cwd, patterns, turbo: true, roams: cwd === root || patterns.some((glob) => glob.startsWith("../")) };
 }
 
 function areInOrder(a: TurboTask, b: TurboTask): boolean {

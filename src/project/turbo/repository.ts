@@ -1,7 +1,7 @@
 // A workspace as Turborepo reads it, which is not quite as its package manager does.
 import { ancestors } from "../../process/search-path.ts";
 import { UserError } from "../../tasks/errors.ts";
-import { findRules, type RuleOptions } from "../managers/members/mod.ts";
+import { findRules, managerOf, type RuleOptions } from "../managers/members/mod.ts";
 import { readWorkspace } from "../workspace/mod.ts";
 import type { Member, Package, Workspace, WorkspaceRules } from "../workspace/model.ts";
 import { readPackageJson } from "../workspace/packages.ts";
@@ -12,6 +12,8 @@ export interface TurboRepository {
   workspace: Workspace;
   rootFile: TurboFile;
   globals: Globals;
+  /** The exclusions that Turborepo adds to `globalDependencies`. */
+  globalExclusions: string[];
   /** The members that one depends on directly. These may form cycles. */
   dependenciesOf(member: Member): Member[];
 }
@@ -29,7 +31,15 @@ export async function readTurboRepository(from: string, options: RuleOptions): P
     const targets = workspace.edgesOf(member).map(({ to }) => to);
     return [...new Set(targets)].filter((target) => target !== workspace.root);
   };
-  return { workspace, rootFile, globals, dependenciesOf };
+  const hasGlobalDependencies = globals.inputs.length > 0 && !globals.futureFlags.includes("globalConfiguration");
+  const globalExclusions = hasGlobalDependencies ? await installedPackages(workspace.rules, options) : [];
+  return { workspace, rootFile, globals, globalExclusions, dependenciesOf };
+}
+
+async function installedPackages({ root, writtenGlobs }: WorkspaceRules, options: RuleOptions): Promise<string[]> {
+  const { name } = await managerOf(root, options);
+  const folders = name === "yarn-classic" ? writtenGlobs.filter((glob) => !glob.startsWith("!")) : ["**"];
+  return folders.map((folder) => `!${folder}/node_modules`);
 }
 
 /** With no manager's rules, the root is the only package. */

@@ -42,7 +42,7 @@ function packagesAt(workspace: Workspace, folder: string): Member[] {
 /** A file that is in every task's key affects every package. */
 function globalTest(repository: TurboRepository): SharedTest {
   const listed = globalInputs(repository).map(({ cwd, patterns }) =>
-    new Globs(patterns, cwd, { find: "files", dot: true })
+    new Globs(patterns, cwd, { find: "files", dot: true, turbo: true })
   );
   const folders = usedByRoot(repository).map(({ folder }) => folder);
   return (file) => listed.some((globs) => globs.matches(file)) || folders.some((folder) => isInside(folder, file));

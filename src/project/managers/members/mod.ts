@@ -77,7 +77,7 @@ async function ownRules(folder: string, options: RuleOptions): Promise<Workspace
   return await READERS[name](folder, version);
 }
 
-async function managerOf(folder: string, { manager, version, given, env }: RuleOptions): Promise<ManagerChoice> {
+export async function managerOf(folder: string, { manager, version, given, env }: RuleOptions): Promise<ManagerChoice> {
   if (manager) return { name: manager, version };
   const detected = await detectManager(folder, env ?? processEnv, { given });
   // A project with no lock file passes for npm's.
