@@ -27,9 +27,9 @@ export class Outputs {
   constructor({ root, outputs }: Target, cacheFolder: string) {
     this.root = root;
     this.#cacheFolder = this.#relative(cacheFolder);
-    this.#sets = outputs.map(({ cwd, patterns }) => {
-      const globs = new Globs(patterns.flatMap(withFolderAndContents), cwd, { find: "entries", dot: true });
-      return { cwd, patterns, globs };
+    this.#sets = outputs.map(({ cwd, patterns, turbo }) => {
+      const whole = turbo ? patterns : patterns.flatMap(withFolderAndContents);
+      return { cwd, patterns, turbo, globs: new Globs(whole, cwd, { find: "entries", dot: true, turbo }) };
     });
   }
 
@@ -44,9 +44,11 @@ export class Outputs {
   covers(file: string): boolean {
     if (RESERVED.test(file) || this.#isNeverAnOutput(file)) return false;
     const absolute = this.absolute(file);
-    return this.#sets.some(({ cwd, patterns, globs }) => {
+    return this.#sets.some(({ cwd, patterns, turbo, globs }) => {
       if (!globs.matches(absolute)) return false;
-      if (!PACKAGES.test(file) || patterns.some((pattern) => !isExclusion(pattern) && PACKAGES.test(pattern))) {
+      if (
+        turbo || !PACKAGES.test(file) || patterns.some((pattern) => !isExclusion(pattern) && PACKAGES.test(pattern))
+      ) {
         return true;
       }
       // A leading wildcard does not enter node_modules.

@@ -34,6 +34,7 @@ export interface CacheOptions {
 export interface OutputGlobs {
   cwd: string;
   patterns: string[];
+  turbo?: boolean;
 }
 
 /** Where a task's outputs are. */

@@ -47,7 +47,9 @@ export function candidateOf(parts: Parts): Candidate {
 export function targetOf({ subject: { plan }, fingerprint }: Parts): Target {
   const { cwd, output, signal } = plan.scope;
   const tasks = [...plan.dependencies.tasks, ...fingerprint.calls?.tasks ?? []];
-  const outputs = tasks.flatMap(({ cwd, outputs }) => outputs.length > 0 ? { cwd, patterns: outputs } : []);
+  const outputs = tasks.flatMap(({ cwd, outputs, turbo }) =>
+    outputs.length > 0 ? { cwd, patterns: outputs, turbo } : []
+  );
   return { label: output.activity?.label ?? "a task", root: cwd, outputs, signal };
 }
 

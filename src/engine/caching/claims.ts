@@ -20,14 +20,17 @@ const overlap = overlapTest();
 /** An earlier task of the project that the outputs of this one would clash with. */
 export function findRival(task: Task, scope: Scope): Claim | undefined {
   if (!task.outputs?.length) return undefined;
-  const own = { cwd: scope.cwd, patterns: task.outputs };
+  const own = { cwd: scope.cwd, patterns: task.outputs, turbo: task.keySources !== undefined };
   return claimsIn(scope).find((claim) =>
     overlap(claim, own) && !isSameWork(claim, task, scope) && !follows(scope, claim)
   );
 }
 
 export function claimOutputs(task: Task, scope: Scope, lookedUp: Promise<unknown>): void {
-  if (task.outputs?.length) claimsIn(scope).push({ task, scope, lookedUp, cwd: scope.cwd, patterns: task.outputs });
+  const turbo = task.keySources !== undefined;
+  if (task.outputs?.length) {
+    claimsIn(scope).push({ task, scope, lookedUp, cwd: scope.cwd, patterns: task.outputs, turbo });
+  }
 }
 
 function claimsIn(scope: Scope): Claim[] {

@@ -10,6 +10,8 @@ export interface TaskFiles {
   outputs: string[];
   /** A folder whose files are inputs too, as far as git does not ignore them and `inputs` does not take them away. */
   defaultsFrom?: string;
+  /** The globs are turbo.json's. */
+  turbo?: boolean;
 }
 
 /** All paths are absolute, but relative where they are stored. */
@@ -45,7 +47,7 @@ export function filesOf(task: Task, cwd: string, project: ProjectTasks): TaskFil
   const sources = task.keySources.files.filter((source) => !isShared(source, project)).map(sourceFiles);
   // Inputs and outputs are in one entry where they can be, since that is how a task is seen to edit its own inputs.
   const [first, ...others] = sources;
-  if (task.inputs || first?.cwd !== cwd) return [declared, ...sources];
+  if (task.inputs || first?.cwd !== cwd) return [{ ...declared, turbo: true }, ...sources];
   return [{ ...first, outputs: declared.outputs }, ...others];
 }
 
@@ -58,7 +60,7 @@ export function packageFolderOf(task: Task, project: ProjectTasks): string {
 }
 
 export function sourceFiles({ cwd, patterns, withDefaults }: KeySource): TaskFiles {
-  return { cwd, inputs: patterns, outputs: [], defaultsFrom: withDefaults ? cwd : undefined };
+  return { cwd, inputs: patterns, outputs: [], defaultsFrom: withDefaults ? cwd : undefined, turbo: true };
 }
 
 /** It counts for the tasks of many packages. */
@@ -98,11 +100,12 @@ function withPaths(dependencies: Dependencies, convert: (file: string) => string
   const { tasks, files, projects, packagesUnder } = dependencies;
   return {
     ...dependencies,
-    tasks: tasks.map(({ cwd, inputs, outputs, defaultsFrom }) => ({
+    tasks: tasks.map(({ cwd, inputs, outputs, defaultsFrom, turbo }) => ({
       cwd: convert(cwd),
       inputs,
       outputs,
       defaultsFrom: defaultsFrom === undefined ? undefined : convert(defaultsFrom),
+      turbo,
     })),
     files: files.map(convert),
     projects: projects.map(convert),

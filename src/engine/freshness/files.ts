@@ -31,8 +31,8 @@ export function hashText(text: string): string {
   return createSha256().update(text).digest("base64url");
 }
 
-export function fileGlobs(patterns: string[] | undefined, cwd: string): Globs {
-  return new Globs(patterns ?? [], cwd, { find: "files", dot: true });
+export function fileGlobs(patterns: string[] | undefined, cwd: string, turbo?: boolean): Globs {
+  return new Globs(patterns ?? [], cwd, { find: "files", dot: true, turbo });
 }
 
 export function readStates(files: string[], cwd: string, known: FileStates | undefined): FileStates {

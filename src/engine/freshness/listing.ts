@@ -72,9 +72,13 @@ function withoutCache(found: Found, scope: Scope): Found {
 }
 
 function findFiles(task: TaskFiles, cwd: string, tree: WorkTree | undefined): Found {
-  const outputs = once(() => task.outputs.length > 0 ? fileGlobs(task.outputs, task.cwd).find() : []);
-  const named = task.inputs.length > 0 ? fileGlobs(task.inputs, task.cwd).find() : [];
-  const defaults = task.defaultsFrom === undefined ? [] : defaultInputs(task, task.defaultsFrom, tree!);
+  const outputs = once(() => task.outputs.length > 0 ? fileGlobs(task.outputs, task.cwd, task.turbo).find() : []);
+  const globs = fileGlobs(task.inputs, task.cwd, task.turbo);
+  const folder = task.defaultsFrom;
+  const kept = (files: string[]) =>
+    folder !== undefined && task.inputs.some(isExclusion) ? files.filter((file) => !globs.excludes(file)) : files;
+  const named = kept(globs.find());
+  const defaults = folder === undefined ? [] : kept(rebase(tree!.list(folder).sort(), folder, task.cwd));
   const inputs = union([named, defaults]);
   const areApart = !task.outputs.some((pattern) => mayMatchAny(pattern, inputs));
   const edited = areApart
@@ -92,20 +96,13 @@ function mayMatchAny(pattern: string, files: string[]): boolean {
   return files.some((file) => file.slice(0, first.length).toLowerCase() === first);
 }
 
-function defaultInputs({ cwd, inputs }: TaskFiles, folder: string, tree: WorkTree): string[] {
-  const files = rebase(tree.list(folder).sort(), folder, cwd);
-  if (!inputs.some(isExclusion)) return files;
-  const globs = fileGlobs(inputs, cwd);
-  return files.filter((file) => !globs.excludes(file));
-}
-
 /** `dist` inside `**` is only written. A glob of inputs that holds nothing but outputs, or shares their folder, is edited. */
 function editedByDeclaration(task: TaskFiles, inputs: string[], outputs: string[]): string[] {
   const isOutput = new Set(outputs);
   const both = inputs.filter((file) => isOutput.has(file));
   if (both.length === 0) return [];
   const eachGlob = (patterns: string[]) =>
-    patterns.filter((pattern) => !isExclusion(pattern)).map((pattern) => fileGlobs([pattern], task.cwd));
+    patterns.filter((pattern) => !isExclusion(pattern)).map((pattern) => fileGlobs([pattern], task.cwd, task.turbo));
   return eachGlob(task.inputs).flatMap((read) => {
     const matched = both.filter((file) => read.matches(file));
     if (!inputs.some((file) => !isOutput.has(file) && read.matches(file))) return matched;
@@ -123,7 +120,7 @@ function editedByGit(task: TaskFiles, defaults: string[], outputs: string[], tre
   const tracked = both.filter((file) => tree!.isTracked(path.resolve(task.cwd, file)));
   if (tracked.length === 0) return [];
   return task.outputs.filter((pattern) => !isExclusion(pattern)).flatMap((pattern) => {
-    const written = fileGlobs([pattern], task.cwd);
+    const written = fileGlobs([pattern], task.cwd, task.turbo);
     return tracked.some((file) => written.matches(file)) ? both.filter((file) => written.matches(file)) : [];
   });
 }

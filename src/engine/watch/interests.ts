@@ -121,8 +121,8 @@ export class Interests implements Watched {
   #declare(node: Outline, files: TaskFiles, isLearned: boolean): Globs {
     const key = keyOfFiles(files);
     this.#known.set(key, (this.#known.get(key) ?? new Set<Outline>()).add(node));
-    const inputs = fileGlobs(files.inputs, files.cwd);
-    const outputs = fileGlobs(files.outputs, files.cwd);
+    const inputs = fileGlobs(files.inputs, files.cwd, files.turbo);
+    const outputs = fileGlobs(files.outputs, files.cwd, files.turbo);
     for (const base of inputs.bases) this.#inputs.add(base, { node, globs: inputs, files, isLearned });
     for (const base of outputs.bases) this.#outputs.add(base, { node, globs: outputs, files, isLearned });
     return inputs;
