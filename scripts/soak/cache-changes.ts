@@ -32,6 +32,8 @@ export function editSources(checkout: Checkout, choose: Choose): string {
       shell(source(""), `ln -sf ${choose(["left", "right", "nowhere"])} link`);
       return `retarget ${member}/src/link`;
     case "folder":
+      // Turborepo's keys hold no empty folder.
+      if (checkout.variant.driver === "turbo") return "leave the sources alone";
       toggle(source("hollow"), () => fs.mkdirSync(source("hollow")));
       return `add or remove the empty ${member}/src/hollow`;
     case "lock":

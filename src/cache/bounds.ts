@@ -14,7 +14,7 @@ export function checkPaths(wanted: Item[], all: Item[], outputs: Outputs): void 
   const kinds = new Map(all.map((item) => [item.path, item.kind]));
   if (kinds.size < all.length) throw new Damaged();
   for (const item of wanted) {
-    if (!isPlain(item.path) || !outputs.covers(item.path, item.kind === "folder")) {
+    if (!isPlain(item.path) || !outputs.covers(item.path, item.kind === "link" ? undefined : item.kind === "folder")) {
       throw new Damaged(`its entry holds ${JSON.stringify(item.path)}, which is outside the outputs`);
     }
   }

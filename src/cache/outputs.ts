@@ -40,8 +40,8 @@ export class Outputs {
     this.#foreign = new Set(earlier?.foreign);
     this.#cacheFolder = relativePath(target.root, files.cacheFolder);
     this.#sets = target.globs.map(({ cwd, patterns }) => {
-      const globs = new Globs(patterns.flatMap(withFolderAndContents), cwd, { find: "entries", dot: true });
-      return { cwd, patterns, globs };
+      const whole = target.isTurbo ? patterns : patterns.flatMap(withFolderAndContents);
+      return { cwd, patterns, globs: new Globs(whole, cwd, { find: "entries", dot: true, turbo: target.isTurbo }) };
     });
   }
 
@@ -102,10 +102,9 @@ export class Outputs {
     if (RESERVED.test(file) || this.#isNeverAnOutput(file)) return false;
     const absolute = this.absolute(file);
     return this.#sets.some(({ cwd, patterns, globs }) => {
-      if (!globs.matches(absolute)) return false;
-      if (!PACKAGES.test(file) || patterns.some((pattern) => !isExclusion(pattern) && PACKAGES.test(pattern))) {
-        return true;
-      }
+      if (!globs.matches(absolute, isFolder)) return false;
+      if (!PACKAGES.test(file) || this.target.isTurbo) return true;
+      if (patterns.some((pattern) => !isExclusion(pattern) && PACKAGES.test(pattern))) return true;
       // A leading wildcard does not enter node_modules.
       return globs.bases.some((base) => isInside(base, absolute) && !isInside(base, cwd));
     });

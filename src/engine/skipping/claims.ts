@@ -12,11 +12,11 @@ const overlap = overlapTest();
 
 /** `rival` is an earlier task of the project that the outputs of this one clash with. */
 export function claimOutputs(node: Node, { claims }: Session): { claim?: Claim; rival?: Claim } {
-  const { task: { outputs }, at: { project, cwd } } = node;
+  const { task: { outputs, keySources }, at: { project, cwd } } = node;
   if (!outputs?.length) return {};
   const earlier = claims.get(project.root) ?? [];
   claims.set(project.root, earlier);
-  const claim: Claim = { node, cwd, patterns: outputs, lookedUp: Promise.resolve() };
+  const claim: Claim = { node, cwd, patterns: outputs, turbo: keySources !== undefined, lookedUp: Promise.resolve() };
   const rival = earlier.find((each) =>
     overlap(each, claim) && !isSameWork(each.node, node) && !follows(node, each.node)
   );

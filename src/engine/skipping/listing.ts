@@ -59,11 +59,11 @@ function outputsOf({ outputs, cwd, isTurbo }: TaskFiles, files: Files): string[]
 /** By paths from the task's own folder. */
 async function findInputs(task: TaskFiles, files: Files): Promise<{ inputs: string[]; edited: string[] }> {
   const { cwd, defaultsFrom, isTurbo } = task;
-  const named = withoutCache(files.find(task.inputs, cwd, isTurbo), cwd, files);
+  let named = withoutCache(files.find(task.inputs, cwd, isTurbo), cwd, files);
   let defaults = defaultsFrom === undefined ? [] : rebase(await files.notIgnored(defaultsFrom), defaultsFrom, cwd);
-  if (defaults.length > 0 && task.inputs.some(isExclusion)) {
+  if (defaultsFrom !== undefined && task.inputs.some(isExclusion)) {
     const globs = fileGlobs(task.inputs, cwd, isTurbo);
-    defaults = defaults.filter((file) => !globs.excludes(file));
+    [named, defaults] = [named, defaults].map((list) => list.filter((file) => !globs.excludes(file)));
   }
   const inputs = withoutIdleFolders(union([named, defaults]), task);
   if (!mayWriteAny(task, inputs, cwd)) return { inputs, edited: [] };
@@ -84,7 +84,7 @@ function withoutCache(found: string[], cwd: string, { cacheFolder }: Files): str
 /** Turborepo sees no empty folder. Nor is one an input that only waits for the task's outputs. */
 function withoutIdleFolders(inputs: string[], { cwd, outputs, isTurbo }: TaskFiles): string[] {
   if (!inputs.some(isEmptyFolder)) return inputs;
-  const written = fileGlobs(outputs, cwd);
+  const written = fileGlobs(outputs, cwd, isTurbo);
   return inputs.filter((file) => !isEmptyFolder(file) || !(isTurbo || written.reaches(path.resolve(cwd, file))));
 }
 

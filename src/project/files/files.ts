@@ -157,7 +157,7 @@ function locate(file: string, cwd: string): string {
 }
 
 export function fileGlobs(patterns: string[], cwd: string, isTurbo = false): Globs {
-  return new Globs(patterns, cwd, { find: "files", dot: true });
+  return new Globs(patterns, cwd, { find: "files", dot: true, turbo: isTurbo });
 }
 
 export function hashText(text: string): string {

@@ -34,8 +34,15 @@ interface Place extends Start {
   countsIfEmpty?: boolean;
 }
 
+export interface WalkOptions {
+  cwd: string;
+  finds: Finds;
+  /** Links to folders inside node_modules are not followed. */
+  skipsLinkedPackages?: boolean;
+}
+
 /** Adds what it finds below a folder to `found`, by paths from `cwd`. */
-export function walk(start: Start, cwd: string, finds: Finds, found: string[]): void {
+export function walk(start: Start, { cwd, finds, skipsLinkedPackages }: WalkOptions, found: string[]): void {
   const pending: Place[] = [start];
   while (pending.length > 0) {
     const place = pending.pop()!;
@@ -58,7 +65,8 @@ export function walk(start: Start, cwd: string, finds: Finds, found: string[]): 
       const isWantedKind = finds === "entries" || (finds === "inputs" && isLink) || kind?.isFile();
       if (isTaken && isWantedKind) found.push(prefix + name);
 
-      const inside = isFolder && !(isLink && finds === "entries") ? filter.inside(entry) : undefined;
+      const isBarred = isLink && (finds === "entries" || (skipsLinkedPackages && /(^|\/)node_modules\//.test(prefix)));
+      const inside = isFolder && !isBarred ? filter.inside(entry) : undefined;
       if (!inside || (isLink && leadsBack(inner, inside, place))) continue;
       // Its files cannot be listed, so whoever reads the results must stumble over the folder itself.
       if (finds === "inputs" && hasLostName(inner)) found.push(prefix + name);

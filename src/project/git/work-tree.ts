@@ -39,7 +39,11 @@ export class WorkTree {
       const found: string[] = [];
       const rules = this.#rulesIn(folder);
       if (rules.repository?.state === "asking") return found;
-      walk({ folder, prefix: "", filter: this.#filterFor(folder, rules.asPackage()) }, folder, "inputs", found);
+      walk(
+        { folder, prefix: "", filter: this.#filterFor(folder, rules.asPackage()) },
+        { cwd: folder, finds: "inputs" },
+        found,
+      );
       return found.sort();
     });
   }
