@@ -33,7 +33,7 @@ export function editSources(checkout: Checkout, choose: Choose): string {
       return `retarget ${member}/src/link`;
     case "folder":
       // Turborepo's keys hold no empty folder.
-      if (checkout.variant.driver === "turbo") return "leave the sources alone";
+      if (fs.existsSync(path.join(checkout.folder, "turbo.json"))) return "leave the sources alone";
       toggle(source("hollow"), () => fs.mkdirSync(source("hollow")));
       return `add or remove the empty ${member}/src/hollow`;
     case "lock":
