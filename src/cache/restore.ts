@@ -1,13 +1,14 @@
 // Puts an entry's outputs in place. Every file is unpacked aside and checked before the first output is touched.
 import fs from "node:fs";
 import path from "node:path";
+import { writeNewFile } from "../host/many-files.ts";
 import { isWindows } from "../host/mod.ts";
-import { createSha256 } from "../host/sha256.ts";
+import { createSha256, type Hasher } from "../host/sha256.ts";
 import { startHash, takeStamps } from "../project/files/files.ts";
 import { kindOf } from "../project/files/snapshot.ts";
 import { entryAt, withLinksResolved } from "../project/paths.ts";
 import { codeOf } from "../tasks/errors.ts";
-import { contentsOf } from "./archive.ts";
+import { type Contents, contentsOf } from "./archive.ts";
 import { removeQuietly, withFile, writeAll } from "./bytes.ts";
 import type { Changes } from "./compare.ts";
 import { type Entry, HEADER_BYTES } from "./entry.ts";
@@ -15,6 +16,9 @@ import type { LocalStore } from "./local-store.ts";
 import { filesOf, type Item, type LinkItem } from "./manifest.ts";
 import { foldersAbove, type Outputs, parentOf, permissionsOf } from "./outputs.ts";
 import { Damaged, Unusable } from "./unusable.ts";
+
+const WRITES_AT_ONCE = 256;
+const BYTES_AT_ONCE = 4 * 1024 * 1024;
 
 /** Where the new files and folders are made. */
 interface Stage {
@@ -35,7 +39,7 @@ export async function restore(entry: Entry, changes: Changes, outputs: Outputs, 
     }
     outputs.target.signal?.throwIfAborted();
     // Nothing waits from here on, so neither a signal nor another task comes in between.
-    outputs.files.endEpoch();
+    outputs.files.noteRestore([...unwanted, ...wanted.map((item) => item.path)]);
     const deleted = unwanted.toReversed().filter((file) => remove(outputs.absolute(file)));
     place(stage, wanted, outputs);
     setModes(entry.items, wanted, outputs);
@@ -66,29 +70,59 @@ async function unpack(entry: Entry, entryFd: number, { places }: Stage, signal?:
   const archive = { fd: entryFd, start: HEADER_BYTES, size: entry.archiveBytes };
   const tar = entry.version === 1 ? (await import("./version-1.ts")).openTar(archive, files, signal) : undefined;
   const contents = tar?.contents ?? contentsOf(archive, signal);
-  let fd: number | undefined;
+  let writes: (Promise<void> | void)[] = [];
+  let earlierWrites: Promise<unknown> | undefined;
+  let bytesUnderWay = 0;
   try {
     for (const file of files) {
       const place = places.get(file.path);
       const hash = tar ? createSha256() : startHash(file.mode);
-      if (place) fd = fs.openSync(place, "wx", isWindows ? 0o666 : file.mode);
-      for (let left = file.size; left > 0;) {
-        const piece = contents.take(left) ?? await contents.refill(left);
-        left -= piece.length;
-        if (fd === undefined) continue;
+      const mode = isWindows ? 0o666 : file.mode;
+      const first = file.size === 0 ? new Uint8Array() : contents.take(file.size) ?? await contents.refill(file.size);
+      if (first.length < file.size) {
+        await writePieces(contents, first, file.size, place && fs.openSync(place, "wx", mode), hash);
+      } else if (place) writes.push(writeNewFile(place, first, mode));
+      if (!place) continue;
+      if (first.length === file.size) hash.update(first);
+      if (hash.digest(tar ? "hex" : "base64url") !== file.hash) throw new Damaged();
+
+      bytesUnderWay += first.length;
+      if (writes.length < WRITES_AT_ONCE && bytesUnderWay < BYTES_AT_ONCE) continue;
+      const waited = earlierWrites;
+      earlierWrites = Promise.all(writes);
+      earlierWrites.catch(() => {});
+      writes = [];
+      bytesUnderWay = 0;
+      await waited;
+    }
+    await contents.expectEnd();
+    await Promise.all([earlierWrites, ...writes]);
+  } catch (error) {
+    await Promise.allSettled([earlierWrites, ...writes]);
+    throw error;
+  } finally {
+    tar?.close();
+  }
+}
+
+async function writePieces(
+  contents: Contents,
+  first: Uint8Array,
+  size: number,
+  fd: number | "" | undefined,
+  hash: Hasher,
+) {
+  try {
+    for (let piece = first, left = size - first.length;; left -= piece.length) {
+      if (typeof fd === "number") {
         hash.update(piece);
         writeAll(fd, piece);
       }
-      if (fd === undefined) continue;
-      const written = fd;
-      fd = undefined;
-      fs.closeSync(written);
-      if (hash.digest(tar ? "hex" : "base64url") !== file.hash) throw new Damaged();
+      if (left === 0) return;
+      piece = contents.take(left) ?? await contents.refill(left);
     }
-    await contents.expectEnd();
   } finally {
-    if (fd !== undefined) fs.closeSync(fd);
-    tar?.close();
+    if (typeof fd === "number") fs.closeSync(fd);
   }
 }
 

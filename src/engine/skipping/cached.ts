@@ -128,7 +128,7 @@ export class CachedTask implements Keeper {
     this.session.log.begin(this.names.entry);
     const isOurs = ownership(this, lock);
     const before = this.#outputsOf(this.key);
-    attempt(() => before.look());
+    const unseen = attempt(() => before.look());
     const startedAt = earliestChangeTime();
     const log = this.#cache.recordLog();
     try {
@@ -138,8 +138,11 @@ export class CachedTask implements Keeper {
       if (!this.key && ran.outcome.status === "ok") await outputCloses(scope);
       const outputs = this.#outputsOf(ran.key ?? this.key, before);
       const isAlone = isOurs();
+      const wasSeen = !unseen && JSON.stringify(outputs.target.globs) === JSON.stringify(before.target.globs);
       // What two tasks wrote at once is known to be the work of neither.
-      const unreadable = attempt(() => outputs.look(isAlone && !this.#claim?.isShared ? startedAt : undefined));
+      const unreadable = attempt(() =>
+        outputs.look(isAlone && !this.#claim?.isShared ? (wasSeen ? 0 : startedAt) : undefined)
+      );
       const doubt = ran.doubt ?? (ran.key && (isAlone ? unreadable : LOCK_LOST));
       if (doubt && this.#cache.canWrite) {
         notify(scope, doubt === unreadable ? "warn" : "info", `is not cached, because ${doubt}`);

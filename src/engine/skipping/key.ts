@@ -59,7 +59,9 @@ export function keyOf(parts: Omit<Key, "hash">): Key {
 }
 
 function textOf({ names, hashes }: Snapshot): string {
-  return names.map((name, index) => `${name}\0${hashes[index]}\n`).join("");
+  let text = "";
+  for (let index = 0; index < names.length; index++) text += `${names[index]}\0${hashes[index]}\n`;
+  return text;
 }
 
 function hashesByName(snapshots: Snapshot[]): Map<string, string> {
@@ -71,7 +73,7 @@ function hashesByName(snapshots: Snapshot[]): Map<string, string> {
 /** The files that count in the keys of many tasks. */
 export async function sharedFilesOf({ task, at }: Plan, files: Files): Promise<Snapshot[]> {
   const root = workspaceRootOf(at.project);
-  const shared = [files.once(`locks ${root}`, () => files.read(lockFilesFor(root), root))];
+  const shared = [files.once(`locks ${root}`, () => files.read(lockFilesFor(root), root), /lock|shrinkwrap/)];
   for (const source of task.keySources?.files ?? []) {
     if (isShared(source, at.project)) shared.push(await files.once(source, () => readSource(source, root, files)));
   }

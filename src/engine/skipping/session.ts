@@ -67,7 +67,7 @@ export class Session {
 
   /** The Log's last word on a task, as of this epoch. */
   entryOf(name: string): Entry | undefined {
-    this.files.once("log", () => this.log.catchUp());
+    this.files.once("log", () => this.log.catchUp(), /\.xrun/);
     return this.log.get(name);
   }
 

@@ -1,13 +1,14 @@
 // What one run knows of the disk: listings, stamps, hashes, and what git says.
 // A listing or a stamp lasts one epoch, which ends whenever anything may have written. A hash lasts as long as its stamp.
-import { closeSync, openSync, readlinkSync, readSync, type Stats } from "node:fs";
+import { closeSync, openSync, readlinkSync, readSync } from "node:fs";
 import path from "node:path";
+import { stampInBulk } from "../../host/many-files.ts";
 import { warmUp } from "../../host/mod.ts";
 import { createSha256, type Hasher } from "../../host/sha256.ts";
 import type { WorkTree } from "../git/work-tree.ts";
 import { Globs } from "../glob.ts";
 import { entryAt, isInside, locationOf, relativePath, statOf, withLinksResolved } from "../paths.ts";
-import { kindOf, Snapshot, STAMP_LENGTH } from "./snapshot.ts";
+import { isFileAt, kindOf, Snapshot, STAMP_LENGTH } from "./snapshot.ts";
 import { hasLostName } from "./walk.ts";
 
 const MANY_FILES = 1000;
@@ -22,7 +23,7 @@ export class Files {
   readonly cacheFolder: string;
   readonly #epochs: Epochs;
   #epoch: number | undefined;
-  readonly #answers = new Map<string | object, unknown>();
+  readonly #answers = new Map<string | object, { answer: unknown; restsOn?: RegExp }>();
   /** Where each file that was read in this run is, by its absolute path. */
   readonly #hashed = new Map<string, { snapshot: Snapshot; index: number }>();
   #workTree: Promise<WorkTree> | undefined;
@@ -33,19 +34,26 @@ export class Files {
     this.#epochs = epochs;
   }
 
-  /** For what `epochs` does not know of: a restore, or a wait for another process. */
+  /** For a wait for another process, which `epochs` does not know of. */
   endEpoch(): void {
     this.#answers.clear();
   }
 
+  /** A link may lead to a restored file from anywhere, so only an answer that names what it rests on can stay. */
+  noteRestore(paths: string[]): void {
+    for (const [question, { restsOn }] of this.#answers) {
+      if (!restsOn || paths.some((file) => restsOn.test(file))) this.#answers.delete(question);
+    }
+  }
+
   /** The answer to a question about the disk, which is worked out once an epoch. */
-  once<T>(question: string | object, answer: () => T): T {
+  once<T>(question: string | object, find: () => T, restsOn?: RegExp): T {
     const epoch = this.#epochs();
-    if (epoch === undefined) return answer();
+    if (epoch === undefined) return find();
     if (epoch !== this.#epoch) this.endEpoch();
     this.#epoch = epoch;
-    if (!this.#answers.has(question)) this.#answers.set(question, answer());
-    return this.#answers.get(question) as T;
+    if (!this.#answers.has(question)) this.#answers.set(question, { answer: find(), restsOn });
+    return this.#answers.get(question)!.answer as T;
   }
 
   /** The files, links and empty folders that match, sorted. */
@@ -57,7 +65,7 @@ export class Files {
   async workTree(): Promise<WorkTree> {
     this.#workTree ??= import("../git/work-tree.ts").then(({ WorkTree }) => new WorkTree(this.root, this.cacheFolder));
     const tree = await this.#workTree;
-    this.once("rules", () => tree.lookAgain());
+    this.once("rules", () => tree.lookAgain(), /\.gitignore$/);
     return tree;
   }
 
@@ -66,9 +74,9 @@ export class Files {
     return this.once(folder, async () => (await this.workTree()).list(folder));
   }
 
-  /** With every hash. `earlier` spares reading the files that have kept their stamps. */
+  /** With every hash. One list of names is for one `cwd`. `earlier` spares reading the files that have kept their stamps. */
   read(names: string[], cwd: string, earlier?: Snapshot): Snapshot {
-    return this.once(`${cwd}\0${names.join("\0")}`, () => {
+    return this.once(names, () => {
       const snapshot = takeStamps(names, cwd, earlier, true);
       const { hashes } = snapshot;
       for (let index = hashes.indexOf(""); index >= 0; index = hashes.indexOf("", index)) {
@@ -83,9 +91,8 @@ export class Files {
     if (snapshot.hashes[index] !== "") return snapshot.hashes[index];
     const file = locate(snapshot.names[index], cwd);
     const known = this.#hashed.get(file);
-    const isKnown = known?.snapshot.isSettledAt(known.index) &&
-      known.snapshot.hasStampAt(known.index, snapshot.stamps, index);
-    const hash = isKnown ? known!.snapshot.hashes[known!.index] : this.#hashEntry(file, snapshot.modeAt(index));
+    const hash = known?.snapshot.hashByStamp(known.snapshot.names[known.index], snapshot.stamps, index, known.index) ??
+      this.#hashEntry(file, snapshot.modeAt(index));
     this.#hashed.set(file, { snapshot, index });
     snapshot.hasNews = true;
     return snapshot.hashes[index] = hash;
@@ -113,41 +120,42 @@ export class Files {
  * Reads no file, and leaves out those that are gone. With `follows`, the stamp of a link takes in that of its file.
  * Gives `earlier` itself where that says the same.
  */
-export function takeStamps(given: string[], cwd: string, earlier: Snapshot | undefined, follows: boolean): Snapshot {
-  if (given.length > MANY_FILES) warmUp();
+export function takeStamps(names: string[], cwd: string, earlier: Snapshot | undefined, follows: boolean): Snapshot {
+  if (names.length > MANY_FILES) warmUp();
   const takenAt = Date.now();
-  const names: string[] = [];
-  const hashes: string[] = [];
-  const stamps = new Float64Array(given.length * STAMP_LENGTH);
+  const stamps = new Float64Array(names.length * STAMP_LENGTH);
+  stampInBulk(cwd, names, stamps);
+  const hashes: string[] = new Array(names.length);
+  let gone: Set<string> | undefined;
   let unchanged = 0;
-  for (const name of given) {
-    const file = locate(name, cwd);
-    const stats = entryAt(file);
-    if (!stats && hasLostName(file)) throw new Error(`the name of ${name} is not UTF-8, so it cannot be read`);
-    if (!stats) continue;
-    const index = names.push(name) - 1;
-    writeStamp(stamps, index * STAMP_LENGTH, stats, follows ? file : undefined);
-    const before = earlier ? earlier.indexOf(name, index) : -1;
-    const isSame = before >= 0 && earlier!.hasStampAt(before, stamps, index) && earlier!.isSettledAt(before);
-    hashes.push(isSame ? earlier!.hashes[before] : "");
-    if (isSame) unchanged++;
+  for (let index = 0; index < names.length; index++) {
+    const name = names[index];
+    const isStamped = isFileAt(stamps, index) && name[1] !== ".";
+    if (!isStamped && !writeStamp(stamps, index * STAMP_LENGTH, name, cwd, follows)) (gone ??= new Set()).add(name);
+    const hash = earlier?.hashByStamp(name, stamps, index);
+    hashes[index] = hash ?? "";
+    if (hash !== undefined) unchanged++;
   }
   if (unchanged === names.length && unchanged === earlier?.names.length) return earlier;
-  return new Snapshot(names, hashes, stamps.subarray(0, names.length * STAMP_LENGTH), takenAt);
+  const snapshot = new Snapshot(names, hashes, stamps, takenAt);
+  return gone ? snapshot.filter((name) => !gone.has(name)) : snapshot;
 }
 
-function writeStamp(stamps: Float64Array, at: number, stats: Stats, followed: string | undefined): void {
-  const { mode } = stats;
-  const kind = kindOf(mode);
-  stamps[at + 4] = mode;
+/** False where nothing is there. */
+function writeStamp(stamps: Float64Array, at: number, name: string, cwd: string, follows: boolean): boolean {
+  const file = locate(name, cwd);
+  const own = entryAt(file);
+  if (!own && hasLostName(file)) throw new Error(`the name of ${name} is not UTF-8, so it cannot be read`);
+  if (!own) return false;
+  const target = follows && own.isSymbolicLink() ? statOf(file) : undefined;
   // A folder's times change with all that is in it, whether or not that counts.
-  if (kind === "folder") return;
-  const target = kind === "link" && followed ? statOf(followed) : undefined;
-  const file = target?.isFile() ? target : stats;
-  stamps[at] = file.size;
-  stamps[at + 1] = file.mtimeMs;
-  stamps[at + 2] = file === stats ? stats.ctimeMs : Math.max(file.ctimeMs, stats.ctimeMs);
-  stamps[at + 3] = file === stats ? stats.ino : file.ino + stats.ino;
+  if (own.isDirectory()) stamps.set([0, 0, 0, 0, own.mode], at);
+  else if (!target?.isFile()) stamps.set([own.size, own.mtimeMs, own.ctimeMs, own.ino, own.mode], at);
+  else {stamps.set(
+      [target.size, target.mtimeMs, Math.max(target.ctimeMs, own.ctimeMs), target.ino + own.ino, own.mode],
+      at,
+    );}
+  return true;
 }
 
 /** Where `cwd` is a link, the system would take `..` to another folder than the path was made from. */

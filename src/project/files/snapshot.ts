@@ -8,7 +8,9 @@ const CHANGE_TIME = 2;
 const MODE = 4;
 
 const KIND_BITS = 0o170000;
-const KINDS: Record<number, Kind> = { 0o100000: "file", 0o040000: "folder", 0o120000: "link" };
+const FILE = 0o100000;
+const FOLDER = 0o040000;
+const LINK = 0o120000;
 /** No path holds this, and JSON need not escape it. */
 const BETWEEN_NAMES = "/./";
 
@@ -18,7 +20,12 @@ export type Kind = "file" | "folder" | "link" | "other";
 export type StoredSnapshot = [takenAt: number, names: string, hashes: string, stamps: string];
 
 export function kindOf(mode: number): Kind {
-  return KINDS[mode & KIND_BITS] ?? "other";
+  const bits = mode & KIND_BITS;
+  return bits === FILE ? "file" : bits === FOLDER ? "folder" : bits === LINK ? "link" : "other";
+}
+
+export function isFileAt(stamps: Float64Array, index: number): boolean {
+  return (stamps[index * STAMP_LENGTH + MODE] & KIND_BITS) === FILE;
 }
 
 export class Snapshot {
@@ -58,7 +65,7 @@ export class Snapshot {
   }
 
   stampsAsText(): string {
-    return Buffer.from(this.stamps.buffer, 0, this.stamps.byteLength).toString("base64");
+    return Buffer.from(this.stamps.buffer).toString("base64");
   }
 
   /** -1 where it has no such file. Two snapshots of the same files have them at the same places, hence `likely`. */
@@ -84,9 +91,13 @@ export class Snapshot {
     return this.stamps[index * STAMP_LENGTH + MODE];
   }
 
-  /** Whether the file was old enough for any later write to change its stamp. */
-  isSettledAt(index: number): boolean {
-    return isSettled(this.changeTimeAt(index), this.takenAt);
+  /** The hash, where the file has kept its stamp and was then old enough for any later write to change that. */
+  hashByStamp(name: string, stamps: Float64Array, otherIndex: number, likely = otherIndex): string | undefined {
+    const index = this.names[likely] === name ? likely : this.indexOf(name);
+    const isSame = index >= 0 && this.hasStampAt(index, stamps, otherIndex);
+    return isSame && isSettled(stamps[otherIndex * STAMP_LENGTH + CHANGE_TIME], this.takenAt)
+      ? this.hashes[index]
+      : undefined;
   }
 
   hasStampAt(index: number, stamps: Float64Array, otherIndex: number): boolean {
