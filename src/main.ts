@@ -1,8 +1,8 @@
 #!/usr/bin/env -S deno run -A
 // The program: a command line, or one of the helpers that xrun starts itself as.
 import path from "node:path";
+import type { CodeLoader } from "./cli/invocation.ts";
 import { enter } from "./cli/mod.ts";
-import type { CodeLoader } from "./cli/xrun/code-loader.ts";
 import { calledAs, loadHost } from "./host/mod.ts";
 import { WATCHDOG_ARGUMENT } from "./process/windows/watchdog.ts";
 import { isPortableShellOption } from "./project/managers/names.ts";

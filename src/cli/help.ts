@@ -1,9 +1,12 @@
+import manifest from "../../package.json" with { type: "json" };
 import type { FlagTable } from "./flags.ts";
 
 const WIDEST_PAGE = 110;
 const WIDEST_NAMES = 34;
 /** With less room than this, the second column goes below the first. */
 const NARROWEST_TEXT = 30;
+
+export const VERSION: string = manifest.version;
 
 export function paragraph(text: string): string {
   return `${wrap(text, pageWidth()).join("\n")}\n`;

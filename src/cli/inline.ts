@@ -1,16 +1,16 @@
 // Runs nested runners in place. A wrong result is worse than a slow one, so any doubt leaves a command as it is.
+import { realpathSync } from "node:fs";
+import path from "node:path";
 import type { Site } from "../engine/scope.ts";
 import { type Host, isWindows } from "../host/mod.ts";
-import { constantExit, type PlainCommand, readScript } from "../process/words.ts";
+import { constantExit, type Operator, type PlainCommand, readScript } from "../process/words.ts";
 import { isCalledProgram, readerOf } from "../project/managers/calls/mod.ts";
 import { mentionsManager } from "../project/managers/names.ts";
+import { list, statOf } from "../project/paths.ts";
 import { isOwnName } from "../tasks/runners.ts";
-import { type Command, type Step, within } from "../tasks/steps.ts";
+import { type Command, type Group, type Place, type Step, within } from "../tasks/steps.ts";
 import { callSiteOf } from "./doors/managers.ts";
 import { doorNamed } from "./doors/mod.ts";
-import { folderAfterCd, isStaticCd } from "./inline-cd.ts";
-import { mayMatchFiles } from "./inline-globs.ts";
-import { joinParts } from "./inline-lists.ts";
 import { nestedXrun } from "./xrun/nested.ts";
 
 /** A command that is being taken apart, and the folder that its `cd`s have led to so far. */
@@ -20,6 +20,18 @@ interface Script {
   site: Site;
   host: Host;
 }
+
+interface Part {
+  /** What joins it to the part before. That of the first is ignored. */
+  after: Operator | undefined;
+  step: Step;
+}
+
+const GROUPS: Record<Operator, Omit<Group, "steps">> = {
+  "&&": { kind: "series", endsAtFailure: true },
+  "||": { kind: "series", goesOnAfter: "failure" },
+  ";": { kind: "series", goesOnAfter: "anything" },
+};
 
 export function inlineCommand(command: Command, site: Site, host: Host): Step | undefined {
   const parts = readScript(command.text, isWindows && !command.interpreter ? "cmd" : "sh");
@@ -100,4 +112,60 @@ async function runnerStep(
   }
   const answer = await doorNamed(name)!(argv, invocation);
   return typeof answer === "string" ? undefined : answer;
+}
+
+/** `&&`, `||` and `;` as groups of steps. `;` binds loosest. The other two bind alike, from the left. */
+function joinParts(parts: Part[]): Step {
+  if (parts.length === 1) return parts[0].step;
+  const semicolon = parts.findLastIndex(({ after }, index) => index > 0 && after === ";");
+  if (semicolon > 0) {
+    return { ...GROUPS[";"], steps: [joinParts(parts.slice(0, semicolon)), joinParts(parts.slice(semicolon))] };
+  }
+  const operator = parts.at(-1)!.after!;
+  const start = parts.findLastIndex(({ after }, index) => index === 0 || after !== operator) + 1;
+  return {
+    ...GROUPS[operator],
+    steps: [joinParts(parts.slice(0, start)), ...parts.slice(start).map(({ step }) => step)],
+  };
+}
+
+/** Whether all that follows a `cd` runs only once the `cd` has run, so that its folder is known beforehand. */
+function isStaticCd(parts: PlainCommand[], index: number): boolean {
+  const { after = ";" } = parts[index];
+  return after === ";" || (after === "&&" && parts.slice(index).every((part) => part.after === "&&"));
+}
+
+/** The folder that `cd` leads to, unless the shell would fail, search for it, or remember a link on the way. */
+function folderAfterCd(given: string, { cwd, env }: Pick<Place, "cwd" | "env">): string | undefined {
+  // cmd.exe would not change the drive.
+  if (env.CDPATH || (isWindows && path.parse(given).root !== "")) return undefined;
+  // Not resolved, so that each folder on the way has to be there and open.
+  const asWritten = [...path.isAbsolute(given) ? [] : [cwd], given, "."].join(path.sep);
+  if (!statOf(asWritten)?.isDirectory()) return undefined;
+  if (given.includes("..") && isLinkTo(cwd, env.PWD)) return undefined;
+  const folder = path.resolve(cwd, given);
+  return realpathSync(folder) === folder ? folder : undefined;
+}
+
+function isLinkTo(folder: string, other: string | undefined): boolean {
+  return other !== undefined && other !== folder && statOf(other) !== undefined && realpathSync(other) === folder;
+}
+
+/** Whether a shell would replace an unquoted pattern. Where no file matches, the shell passes a glob on as it is. */
+export function mayMatchFiles({ globs }: PlainCommand, cwd: string): boolean {
+  const names = globs.length > 0 ? list(cwd) : [];
+  return globs.some((glob) => {
+    const [first] = glob.split("/");
+    const pattern = new RegExp(`^${first.replace(/\[.+\]|[^\w]/gs, widen)}$`, "s");
+    // Each further wildcard multiplies the time that a test can take.
+    const isCostly = pattern.source.split(/\.[*{]/).length > 5;
+    return /^\.{0,2}$/.test(first) || isCostly || names.some((name) => pattern.test(name));
+  });
+}
+
+/** A regular expression that matches at least what this piece of a glob does. */
+function widen(piece: string): string {
+  if (/^\[[^[\]]+\]$/.test(piece)) return ".{1,2}";
+  if (/^\[[^[\]!^]+\[?[^[\]:.=]+\]\]$/.test(piece)) return ".{1,2}\\]";
+  return piece.length > 1 || piece === "*" || piece === "?" ? ".*" : `\\${piece}`;
 }

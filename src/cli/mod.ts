@@ -3,10 +3,10 @@ import { startEnv } from "../host/mod.ts";
 import type { Program } from "../run/program.ts";
 import { Registry } from "../tasks/registry.ts";
 import { doorNamed } from "./doors/mod.ts";
-import type { CodeLoader } from "./xrun/code-loader.ts";
-import { inheritedOptions } from "./xrun/inherited.ts";
+import type { CodeLoader } from "./invocation.ts";
+import { inheritedOptions } from "./xrun/flags.ts";
 import { xrunDoor } from "./xrun/mod.ts";
-import { presentationOf } from "./xrun/presentation.ts";
+import { presentationOf } from "./xrun/request.ts";
 
 /** Resolves with the exit code. */
 export async function enter(name: string, argv: string[], program: Program, loadCode: CodeLoader): Promise<number> {

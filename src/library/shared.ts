@@ -1,4 +1,4 @@
-import type { LoadOptions } from "../cli/xrun/code-loader.ts";
+import type { LoadOptions } from "../cli/invocation.ts";
 import { sendStdoutToStderr } from "../engine/functions/boundary/output.ts";
 import { keepPipesBlocking } from "../host/blocking-streams.ts";
 import type { Project } from "../project/project.ts";

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import path from "node:path";
 import { minimatch } from "minimatch";
-import { mayMatchFiles } from "../../src/cli/inline-globs.ts";
+import { mayMatchFiles } from "../../src/cli/inline.ts";
 import { Globs } from "../../src/project/glob.ts";
 import { overlapTest } from "../../src/project/globs/overlap.ts";
 import { compileName } from "../../src/project/globs/wildcards.ts";

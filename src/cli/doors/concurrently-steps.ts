@@ -6,9 +6,18 @@ import {
 } from "../../output/formats/concurrently.ts";
 import type { ConcurrentMember } from "../../output/formats/concurrently-member.ts";
 import { showsPid } from "../../output/formats/concurrently-prefix.ts";
-import { type Command, type Group, type Retry, type Runner, type Step, within } from "../../tasks/steps.ts";
+import { messageOf, UserError } from "../../tasks/errors.ts";
+import {
+  type Command,
+  type Group,
+  type MemberEnd,
+  type Retry,
+  type Runner,
+  type Step,
+  within,
+} from "../../tasks/steps.ts";
+import type { NamedCommand } from "./concurrently-commands.ts";
 import { type InputRouting, withInput } from "./concurrently-input.ts";
-import { timeFormatter } from "./concurrently-time.ts";
 
 export interface ConcurrentlySettings extends Pick<Group, "jobs" | "endsOn" | "judge"> {
   retry: Retry;
@@ -24,6 +33,14 @@ export interface ConcurrentlySettings extends Pick<Group, "jobs" | "endsOn" | "j
 }
 
 const POWERSHELL = /(^|[\\/])(pwsh|powershell)(\.exe)?$/i;
+
+/** Offsets that date-fns spells otherwise. */
+const OFFSETS: Record<string, string> = { Z: "xx", ZZ: "xx", ZZZ: "xx", ZZZZ: "OOOO", ZZZZZ: "XXX" };
+
+/** Takes the commands that ran, in the order that they ended. */
+export type Judge = (ends: MemberEnd[]) => boolean;
+
+export const ALL_SUCCEED: Judge = (ends) => ends.every((end) => end.exitedZero);
 
 export async function concurrentlyRunner(members: ConcurrentMember[], settings: ConcurrentlySettings): Promise<Runner> {
   const { jobs, endsOn, judge, input } = settings;
@@ -79,4 +96,40 @@ function memberStep(member: ConcurrentMember, settings: ConcurrentlySettings): S
 function inShell(text: string, shell: string | undefined): Command {
   if (shell && POWERSHELL.test(shell)) return { kind: "command", text, argv: [shell, "-NoProfile", "-Command", text] };
   return { kind: "command", text, shell };
+}
+
+/** `--timestamp-format`: a Unicode date pattern. */
+async function timeFormatter(pattern = "yyyy-MM-dd HH:mm:ss.SSS"): Promise<(date: Date) => string> {
+  const { format } = await import("date-fns/format");
+  // Quoted text stays. date-fns knows no names of zones, so those become quoted text.
+  const translated = pattern.replace(
+    /'[^']*'|Z+|z+|v+/g,
+    (token) => /^[zv]/.test(token) ? `'${zoneName(token)}'` : OFFSETS[token] ?? token,
+  );
+  const formatTime = (date: Date) =>
+    format(date, translated, { useAdditionalDayOfYearTokens: true, useAdditionalWeekYearTokens: true });
+  try {
+    formatTime(new Date());
+  } catch (error) {
+    throw new UserError(`The option --timestamp-format cannot be "${pattern}": ${messageOf(error)}.`);
+  }
+  return formatTime;
+}
+
+function zoneName(token: string): string {
+  const timeZoneName = `${token.length < 4 ? "short" : "long"}${token[0] === "v" ? "Generic" : ""}` as const;
+  const parts = new Intl.DateTimeFormat("en", { timeZoneName }).formatToParts();
+  return parts.find(({ type }) => type === "timeZoneName")!.value;
+}
+
+/** concurrently's rules for which commands must exit 0. Undefined where there is no such rule. */
+export function judgeFor(rule: string, members: NamedCommand[]): Judge | undefined {
+  if (rule === "all") return ALL_SUCCEED;
+  if (rule === "first") return (ends) => ALL_SUCCEED(ends.slice(0, 1));
+  if (rule === "last") return (ends) => ALL_SUCCEED(ends.slice(-1));
+  const [, negated, id] = /^(!)?command-(.+)$/s.exec(rule) ?? [];
+  if (id === undefined) return undefined;
+  const isNamed = ({ index }: MemberEnd) => members[index].name === id || index === Number(id);
+  if (negated || members.length === 0) return (ends) => ALL_SUCCEED(ends.filter((end) => !isNamed(end)));
+  return (ends) => ends.some(isNamed) && ALL_SUCCEED(ends.filter(isNamed));
 }

@@ -2,9 +2,8 @@
 import { COLOR_MODES, type ColorMode, type RunAllMember } from "../../output/formats/npm-run-all.ts";
 import { UserError } from "../../tasks/errors.ts";
 import type { Step } from "../../tasks/steps.ts";
-import { describeFlags } from "../help.ts";
+import { describeFlags, VERSION } from "../help.ts";
 import type { Answer, Invocation } from "../invocation.ts";
-import { VERSION } from "../version.ts";
 import { parseRunAll, RUN_ALL_FLAGS, type RunAllLine } from "./npm-run-all-line.ts";
 import { groupStep, installedRunAll, runAllRunner, type RunAllSettings } from "./npm-run-all-steps.ts";
 

@@ -7,9 +7,8 @@ import { findEntries } from "../../tasks/lookup.ts";
 import { spell } from "../../tasks/options.ts";
 import { isHidden, type Registry, shortName } from "../../tasks/registry.ts";
 import { fullName } from "../../tasks/steps.ts";
-import type { Invocation } from "../invocation.ts";
+import type { CodeLoader, Invocation } from "../invocation.ts";
 import { findFlag } from "../flags.ts";
-import type { CodeLoader } from "../xrun/code-loader.ts";
 import { type FlagName, LANGUAGES, OUTPUTS, parseXrunLine, SHELLS, STOP_MODES, XRUN_FLAGS } from "../xrun/flags.ts";
 import { openProject } from "../xrun/request.ts";
 

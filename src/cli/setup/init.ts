@@ -1,11 +1,11 @@
 // `--init`: a starter task file, with types for the editor.
 import { writeFileSync } from "node:fs";
 import path from "node:path";
+import API_TYPES from "../../api.d.ts" with { type: "text" };
 import { ancestors } from "../../process/search-path.ts";
 import { discover } from "../../project/discover.ts";
 import { showPath, statOf } from "../../project/paths.ts";
 import { UserError } from "../../tasks/errors.ts";
-import { API_TYPES } from "./api-types.ts";
 
 /** The leading dot keeps it from being taken for a task file, by @xarc/run too. */
 const TYPES_FILE = ".xrun-env.d.ts";

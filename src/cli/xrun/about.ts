@@ -1,19 +1,19 @@
 // What xrun answers without running a task.
-import { listAsJson, listByNamespace, listNames } from "../../output/listing.ts";
+import { describeStep, listAsJson, listByNamespace, listNames } from "../../output/listing.ts";
+import { lineStart, oneLine } from "../../output/style.ts";
 import { columnsOf, truncate, widthOf } from "../../output/width.ts";
 import type { Project } from "../../project/project.ts";
 import { UserError } from "../../tasks/errors.ts";
-import { isHidden } from "../../tasks/registry.ts";
+import { findEntries, notFound } from "../../tasks/lookup.ts";
+import { type OptionSpec, spell } from "../../tasks/options.ts";
+import { isHidden, type Registry, shortName } from "../../tasks/registry.ts";
 import { suggest } from "../../tasks/suggest.ts";
-import type { Invocation } from "../invocation.ts";
+import type { CodeLoader, Invocation } from "../invocation.ts";
 import { spellings } from "../flags.ts";
-import { columns, describeFlags, paragraph } from "../help.ts";
+import { columns, describeFlags, paragraph, VERSION } from "../help.ts";
 import type { Program } from "../../run/program.ts";
-import { VERSION } from "../version.ts";
-import type { CodeLoader } from "./code-loader.ts";
 import { FLAG_GROUPS, LANGUAGES, SHELLS, XRUN_FLAGS, type XrunFlags, type XrunLine } from "./flags.ts";
 import { workingFolder } from "./request.ts";
-import { describeTask } from "./task-help.ts";
 
 const USAGE = "Usage: xrun [options] task [its options] task ... [-- arguments for the last task]";
 const EXAMPLES: [string, string][] = [
@@ -85,4 +85,36 @@ export async function answerAboutTasks(
   }
   const fit = (line: string) => terminal.isTerminal("stdout") ? truncate(line, columnsOf("stdout") - 1) : line;
   return program.answer(listByNamespace(registry, entries, terminal.hasColor("stdout"), { fit, widthOf }));
+}
+
+/** `--help TASK`. */
+async function describeTask(name: string, registry: Registry): Promise<string> {
+  const [entry] = await findEntries(registry, name);
+  if (!entry) throw notFound(registry, { name });
+  const task = entry.task();
+  const options = Object.entries(task.options ?? {}).map(describeOption);
+  const facts = Object.entries({
+    Aliases: entry.aliases.join(", "),
+    Needs: task.needs && describeStep(task.needs),
+    Runs: entry.script ?? describeStep(task.body),
+    Inputs: task.inputs?.join(", "),
+    Outputs: task.outputs?.join(", "),
+  }).filter(([, text]) => text).map(([title, text]) => `${title}: ${oneLine(text!)}\n`);
+  return [
+    `Usage: xrun ${oneLine(shortName(task))}${options.length > 0 || task.schema ? " [options]" : ""} [-- arguments]\n`,
+    task.desc && paragraph(task.desc).replace(/.+/g, lineStart),
+    facts.join(""),
+    options.length > 0 && `Options:\n${columns(options)}`,
+  ].filter(Boolean).join("\n");
+}
+
+function describeOption([name, spec]: [string, OptionSpec]): [string, string] {
+  const value = spec.type === "string" || spec.type === "number" ? ` <${spec.type}>` : "";
+  const notes = [
+    spec.desc,
+    spec.required && "(required)",
+    spec.multiple && "(may be repeated)",
+    spec.default !== undefined && `(default: ${JSON.stringify(spec.default)})`,
+  ];
+  return [[...spec.aliases, name].map(spell).join(", ") + value, notes.filter(Boolean).join(" ")];
 }

@@ -3,18 +3,30 @@ import path from "node:path";
 import { FileWatcher, type Watched } from "../../engine/watch/changes.ts";
 import { hashOf } from "../../engine/watch/contents.ts";
 import { startTime } from "../../host/clock.ts";
+import { DENO_CONFIGS } from "../../project/deno-config.ts";
 import { discover, MODULE_EXTENSION } from "../../project/discover.ts";
 import { loadedModules, mayHaveChangedSinceLoaded } from "../../project/imports.ts";
 import { statOf } from "../../project/paths.ts";
+import type { Project } from "../../project/project.ts";
 import { exactChangeTime } from "../../project/stamps.ts";
+import { findWorkspaceRoot } from "../../project/workspace/root.ts";
 import type { DefinitionCheck, ProjectTasks } from "../../tasks/steps.ts";
-import type { Definition } from "./definition-files.ts";
 
 /** Lets an editor finish its save. */
 const SETTLE = 60;
 /** How often the runtime is asked what functions have imported. */
 const MODULE_INTERVAL = 250;
 const NEVER_WATCHED = [".git", ".xrun", "node_modules"];
+
+const MEMBER_FILES = ["package.json", ...DENO_CONFIGS, "turbo.json", "turbo.jsonc"];
+
+interface Definition {
+  files: string[];
+  /** Folders in which a new task file may appear. */
+  projects: string[];
+  /** Folders in which a new member of the workspace may appear. */
+  memberParents: string[];
+}
 
 export class DefinitionWatch implements DefinitionCheck {
   /** Whether a run has come to its end, and none has begun since. */
@@ -153,4 +165,33 @@ function wasSavedSinceStart(file: string): boolean {
   const stats = statOf(file);
   const time = stats ? exactChangeTime(stats) ?? stats.ctimeMs : 0;
   return time > startTime && time <= Date.now();
+}
+
+/** The files that say what a project's tasks are. */
+export async function definitionOf(
+  { root, registry, packageFolder, denoFolder, taskFile }: Project,
+): Promise<Definition> {
+  const files = [...registry.sources];
+  if (taskFile) files.push(taskFile);
+  if (packageFolder) files.push(path.join(packageFolder, "package.json"));
+  if (denoFolder) files.push(...DENO_CONFIGS.map((name) => path.join(denoFolder, name)));
+
+  const workspaceRoot = registry.membership?.workspaceRoot ?? await findWorkspaceRoot(packageFolder ?? root);
+  if (!workspaceRoot) return { files, projects: [root], memberParents: [] };
+  const members = await memberFolders(workspaceRoot);
+  files.push(path.join(workspaceRoot, "pnpm-workspace.yaml"));
+  for (const folder of [workspaceRoot, ...members]) {
+    files.push(...MEMBER_FILES.map((name) => path.join(folder, name)));
+    const memberTasks = discover(folder, true).taskFile;
+    if (memberTasks) files.push(memberTasks);
+  }
+  const memberParents = [...new Set(members.map((folder) => path.dirname(folder)))];
+  return { files, projects: [root, workspaceRoot, ...members], memberParents };
+}
+
+/** None while the workspace cannot be read, which the run reports. */
+async function memberFolders(root: string): Promise<string[]> {
+  const { findWorkspace } = await import("../../project/workspace/mod.ts");
+  const workspace = await findWorkspace(root).catch(() => undefined);
+  return workspace?.members.map(({ folder }) => folder) ?? [];
 }

@@ -1,8 +1,9 @@
 import type { Json } from "../../project/json.ts";
 import { isSetting } from "../../project/project.ts";
 import { UserError } from "../../tasks/errors.ts";
+import type { EnvValues } from "../../tasks/steps.ts";
 import { closestTo } from "../../tasks/suggest.ts";
-import { findFlag, type Flag, type Flags, type ParsedLine, parseLine } from "../flags.ts";
+import { findFlag, type Flag, Flags, type ParsedLine, parseLine } from "../flags.ts";
 
 export const OUTPUTS = ["raw", "prefix", "group", "blocks", "json"] as const;
 export const STOP_MODES = ["no", "soft", "full"] as const;
@@ -156,6 +157,8 @@ export type XrunLine = ParsedLine<FlagName>;
 
 export const XRUN_FLAGS: Record<FlagName, XrunFlag> = Object.assign({}, ...Object.values(FLAG_GROUPS));
 
+const VARIABLE = "XRUN_OPTIONS";
+
 export function parseXrunLine(argv: string[]): XrunLine {
   const line = parseLine(XRUN_FLAGS, argv, true);
   // Turborepo's tasks take no options of their own, and its users write options after them.
@@ -178,4 +181,46 @@ export function addPackageOptions(flags: XrunFlags, config: Json, env: Record<st
     else if (name && !given.has(name)) [value].flat().forEach((item) => flags.add(name, String(item)));
   }
   if (env.XRUN_QUIET === "1" && !flags.has("quiet")) flags.add("quiet", "true");
+}
+
+/**
+ * The options that reach a nested runner's process, so that it does what it would have done in place.
+ * They count only where neither the command line nor package.json says otherwise.
+ */
+export function addInheritedOptions(flags: XrunFlags, env: EnvValues): XrunFlags {
+  for (const [name, value] of readVariable(env)) if (!flags.has(name)) flags.add(name, value);
+  return flags;
+}
+
+export function inheritedOptions(env: EnvValues): XrunFlags {
+  return addInheritedOptions(new Flags(), env);
+}
+
+/** What to add to `env` to pass these options on, beside those that it passes on already. */
+export function optionsVariable(flags: XrunFlags, env: EnvValues): EnvValues {
+  const own = [...flags.values.keys()].filter((name) => XRUN_FLAGS[name].inherited);
+  if (own.length === 0) return {};
+  const options = Object.fromEntries([...readVariable(env), ...own.map((name) => [name, flags.text(name)])]);
+  return { [VARIABLE]: JSON.stringify(options) };
+}
+
+/** Another version of xrun may have written it, so what is not understood is left out. */
+function readVariable(env: EnvValues): [FlagName, string][] {
+  if (!env[VARIABLE]) return [];
+  try {
+    const entries = Object.entries(JSON.parse(env[VARIABLE])) as [FlagName, unknown][];
+    return entries.filter(([name]) => XRUN_FLAGS[name]?.inherited).map(([name, value]) => [name, String(value)]);
+  } catch {
+    return [];
+  }
+}
+
+/** Whether the line asks for members of a workspace, and not for the project that it stands in. */
+export function selectsMembers(flags: XrunFlags): boolean {
+  if (flags.has("filter") || asksForAffected(flags) || flags.isOn("turbo")) return true;
+  return flags.isOn("workspaces", flags.has("workspace"));
+}
+
+export function asksForAffected(flags: XrunFlags): boolean {
+  return flags.has("affected") && flags.text("affected") !== "false";
 }

@@ -5,8 +5,7 @@ import { findWorkspace, type Member, type Workspace } from "../../project/worksp
 import { memberAround, namedMembers } from "../../project/workspace/named.ts";
 import { UserError } from "../../tasks/errors.ts";
 import type { Invocation } from "../invocation.ts";
-import type { XrunFlags } from "./flags.ts";
-import { asksForAffected } from "./member-flags.ts";
+import { asksForAffected, type XrunFlags } from "./flags.ts";
 import { workingFolder } from "./request.ts";
 
 export interface MemberSelection {

@@ -5,14 +5,10 @@ import { assignEnv } from "../../process/search-path.ts";
 import { hasCode, type Project } from "../../project/project.ts";
 import type { Presentation, Program } from "../../run/program.ts";
 import type { DefinitionCheck } from "../../tasks/steps.ts";
-import type { Invocation } from "../invocation.ts";
-import type { CodeLoader } from "./code-loader.ts";
-import { parseXrunLine, type XrunFlags, type XrunLine } from "./flags.ts";
+import type { CodeLoader, Invocation } from "../invocation.ts";
+import { addInheritedOptions, parseXrunLine, selectsMembers, type XrunFlags, type XrunLine } from "./flags.ts";
 import { joinWorkspace } from "./graph/join.ts";
-import { addInheritedOptions } from "./inherited.ts";
-import { selectsMembers } from "./member-flags.ts";
-import { presentationOf } from "./presentation.ts";
-import { givenVariables, openProject, ownVariables, toRequest } from "./request.ts";
+import { givenVariables, openProject, ownVariables, presentationOf, toRequest } from "./request.ts";
 import { selectSteps } from "./selection.ts";
 
 const NEED_NO_PROJECT = ["version", "options", "completions", "complete", "init"] as const;

@@ -3,19 +3,17 @@ import { availableParallelism } from "node:os";
 import path from "node:path";
 import { parse } from "jsonc-parser";
 import {
+  type ConcurrentlyRules,
   expandShortcut,
   expandWildcard,
   fillArguments,
   findWildcard,
-  type Wildcard,
-} from "../../cli/doors/concurrently-commands.ts";
-import { streamInput } from "../../cli/doors/concurrently-input.ts";
-import {
-  type ConcurrentlyRules,
   type GivenCommand,
   shellFor,
   toMembers,
-} from "../../cli/doors/concurrently-members.ts";
+  type Wildcard,
+} from "../../cli/doors/concurrently-commands.ts";
+import { streamInput } from "../../cli/doors/concurrently-input.ts";
 import type { ConcurrentlySettings } from "../../cli/doors/concurrently-steps.ts";
 import type { ConcurrentMember } from "../../output/formats/concurrently-member.ts";
 import { parseSignal } from "../../process/signals.ts";

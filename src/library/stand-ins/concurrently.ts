@@ -1,9 +1,13 @@
 // `xrun/concurrently`: concurrently's Node API.
 import path from "node:path";
 import { Subject } from "rxjs/internal/Subject";
-import { concurrentlyRules } from "../../cli/doors/concurrently-members.ts";
-import { concurrentlyRunner, type ConcurrentlySettings } from "../../cli/doors/concurrently-steps.ts";
-import { ALL_SUCCEED, judgeFor } from "../../cli/doors/concurrently-success.ts";
+import { concurrentlyRules } from "../../cli/doors/concurrently-commands.ts";
+import {
+  ALL_SUCCEED,
+  concurrentlyRunner,
+  type ConcurrentlySettings,
+  judgeFor,
+} from "../../cli/doors/concurrently-steps.ts";
 import { errorOf } from "../../engine/guard.ts";
 import { type Host, loadHost } from "../../host/mod.ts";
 import type { ConcurrentListener, ConcurrentMember } from "../../output/formats/concurrently-member.ts";

@@ -1,11 +1,13 @@
 // The projects of one workspace. Each is read when it is first asked for, into a registry of its own.
 import { discover } from "../../../project/discover.ts";
-import { hasCode, type Project } from "../../../project/project.ts";
+import { hasCode, packageConfig, type Project, readPackage } from "../../../project/project.ts";
 import type { KnownPackages } from "../../../project/providers.ts";
+import { readText } from "../../../project/text.ts";
 import type { Member, Workspace } from "../../../project/workspace/mod.ts";
-import { UserError } from "../../../tasks/errors.ts";
+import { messageOf, UserError } from "../../../tasks/errors.ts";
 import { findEntries } from "../../../tasks/lookup.ts";
 import { isExclusion, isPattern, nameMatcher } from "../../../tasks/patterns.ts";
+import { applySettings, defaultSettings } from "../../../tasks/settings.ts";
 import { readSharedFields, ROOT_ID, type SharedFields } from "../../../tasks/shared-fields.ts";
 import type { EnvValues, ProjectTasks, Scheduling } from "../../../tasks/steps.ts";
 import { suggest } from "../../../tasks/suggest.ts";
@@ -14,7 +16,6 @@ import type { Invocation } from "../../invocation.ts";
 import { XRUN_FLAGS, type XrunFlags, type XrunLine } from "../flags.ts";
 import { givenVariables, openProject, ownVariables } from "../request.ts";
 import { MemberInGraph, type Neighbours } from "./membership.ts";
-import { membersInCode, membersInManifest } from "./root-members.ts";
 
 export interface OpenMember {
   project: Project;
@@ -27,6 +28,8 @@ export interface OpenMember {
 
 /** Loads a project's code, given the variables that xrun sets for it. */
 export type LoadMember = (project: Project, env: EnvValues) => Promise<void>;
+
+type Members = Record<string, unknown> | undefined;
 
 export class WorkspaceProjects implements Neighbours {
   readonly root: string;
@@ -225,4 +228,30 @@ export class WorkspaceProjects implements Neighbours {
 export async function schedulingFor(flags: XrunFlags): Promise<Scheduling> {
   if (flags.isOn("parallel")) return { jobs: Infinity, adviceOnStall: 'If those never end, give them "ready".' };
   return { jobs: await cpuCount(), adviceOnStall: "If those never end, as servers do not, add --parallel." };
+}
+
+async function membersInManifest(root: string): Promise<Members> {
+  const { members } = packageConfig((await readPackage(root))!);
+  const settings = defaultSettings();
+  applySettings(settings, { members }, "package.json xrun");
+  return settings.members;
+}
+
+/**
+ * A task file that does not load must not stop the members' tasks, which can run without it, unless it plainly has
+ * fields for them.
+ */
+async function membersInCode(
+  root: string,
+  opening: Promise<{ project: Project }>,
+  warnings: string[],
+): Promise<Members> {
+  try {
+    return (await opening).project.registry.settings.members;
+  } catch (error) {
+    const { taskFile } = discover(root, true);
+    if (taskFile && /\bmembers\s*[:,}]/.test(readText(taskFile) ?? "")) throw error;
+    warnings.push(`The workspace's task file did not load, so any "members" in it do not apply: ${messageOf(error)}`);
+    return membersInManifest(root);
+  }
 }

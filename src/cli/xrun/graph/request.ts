@@ -6,12 +6,12 @@ import { orderMembers } from "../../../project/workspace/order.ts";
 import { UserError } from "../../../tasks/errors.ts";
 import { isPattern } from "../../../tasks/patterns.ts";
 import { Registry } from "../../../tasks/registry.ts";
+import { readSharedFields } from "../../../tasks/shared-fields.ts";
 import type { Group, Step, Task } from "../../../tasks/steps.ts";
 import type { Invocation } from "../../invocation.ts";
 import type { XrunFlags, XrunLine } from "../flags.ts";
 import { selectMembers } from "../member-selection.ts";
 import { toRequest } from "../request.ts";
-import { adoptManagerTasks } from "./manager-tasks.ts";
 import { type MemberPart, partOf } from "./member-part.ts";
 import { type LoadMember, schedulingFor, WorkspaceProjects } from "./projects.ts";
 import { shardOfMembers } from "./shard.ts";
@@ -109,4 +109,28 @@ async function homeRequest({ member, opened, step }: MemberPart): Promise<Reques
 /** The member as reporters show it: a task by its name, around all that it runs. */
 function rowFor({ id }: Member, body: Step): Task {
   return { name: id, display: { pinnedLabel: id }, body };
+}
+
+/**
+ * A package manager's own list of what tasks wait for is another spelling of `members`.
+ * Does nothing where the root has `members`. Gives the most tasks that may run at once.
+ */
+async function adoptManagerTasks(
+  projects: WorkspaceProjects,
+  members: Member[],
+  words: string[],
+): Promise<number> {
+  const { rules } = await projects.workspace();
+  const tasks = projects.sharedFields.taskNames.length === 0 ? rules.readTasks?.() : undefined;
+  if (!tasks) return Infinity;
+  const spelled = Object.fromEntries([...tasks].map(([name, { needs }]) => [name, { needs }]));
+  const shared = readSharedFields(spelled);
+  // The root, where it is selected, is a member like any other.
+  projects.sharedFields = { ...shared, passesEdgesOn: false, fieldsFor: (_, name) => shared.fieldsFor("", name) };
+  await projects.keepAmong(members);
+
+  // xrun has one limit for a run, so the lowest of those that its tasks ask for holds for all.
+  const reached = new Set(words);
+  for (const name of reached) tasks.get(name)?.needs.forEach((need) => reached.add(need.replace(/^\^/, "")));
+  return Math.min(...[...reached].map((name) => tasks.get(name)?.jobs ?? Infinity));
 }
