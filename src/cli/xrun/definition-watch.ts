@@ -1,7 +1,7 @@
 // Says when the tasks that this process has read are out of date.
 import path from "node:path";
 import { FileWatcher, type Watched } from "../../engine/watch/changes.ts";
-import { hashOf } from "../../engine/watch/contents.ts";
+import { hashOf } from "../../engine/watch/edits.ts";
 import { startTime } from "../../host/clock.ts";
 import { DENO_CONFIGS } from "../../project/deno-config.ts";
 import { discover, MODULE_EXTENSION } from "../../project/discover.ts";

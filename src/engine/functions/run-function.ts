@@ -12,10 +12,9 @@ import { withNoHolder } from "../services/holding.ts";
 import { hearOfClosedPipes } from "./boundary/output.ts";
 import { comesOfStop } from "./boundary/processes.ts";
 import { callFunction } from "./call-function.ts";
-import { LocalEngine } from "./local-engine.ts";
+import { LocalEngine, runJob } from "./local-engine.ts";
 import { strikeFromPlan } from "./planned.ts";
 import { type Ending, type FunctionCall, type JobWork, remoteFunctions } from "./port.ts";
-import { runJob } from "./run-job.ts";
 
 /** Runs a function task, and then whatever it queued or returned. */
 export async function runFunction(step: FunctionStep, scope: Scope): Promise<Outcome> {

@@ -1,16 +1,33 @@
 // The `ready` field: runs a service's body, and tells those who wait once every one of its signs has shown.
+import { connect } from "node:net";
+import { stripVTControlCharacters } from "node:util";
 import { formatDuration } from "../../tasks/duration.ts";
+import { codeOf, messageOf } from "../../tasks/errors.ts";
 import { type Outcome, STOPPED } from "../../tasks/events.ts";
 import type { Readiness, Task } from "../../tasks/steps.ts";
-import { sleep, withController } from "../abort.ts";
+import { onAbort, sleep, withController } from "../abort.ts";
 import { emit, notify, withTap } from "../activity.ts";
 import { fail } from "../guard.ts";
 import type { Scope, Tap, Work } from "../scope.ts";
-import { logReader, type Probe, probesFor } from "./probes.ts";
 
 const POLL_INTERVAL = 40;
 /** How long a server that is there already gets to answer, unless the service's own time is shorter. */
 const FIRST_ANSWER_TIMEOUT = 2000;
+
+/** How much of an unfinished line is kept for matching. */
+const LOG_WINDOW = 16_384;
+const CONNECT_TIMEOUT = 1000;
+const REQUEST_TIMEOUT = 10_000;
+
+/** Asks whether a server is there. */
+interface Probe {
+  /** What it asks: "port 3000", or a URL. */
+  address: string;
+  /** What is wrong while it has given no answer at all. */
+  silence: string;
+  /** Resolves with nothing where the server is ready, and otherwise with what is wrong. */
+  ask(signal: AbortSignal): Promise<string | undefined>;
+}
 
 export async function withReadiness(task: Task, scope: Scope, next: Work): Promise<Outcome> {
   const readiness = task.ready!;
@@ -124,4 +141,72 @@ class Signs {
     this.#problems.delete(sign);
     if (this.#problems.size === 0) this.#onReady();
   }
+}
+
+function probesFor({ port, host, url }: Readiness): Probe[] {
+  const probes: Probe[] = [];
+  if (port) {
+    probes.push({
+      address: `port ${port}`,
+      silence: `nothing listens on port ${port}`,
+      ask: (signal) => askPort(port, host, signal),
+    });
+  }
+  if (url) probes.push({ address: url, silence: `${url} does not answer`, ask: (signal) => askUrl(url, signal) });
+  return probes;
+}
+
+/** A server on "localhost" may have chosen either family. */
+async function askPort(port: number, host: string | undefined, signal: AbortSignal): Promise<string | undefined> {
+  const addresses = host ? [host] : ["127.0.0.1", "::1"];
+  const accepted = await Promise.all(addresses.map((address) => acceptsConnection(port, address, signal)));
+  return accepted.includes(true) ? undefined : `nothing listens on port ${port}`;
+}
+
+function acceptsConnection(port: number, address: string, signal: AbortSignal): Promise<boolean> {
+  return new Promise((resolve) => {
+    const socket = connect(port, address);
+    const end = (accepted: boolean) => {
+      socket.destroy();
+      resolve(accepted);
+    };
+    socket.setTimeout(CONNECT_TIMEOUT, () => end(false)).on("error", () => end(false)).on("connect", () => end(true));
+    socket.on("close", onAbort(signal, () => end(false)));
+  });
+}
+
+/** Not `fetch`, which in some runtimes would ask the environment's proxy about a local server. */
+async function askUrl(url: string, signal: AbortSignal): Promise<string | undefined> {
+  const { get, Agent } = await (url.startsWith("https:") ? import("node:https") : import("node:http"));
+  return await new Promise((resolve) => {
+    // A development server's certificate is usually its own, and nothing is sent that needs protecting.
+    const options = { agent: new Agent(), rejectUnauthorized: false, autoSelectFamily: true };
+    const request = get(url, options, ({ statusCode }) => end(statusCode! < 400 ? undefined : `status ${statusCode}`));
+    const end = (problem: string | undefined) => {
+      resolve(problem && `${url} does not answer with success (last: ${problem})`);
+      request.destroy();
+    };
+    request.setTimeout(REQUEST_TIMEOUT, () => end("no answer")).on(
+      "error",
+      (error) => end(codeOf(error) ?? messageOf(error)),
+    );
+    request.on("close", onAbort(signal, () => end("no answer")));
+  });
+}
+
+/** Reads a service's output, and calls back once at the first line that matches. */
+function logReader(pattern: string | RegExp, onMatch: () => void): Tap {
+  const streams = new Map<string, { decoder: TextDecoder; rest: string }>();
+  const matches = (line: string) => typeof pattern === "string" ? line.includes(pattern) : line.search(pattern) >= 0;
+  let isFound = false;
+  return (activity, stream, bytes) => {
+    if (isFound) return;
+    const key = activity.id + stream;
+    const { decoder, rest } = streams.get(key) ?? { decoder: new TextDecoder(), rest: "" };
+    const lines = (rest + decoder.decode(bytes, { stream: true })).split(/\r?\n/);
+    streams.set(key, { decoder, rest: lines.at(-1)!.slice(-LOG_WINDOW) });
+    isFound = lines.map(stripVTControlCharacters).some(matches);
+    // After the line itself has been shown.
+    if (isFound) queueMicrotask(onMatch);
+  };
 }

@@ -4,12 +4,14 @@ import { ancestors } from "../../process/search-path.ts";
 import { fileGlobs } from "../../project/files/files.ts";
 import type { WorkTree } from "../../project/git/work-tree.ts";
 import type { Globs } from "../../project/glob.ts";
+import { ignoresCase } from "../../project/globs/letter-case.ts";
 import { isInside, statOf } from "../../project/paths.ts";
+import type { Member } from "../../project/workspace/mod.ts";
+import type { ProjectTasks } from "../../tasks/steps.ts";
 import { filesOf, isShared, keyOfFiles, sourceFiles, type TaskFiles } from "../skipping/dependencies.ts";
 import { nodesOf, type Outline, taskOf } from "../outline-tree.ts";
 import { envFilesOf } from "../policies/environment.ts";
 import type { Watched } from "./changes.ts";
-import { FolderIndex } from "./folder-index.ts";
 
 const NEVER_WATCHED = [".git", ".xrun", "node_modules"];
 const WORK = ["command", "function", "deferred", "files"];
@@ -171,4 +173,59 @@ function uncoveredWork(top: Outline): Outline[] {
     }
   }
   return [...uncovered].filter((node) => WORK.includes(node.step.kind) || taskOf(node)?.isPlaceholder);
+}
+
+/** A task with no `inputs` may read its own project, and every member that this one depends on, directly or not. */
+export async function readFoldersOf(projects: ProjectTasks[]): Promise<FoldersOf> {
+  const membership = projects.find((project) => project.membership)?.membership;
+  if (!membership) return (root) => [root];
+  const { findWorkspace } = await import("../../project/workspace/mod.ts");
+  const workspace = (await findWorkspace(membership.workspaceRoot))!;
+  const byFolder = new Map(workspace.members.map((member) => [member.folder, member]));
+  return (root) => {
+    const own = byFolder.get(root);
+    if (!own) return [root];
+    const reached = new Set<Member>([own]);
+    for (const member of reached) {
+      for (const dependency of workspace.dependenciesOf(member)) reached.add(dependency);
+    }
+    return [...reached].map(({ folder }) => folder);
+  };
+}
+
+/** Finds what was filed under a path or the folders above it, so that no change is tried against every member's globs. */
+class FolderIndex<T> {
+  readonly #values = new Map<string, T[]>();
+  readonly #onTheWay = new Set<string>();
+  readonly #anyCase: boolean;
+
+  constructor(root: string) {
+    this.#anyCase = ignoresCase(root);
+  }
+
+  get isEmpty(): boolean {
+    return this.#values.size === 0;
+  }
+
+  add(folder: string, value: T): void {
+    const key = this.#keyOf(folder);
+    if (!this.#values.has(key)) {
+      this.#values.set(key, []);
+      for (const above of ancestors(key)) this.#onTheWay.add(above);
+    }
+    this.#values.get(key)!.push(value);
+  }
+
+  around(file: string): T[] {
+    return ancestors(this.#keyOf(file)).flatMap((folder) => this.#values.get(folder) ?? []);
+  }
+
+  /** Whether something was filed under this folder or inside it. */
+  leadsToAny(folder: string): boolean {
+    return this.#onTheWay.has(this.#keyOf(folder));
+  }
+
+  #keyOf(file: string): string {
+    return this.#anyCase ? file.toLowerCase() : file;
+  }
 }

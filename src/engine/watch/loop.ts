@@ -18,12 +18,10 @@ import { type Service, Services } from "../services/services.ts";
 import { type Change, FileWatcher, type Watched } from "./changes.ts";
 import { type Edit, Edits, nameFiles } from "./edits.ts";
 import { type TaskStart, type Watch, watchesByRun, watchesByServices } from "./hook.ts";
-import { Interests } from "./interests.ts";
+import { Interests, readFoldersOf } from "./interests.ts";
 import { KeptTasks } from "./kept-tasks.ts";
-import { OwnWrites } from "./own-writes.ts";
-import { Progress } from "./progress.ts";
+import { OwnWrites, Progress } from "./own-writes.ts";
 import { Reach } from "./reach.ts";
-import { readFoldersOf } from "./workspace-folders.ts";
 
 /** A run gets this long to end by itself, and a new file this long to prove that it is not a temporary one. */
 const SHORT_RUN = 1000;

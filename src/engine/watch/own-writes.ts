@@ -1,10 +1,11 @@
 // Tells a run's own writes from the changes that call for another run. A task's own writes are its `outputs`.
 import type { Outline } from "../outline-tree.ts";
+import type { Services } from "../services/services.ts";
 import type { Change } from "./changes.ts";
 import { type Edits, nameFiles } from "./edits.ts";
 import type { Interests } from "./interests.ts";
+import type { KeptTasks } from "./kept-tasks.ts";
 import { LoopBreaker } from "./loop-breaker.ts";
-import type { Progress } from "./progress.ts";
 
 /** A person who is at work saves again soon, and then one run does for both. */
 const RECHECK_DELAY = 1000;
@@ -116,5 +117,65 @@ export class OwnWrites {
       `no rerun for ${nameFiles(untold)}, which every run changes. A later edit counts. ` +
         'If a task writes it, list it in "outputs" or have git ignore it.',
     );
+  }
+}
+
+/**
+ * What was running when a file changed. Word of a run's last writes comes after its end, so this goes by the file's time.
+ */
+export class Progress {
+  readonly #services: Services;
+  readonly #kept: KeptTasks;
+  /** By a task's key. One that has begun and not ended is there with Infinity. */
+  readonly #taskEnds = new Map<string, number>();
+  #runEnd = Infinity;
+
+  constructor(services: Services, kept: KeptTasks) {
+    this.#services = services;
+    this.#kept = kept;
+  }
+
+  startRun(): void {
+    this.#runEnd = Infinity;
+    this.#taskEnds.clear();
+  }
+
+  endRun(): void {
+    this.#runEnd = Date.now();
+  }
+
+  startTask(key: string): void {
+    this.#taskEnds.set(key, Infinity);
+  }
+
+  endTask(key: string): void {
+    this.#taskEnds.set(key, Date.now());
+  }
+
+  /** Something goes on although the run has ended. */
+  get isBusy(): boolean {
+    return this.#services.all.some(({ run }) => run.isRunning) || this.#kept.running.length > 0;
+  }
+
+  isAfterRun(time: number): boolean {
+    return time > this.#runEnd;
+  }
+
+  isIdleAt(time: number): boolean {
+    return this.isAfterRun(time) && !this.isBusy;
+  }
+
+  /** Infinity while it may still write. A task that the run did not come to ends with the run. */
+  endOf(key: string | undefined): number {
+    if (key === undefined) return this.#runEnd;
+    if (this.#services.find(key)?.run.isRunning) return Infinity;
+    if (this.#kept.isRunning(key)) return Infinity;
+    return Math.min(this.#taskEnds.get(key) ?? Infinity, this.#runEnd);
+  }
+
+  /** When the service's body began, or undefined where no such service is up. */
+  serviceStart(key: string | undefined): number | undefined {
+    const service = key === undefined ? undefined : this.#services.find(key);
+    return service?.isUp ? service.startedAt ?? Infinity : undefined;
   }
 }
