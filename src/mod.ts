@@ -1,6 +1,6 @@
 // The library: what a task file imports as "xrun" or "@xarc/run". `api.d.ts` describes it.
 import type * as Api from "./api.d.ts";
-import { xrun as instance } from "./library/instance.ts";
+import { xrun as instance } from "./library/xrun.ts";
 
 export type * from "./api.d.ts";
 

@@ -4,9 +4,9 @@ import { keepPipesBlocking } from "../host/blocking-streams.ts";
 import type { Project } from "../project/project.ts";
 import type { TraceEvent } from "../tasks/steps.ts";
 import { loadInto } from "./code.ts";
-import { xrun } from "./instance.ts";
 import { INTERNALS } from "./internals.ts";
 import { xarcEvents } from "./xarc-events.ts";
+import { xrun } from "./xrun.ts";
 
 /** Loads the project's code, and returns the tracer that gives the shared instance its events. */
 export async function loadForCommandLine(

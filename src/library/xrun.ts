@@ -121,3 +121,6 @@ export class XRun extends EventEmitter implements Api.XRun {
     return run.ended;
   }
 }
+
+/** The one shared instance. It exists because task files `load()` into it. */
+export const xrun: XRun = new XRun();

@@ -4,7 +4,7 @@ import path from "node:path";
 import { noteGarbage } from "../host/memory.ts";
 import type { Pressure, Screen, Stream } from "../tasks/events.ts";
 import { MAX_HELD_BYTES } from "../tasks/limits.ts";
-import { unshown } from "./unshown.ts";
+import { unshown } from "./terminal.ts";
 
 const STREAMS: Stream[] = ["stdout", "stderr"];
 /** A record in the file is the stream's index, the length, and the bytes. */

@@ -3,8 +3,7 @@
 import type { Outlet, Pressure, Screen, Stream } from "../tasks/events.ts";
 import { MAX_LINE_BYTES } from "../tasks/limits.ts";
 import { endOfSequences, keepStyles, lastFrame, Styles } from "./ansi.ts";
-import { print } from "./terminal.ts";
-import { unshown } from "./unshown.ts";
+import { print, unshown } from "./terminal.ts";
 
 /** An unfinished line is shown after this many milliseconds. */
 const PAUSE = 150;

@@ -13,6 +13,9 @@ const HIGH_WATER = 256 * 1024;
 /** A pipe that no one else has written takes this much without blocking, which spares a short run a thread. */
 const UNBLOCKING_BYTES = 2048;
 
+/** Output that still waits, for its line to end or for its turn. It is shown if a function calls `process.exit`. */
+export const unshown: Set<{ showNow(): void }> = new Set();
+
 /**
  * Standard output and standard error behind one queue, so that lines keep their order where both go to one place.
  * Pipes are written from another thread: a reader that has stalled must not keep xrun from hearing a signal.

@@ -3,8 +3,8 @@ import { Environment } from "../engine/environment.ts";
 import { Run } from "../engine/run.ts";
 import type { RunOptions } from "../engine/scope.ts";
 import { type Host, processEnv } from "../host/mod.ts";
+import { linesReporter } from "../output/lines.ts";
 import type { LogSettings } from "../output/messages.ts";
-import { createReporter, type OutputMode } from "../output/mod.ts";
 import type { Publish } from "../output/public-events.ts";
 import { exitCodeOf } from "../process/signals.ts";
 import type { Outcome, Reporter, Screen } from "../tasks/events.ts";
@@ -22,6 +22,8 @@ export interface RunSettings extends Omit<RunOptions, "reporter" | "env"> {
   /** The signal, if any, that the exit code of this outcome should name. */
   endingSignal?(outcome: Outcome): string | undefined;
 }
+
+export type OutputMode = "raw" | "prefix" | "group" | "blocks" | "json";
 
 export async function assembleRun(host: Host, settings: RunSettings): Promise<Run> {
   const exitCode = (outcome: Outcome) => exitCodeFor(outcome, settings.endingSignal?.(outcome));
@@ -48,4 +50,19 @@ async function reporterFor(settings: RunSettings, exitCode: (outcome: Outcome) =
 function showingAll(reporter: Reporter, screen: Screen): Reporter {
   const untouched = { color: screen.hasColor("stdout"), write: screen.write.bind(screen), close() {} };
   return { ...reporter, open: (activity) => reporter.open(activity) ?? untouched };
+}
+
+async function createReporter(
+  mode: OutputMode | undefined,
+  screen: Screen,
+  log: LogSettings,
+  exitCodeOf: (outcome: Outcome) => number,
+): Promise<Reporter> {
+  if (mode === "json") return (await import("../output/public-events.ts")).jsonReporter(screen, exitCodeOf);
+  if (mode === "group") return (await import("../output/group.ts")).groupReporter(screen, log);
+  if (mode === "blocks" && screen.isTerminal("stdout") && processEnv.TERM !== "dumb") {
+    return (await import("../output/blocks/reporter.ts")).blocksReporter(screen, log);
+  }
+  if (mode === undefined) return linesReporter(screen, "beside", log);
+  return linesReporter(screen, mode === "raw" ? "never" : "always", log);
 }

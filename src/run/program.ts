@@ -3,16 +3,14 @@ import { onAbort } from "../engine/abort.ts";
 import type { Request, Run } from "../engine/run.ts";
 import type { Host } from "../host/mod.ts";
 import type { LogSettings } from "../output/messages.ts";
-import type { OutputMode } from "../output/mod.ts";
+import { assembleRun, exitCodeFor, type OutputMode, type RunSettings } from "./assemble.ts";
 import { painter } from "../output/style.ts";
 import { Tails } from "../output/tails.ts";
-import { print, Terminal } from "../output/terminal.ts";
-import { unshown } from "../output/unshown.ts";
+import { print, Terminal, unshown } from "../output/terminal.ts";
 import { listenForSignals } from "../process/interrupts.ts";
 import { dieBy, exitCodeOf } from "../process/signals.ts";
 import { UserError } from "../tasks/errors.ts";
 import type { Activity, Failure, Outcome, RunEvent } from "../tasks/events.ts";
-import { assembleRun, exitCodeFor, type RunSettings } from "./assemble.ts";
 import { memberProcesses } from "./member-process/open.ts";
 
 /** Milliseconds in which a member's process must exit, once xrun has no more use for it. */

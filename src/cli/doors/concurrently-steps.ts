@@ -4,8 +4,7 @@ import {
   concurrentlyReporter,
   type ConcurrentReporter,
 } from "../../output/formats/concurrently.ts";
-import type { ConcurrentMember } from "../../output/formats/concurrently-member.ts";
-import { showsPid } from "../../output/formats/concurrently-prefix.ts";
+import { type ConcurrentMember, showsPid } from "../../output/formats/concurrently-member.ts";
 import { messageOf, UserError } from "../../tasks/errors.ts";
 import {
   type Command,

@@ -3,13 +3,19 @@ import { processEnv, startEnv } from "../../host/mod.ts";
 import { loadedModules } from "../../project/imports.ts";
 import { xarcVersionIn } from "../../project/installed.ts";
 import type { Codec } from "../../run/member-process/codec.ts";
-import { addNamespaces, describeNamespaces } from "../../run/member-process/descriptions.ts";
-import type { EntryDescription, Loaded, LoadRequest, Update } from "../../run/member-process/protocol.ts";
-import { changesBetween } from "../../run/member-process/variable-changes.ts";
+import {
+  addNamespaces,
+  changesBetween,
+  describeNamespaces,
+  type EntryDescription,
+  type Loaded,
+  type LoadRequest,
+  type Update,
+} from "../../run/member-process/protocol.ts";
 import { Registry } from "../../tasks/registry.ts";
 import { type Entry, fullName, type TraceEvent } from "../../tasks/steps.ts";
-import { xrun } from "../instance.ts";
 import { loadForCommandLine } from "../shared.ts";
+import { xrun } from "../xrun.ts";
 
 export class Describer {
   /** Gives the engine's events to the listeners of the code. */

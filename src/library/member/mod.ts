@@ -12,7 +12,7 @@ import { Peer } from "../../run/member-process/peer.ts";
 import type { CallRequest, EngineMethods, JobDescription, MemberMethods } from "../../run/member-process/protocol.ts";
 import { UserError } from "../../tasks/errors.ts";
 import type { FunctionStep, Schema, SchemaResult } from "../../tasks/steps.ts";
-import { xrun } from "../instance.ts";
+import { xrun } from "../xrun.ts";
 import { Describer } from "./describer.ts";
 import { RemoteEngine } from "./remote-engine.ts";
 

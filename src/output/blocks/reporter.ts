@@ -1,6 +1,8 @@
 // `--output blocks`: a live tree at the foot of the terminal. What has ended is written above it, for good.
 // The cursor stays visible and wrapping stays on, so that even SIGKILL leaves a usable terminal.
 import { isWindows } from "../../host/mod.ts";
+import { stty } from "../../process/stty.ts";
+import { changeSavedModes } from "../../process/terminal-modes.ts";
 import { type Activity, closest, type Reporter, type Screen } from "../../tasks/events.ts";
 import { HeldScreen } from "../held.ts";
 import { Labeller } from "../labeller.ts";
@@ -8,7 +10,6 @@ import { type LogSettings, messageFor } from "../messages.ts";
 import { painter } from "../style.ts";
 import { print } from "../terminal.ts";
 import { rowsOf } from "../width.ts";
-import { muteKeyboard } from "./keyboard.ts";
 import { FRAME_TIME, gutterOf, heading, layOut, outputLines, type View } from "./layout.ts";
 import { addBlock, type Block, descendants, endBlock, hasRow, keepsOutput, visibleBlocks } from "./tree.ts";
 
@@ -108,4 +109,21 @@ export function blocksReporter(screen: Screen, log: LogSettings): Reporter {
       unmute();
     },
   };
+}
+
+/**
+ * An echoed Enter moves the cursor, and the live tree would then be drawn over the wrong rows.
+ * This switches the terminal's echo off, and returns what switches it on again. Ctrl-C and typing ahead work as
+ * before. After Ctrl-Z or SIGKILL, an interactive shell restores the terminal by itself.
+ */
+function muteKeyboard(): () => void {
+  if (isWindows || !/\secho\s/.test(stty("-a"))) return () => {};
+  const mute = () => void stty("-echo");
+  const unmute = () => {
+    process.off("SIGCONT", mute).off("exit", unmute);
+    changeSavedModes(() => stty("echo"));
+  };
+  mute();
+  process.on("SIGCONT", mute).on("exit", unmute);
+  return unmute;
 }

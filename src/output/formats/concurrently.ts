@@ -4,9 +4,15 @@ import type { Group } from "../../tasks/steps.ts";
 import { HeldScreen } from "../held.ts";
 import { Labeller } from "../labeller.ts";
 import { painter } from "../style.ts";
-import { type ConcurrentListener, type ConcurrentMember, durationOf, exitText } from "./concurrently-member.ts";
-import { prefixer, type PrefixFormat, showsPid } from "./concurrently-prefix.ts";
-import { timingTable } from "./concurrently-timings.ts";
+import {
+  type ConcurrentListener,
+  type ConcurrentMember,
+  durationOf,
+  exitText,
+  prefixer,
+  type PrefixFormat,
+  showsPid,
+} from "./concurrently-member.ts";
 import { memberAt, memberOf } from "./members.ts";
 
 export interface ConcurrentFormat {
@@ -150,4 +156,23 @@ export function concurrentlyReporter(screen: Screen, format: ConcurrentFormat): 
     conclude,
     finish: conclude,
   };
+}
+
+/** The table that `concurrently --timings` ends with. */
+function timingTable(members: ConcurrentMember[]): string[] {
+  const rows = members.filter(({ activity }) => activity)
+    .sort((a, b) => durationOf(b.activity!) - durationOf(a.activity!))
+    .map(({ name, command, activity }) => [
+      name,
+      durationOf(activity!).toLocaleString(),
+      exitText(activity!),
+      String(activity!.status === "stopped"),
+      command,
+    ]);
+  const head = ["name", "duration", "exit code", "killed", "command"];
+  const widths = head.map((title, column) => Math.max(title.length, ...rows.map((row) => row[column].length)));
+  const line = (cells: string[]) => `│ ${cells.map((cell, column) => cell.padEnd(widths[column])).join(" │ ")} │`;
+  const rule = ([left, middle, right]: string) =>
+    left + widths.map((width) => "─".repeat(width + 2)).join(middle) + right;
+  return [rule("┌┬┐"), line(head), rule("├┼┤"), ...rows.map(line), rule("└┴┘")];
 }

@@ -1,9 +1,10 @@
 // Turns steps, options and errors into JSON for another process, and back.
 // Plain data is copied. Anything else is sent as a description with an id: the receiver makes a stand-in from that, and
 // a stand-in that is sent back arrives as the original.
+import { LoadError } from "../../project/load-error.ts";
+import { UserError } from "../../tasks/errors.ts";
 import { FileSpec, XTaskSpec } from "../../tasks/forms.ts";
 import { NOTHING } from "../../tasks/steps.ts";
-import { describeObject, type Description, type MakeCode, makeStandIn } from "./stand-ins.ts";
 
 /** Every object is one of these, so that no key of a user's can be taken for a tag. */
 export type Encoded = string | number | boolean | null | Tagged;
@@ -17,6 +18,22 @@ type Tagged =
   | { tag: "reference"; id: string; description: Encoded };
 
 const PROTOTYPES = { object: Object.prototype, exec: XTaskSpec.prototype, files: FileSpec.prototype };
+
+export type CodeDescription = { kind: "function"; name: string; source: string } | { kind: "schema" };
+
+/** What one process is told of an object that cannot leave another. */
+type Description =
+  | CodeDescription
+  | { kind: "error"; className: string; fields: Record<string, unknown> }
+  | { kind: "data"; data: object }
+  | { kind: "other"; json?: unknown; fields?: Record<string, unknown> };
+
+type MakeCode = (description: CodeDescription) => object;
+
+/** Those that messages tell apart. */
+const ERROR_CLASSES = { UserError, LoadError, AggregateError, SyntaxError, TypeError, ReferenceError, Error };
+/** What messages read. Bun's own errors have these on their prototype, and are not even instances of Error. */
+const ERROR_FIELDS = ["name", "message", "stack", "cause", "errors", "code", "position", "specifier", "referrer"];
 
 export class Codec {
   readonly #makeCode: MakeCode;
@@ -128,4 +145,53 @@ function tagOf(value: object): keyof typeof PROTOTYPES | undefined {
   const prototype = Object.getPrototypeOf(value) ?? Object.prototype;
   const tags = Object.keys(PROTOTYPES) as (keyof typeof PROTOTYPES)[];
   return tags.find((tag) => PROTOTYPES[tag] === prototype);
+}
+
+function describeObject(value: object): Description {
+  // Some schemas are functions.
+  if ("~standard" in value) return { kind: "schema" };
+  if (typeof value === "function") return { kind: "function", name: value.name, source: String(value) };
+  if (value instanceof Error) {
+    const [className] = Object.entries(ERROR_CLASSES).find(([, each]) => value instanceof each)!;
+    return { kind: "error", className, fields: readFields(value, [...ERROR_FIELDS, ...Object.keys(value)]) };
+  }
+  const json = attempt(() => JSON.parse(JSON.stringify(value)));
+  return { kind: "other", json, fields: readFields(value, [...ERROR_FIELDS, "line", "column", "file"]) };
+}
+
+function makeStandIn(description: Description, makeCode: MakeCode): object {
+  switch (description.kind) {
+    case "error": {
+      const { prototype } = ERROR_CLASSES[description.className as keyof typeof ERROR_CLASSES];
+      return withFields(Object.setPrototypeOf(new Error(), prototype), { stack: undefined, ...description.fields });
+    }
+    case "data":
+      return description.data;
+    case "other":
+      return withFields({}, { ...description.fields, toJSON: () => description.json });
+    default:
+      return makeCode(description);
+  }
+}
+
+function readFields(value: object, names: string[]): Record<string, unknown> {
+  const fields = names.map((name) => [name, attempt(() => Reflect.get(value, name))]);
+  return Object.fromEntries(fields.filter(([, field]) => field !== undefined));
+}
+
+function withFields(target: object, fields: Record<string, unknown>): object {
+  for (const [name, value] of Object.entries(fields)) {
+    const enumerable = name === "code" || !ERROR_FIELDS.includes(name);
+    Object.defineProperty(target, name, { value, enumerable, writable: true, configurable: true });
+  }
+  return target;
+}
+
+/** A getter may throw, and JSON refuses a cycle. */
+function attempt(read: () => unknown): unknown {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
 }

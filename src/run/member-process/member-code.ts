@@ -1,4 +1,5 @@
-// A member's code, for as long as xrun runs. Its process may be let go in between, and is started again on demand.
+// A workspace member's code runs in a process of its own, so that its folder, variables and modules are its own.
+// The engine stays here. `library/member` is the other side.
 import { availableParallelism } from "node:os";
 import { type Ending, type EnginePort, type FunctionCall, remoteFunctions } from "../../engine/functions/port.ts";
 import { Slots } from "../../engine/slots.ts";
@@ -9,16 +10,19 @@ import type { Project } from "../../project/project.ts";
 import { UserError } from "../../tasks/errors.ts";
 import type { Pressure, Screen, Stream } from "../../tasks/events.ts";
 import type { Schema, SchemaResult } from "../../tasks/steps.ts";
-import { Codec } from "./codec.ts";
-import { addNamespaces, describeNamespaces } from "./descriptions.ts";
+import { Codec, type CodeDescription } from "./codec.ts";
+import {
+  addNamespaces,
+  describeNamespaces,
+  type Loaded,
+  type LoadRequest,
+  tracerFor,
+  type Update,
+} from "./protocol.ts";
 import { launch } from "./launch.ts";
-import { endedEarly, MemberProcess } from "./member-process.ts";
-import type { Loaded, LoadRequest, Update } from "./protocol.ts";
-import { keepSpare, keepSpareIfRoom, takeSpare } from "./spares.ts";
-import type { CodeDescription } from "./stand-ins.ts";
-import { tracerFor } from "./traces.ts";
+import { endedEarly, keepSpare, keepSpareIfRoom, MemberProcess, takeSpare } from "./member-process.ts";
 
-export interface MemberOptions {
+interface MemberOptions {
   host: Host;
   env: Record<string, string>;
   /** Drops what the code prints while it loads. */
@@ -33,6 +37,7 @@ const NEVER = new AbortController().signal;
 const loadingSlots = new Slots(Math.max(2, availableParallelism()));
 let terminal: Terminal | undefined;
 
+/** A member's code, for as long as xrun runs. Its process may be let go in between, and is started again on demand. */
 export class MemberCode {
   readonly #project: Project;
   readonly #options: MemberOptions;
@@ -59,6 +64,7 @@ export class MemberCode {
     };
   }
 
+  /** Puts the tasks of the project's code into its registry. Their functions are called in that process. */
   async load(): Promise<void> {
     const { registry } = this.#project;
     const loaded = await this.#start("pipe", true);

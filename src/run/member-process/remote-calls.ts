@@ -4,8 +4,13 @@ import type { Ending, EnginePort, FunctionCall, Job, JobResult } from "../../eng
 import type { Pressure, Screen, Stream } from "../../tasks/events.ts";
 import type { EnvValues } from "../../tasks/steps.ts";
 import type { Peer } from "./peer.ts";
-import type { EngineMethods, JobDescription, MemberMethods, Update } from "./protocol.ts";
-import { changesBetween } from "./variable-changes.ts";
+import {
+  changesBetween,
+  type EngineMethods,
+  type JobDescription,
+  type MemberMethods,
+  type Update,
+} from "./protocol.ts";
 
 interface Call {
   id: number;

@@ -194,13 +194,13 @@ export class WorkspaceProjects implements Neighbours {
 
   #inOwnProcess(quiet: boolean): LoadMember {
     return async (project, own) => {
-      const { loadInOwnProcess } = await import("../../../run/member-process/mod.ts");
+      const { MemberCode } = await import("../../../run/member-process/member-code.ts");
       const { host, env } = this.#invocation;
       const variables = Object.entries({ ...env, ...own }).filter(([, value]) => value !== undefined);
       const flags = this.#flags;
       const keepsStdout = flags.text("output") === "json" || flags.has("json") || flags.has("graph");
       const options = { host, quiet, keepsStdout, line: this.line };
-      await loadInOwnProcess(project, { ...options, env: Object.fromEntries(variables) as Invocation["env"] });
+      await new MemberCode(project, { ...options, env: Object.fromEntries(variables) as Invocation["env"] }).load();
     };
   }
 
