@@ -12,7 +12,7 @@ import type { Tails } from "./tails.ts";
 const LAST_LINES = 10;
 const MOST_STOPPED_NAMES = 8;
 
-export interface SummaryOptions {
+interface SummaryOptions {
   color: boolean;
   /** Stands before an error that belongs to no task. */
   heading: string;

@@ -122,7 +122,7 @@ export class Terminal implements Screen {
       const { stream } = this.#queue[0];
       const other = this.#queue.findIndex((item) => item.stream !== stream);
       const batch = this.#queue.splice(0, other < 0 ? this.#queue.length : other).map((item) => item.bytes);
-      const bytes = batch.length === 1 ? batch[0] : concat(batch);
+      const bytes = batch.length === 1 ? batch[0] : Buffer.concat(batch);
       await this.#writeAll(stream, bytes);
       this.#queued -= bytes.length;
       if (this.#queued < HIGH_WATER) {
@@ -183,16 +183,6 @@ function writeInThread(fd: number, bytes: Uint8Array): Promise<number> {
   return new Promise((resolve, reject) =>
     write(fd, bytes, 0, bytes.length, null, (error, count) => error ? reject(error) : resolve(count))
   );
-}
-
-function concat(parts: Uint8Array[]): Uint8Array {
-  const all = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    all.set(part, at);
-    at += part.length;
-  }
-  return all;
 }
 
 export function print(screen: Screen, stream: Stream, text: string): Pressure {

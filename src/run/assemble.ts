@@ -39,8 +39,8 @@ export function exitCodeFor(outcome: Outcome, signal: string | undefined): numbe
 }
 
 async function reporterFor(settings: RunSettings, exitCode: (outcome: Outcome) => number): Promise<Reporter> {
-  const { output, screen, log, publish } = settings;
-  const shown = output === "none" ? undefined : await createReporter(output, screen, log, exitCode);
+  const { screen, publish } = settings;
+  const shown = await createReporter(settings, exitCode);
   if (shown && !publish) return settings.readsAllOutput ? showingAll(shown, screen) : shown;
   const { eventReporter } = await import("../output/public-events.ts");
   return eventReporter(publish ?? (() => undefined), exitCode, shown && showingAll(shown, screen));
@@ -53,16 +53,15 @@ function showingAll(reporter: Reporter, screen: Screen): Reporter {
 }
 
 async function createReporter(
-  mode: OutputMode | undefined,
-  screen: Screen,
-  log: LogSettings,
-  exitCodeOf: (outcome: Outcome) => number,
-): Promise<Reporter> {
-  if (mode === "json") return (await import("../output/public-events.ts")).jsonReporter(screen, exitCodeOf);
-  if (mode === "group") return (await import("../output/group.ts")).groupReporter(screen, log);
-  if (mode === "blocks" && screen.isTerminal("stdout") && processEnv.TERM !== "dumb") {
+  { output, screen, log }: RunSettings,
+  exitCode: (outcome: Outcome) => number,
+): Promise<Reporter | undefined> {
+  if (output === "none") return undefined;
+  if (output === "json") return (await import("../output/public-events.ts")).jsonReporter(screen, exitCode);
+  if (output === "group") return (await import("../output/group.ts")).groupReporter(screen, log);
+  if (output === "blocks" && screen.isTerminal("stdout") && processEnv.TERM !== "dumb") {
     return (await import("../output/blocks/reporter.ts")).blocksReporter(screen, log);
   }
-  if (mode === undefined) return linesReporter(screen, "beside", log);
-  return linesReporter(screen, mode === "raw" ? "never" : "always", log);
+  if (output === undefined) return linesReporter(screen, "beside", log);
+  return linesReporter(screen, output === "raw" ? "never" : "always", log);
 }

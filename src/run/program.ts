@@ -3,6 +3,8 @@ import { onAbort } from "../engine/abort.ts";
 import type { Request, Run } from "../engine/run.ts";
 import type { Host } from "../host/mod.ts";
 import type { LogSettings } from "../output/messages.ts";
+import { Registry } from "../tasks/registry.ts";
+import type { Command } from "../tasks/steps.ts";
 import { assembleRun, exitCodeFor, type OutputMode, type RunSettings } from "./assemble.ts";
 import { painter } from "../output/style.ts";
 import { Tails } from "../output/tails.ts";
@@ -137,16 +139,20 @@ export class Program {
       this.signal ??= "SIGPIPE";
     }
     if (presentation.timings) {
-      print(
-        terminal,
-        "stderr",
-        (await import("../output/timings.ts")).drawTimings(activities, painter(terminal.hasColor("stderr"))),
-      );
+      const { drawTimings } = await import("../output/timings.ts");
+      print(terminal, "stderr", drawTimings(activities, painter(terminal.hasColor("stderr"))));
     }
     if (failures.length > 0 && this.signal !== "SIGPIPE") await this.complain(failures, tails, withOutput);
     await terminal.drained();
     for (const each of unlisten) each();
     return exitCodeFor(outcome, this.signal);
+  }
+
+  /** Runs an xrun that carries on this one's work, and gives its exit code. */
+  runSuccessor(step: Command, cwd: string): Promise<number> {
+    // It keeps its own time for its commands, and must not be killed while it waits for them.
+    const request: Request = { kind: "runner", step, project: new Registry(cwd), killTimeout: Infinity };
+    return this.run(request, { output: "raw", level: "quiet", mistakesOnly: true });
   }
 
   async exit(code: number): Promise<void> {

@@ -137,7 +137,7 @@ interface Appearance {
 
 export type GivenCommand = NamedCommand & Partial<Pick<ConcurrentMember, "color" | "raw" | "env" | "cwd" | "ipc">>;
 
-/** Gives concurrently's commands their indexes and colours, by the rules of the version that is installed. */
+/** Gives the commands their indexes and colours, by the rules of the version that is installed. */
 export function toMembers(commands: GivenCommand[], look: Appearance, rules: ConcurrentlyRules): ConcurrentMember[] {
   const colors = pickColors(look.colors, commands.length, rules.autoColors);
   const [hide, show] = [look.hide, look.show].map((ids) => ids.filter(Boolean));

@@ -9,7 +9,7 @@ import type { Reporter } from "../../tasks/events.ts";
 import type { Invocation } from "../invocation.ts";
 
 /** Starts to read. Gives a function that stops the reading, and leaves the rest of the input to what follows. */
-export type ReadInput = (onData: (chunk: Uint8Array) => void, onEnd: () => void) => Promise<() => unknown>;
+type ReadInput = (onData: (chunk: Uint8Array) => void, onEnd: () => void) => Promise<() => unknown>;
 
 export interface InputRouting {
   read: ReadInput;

@@ -17,7 +17,15 @@ import type { Invocation } from "../invocation.ts";
 import { callSiteOf, scriptInPlace } from "./managers.ts";
 import type { PatternGroup } from "./npm-run-all-line.ts";
 
-export interface RunAllSettings extends ScriptSettings {
+export interface RunAllSettings {
+  silent: boolean;
+  /** npm's settings, as they were spelled. */
+  config: Map<string, string>;
+  npmPath?: string;
+  /** By default, as package.json has it. */
+  nodeRun?: boolean;
+  /** The script and its hooks must be one process, so that they share one input. */
+  asProcess?: boolean;
   continueOnError: boolean;
   race: boolean;
   /** 0 is no limit. */
@@ -40,17 +48,6 @@ interface ScriptMatch {
   name: string;
   /** As they were typed, with the space before them. */
   args: string;
-}
-
-interface ScriptSettings {
-  silent: boolean;
-  /** npm's settings, as they were spelled. */
-  config: Map<string, string>;
-  npmPath?: string;
-  /** By default, as package.json has it. */
-  nodeRun?: boolean;
-  /** The script and its hooks must be one process, so that they share one input. */
-  asProcess?: boolean;
 }
 
 /** "newer" is npm-run-all2 9 or later. */
@@ -120,10 +117,7 @@ function defaultColorMode({ printLabel }: RunAllSettings, cwd: string): ColorMod
   return printLabel && installedRunAll(cwd) === "newer" ? "auto" : undefined;
 }
 
-/**
- * Which scripts npm-run-all's patterns name.
- * In the order of the patterns, and within a pattern in that of package.json.
- */
+/** The scripts that the patterns name: in the order of the patterns, and within one in that of package.json. */
 async function matchScripts(
   patterns: string[],
   scripts: string[],
@@ -155,11 +149,8 @@ async function isGlob(source: string): Promise<boolean> {
   return picomatch.scan(source).isGlob;
 }
 
-/**
- * How npm-run-all runs one script.
- * By the manager that runs the script above: in place where xrun knows what that would do.
- */
-async function scriptStep(words: string[], settings: ScriptSettings, invocation: Invocation): Promise<Step> {
+/** Runs one script by the manager that runs the script above: in place where xrun knows what that would do. */
+async function scriptStep(words: string[], settings: RunAllSettings, invocation: Invocation): Promise<Step> {
   if (settings.nodeRun) return nodeRunStep(words, invocation);
   const above = managerAbove(invocation.env);
   const manager = settings.npmPath || above?.file;

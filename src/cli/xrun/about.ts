@@ -38,9 +38,8 @@ export async function answerAlone(
   }
   if (flags.has("init")) {
     const language = flags.text("init") === "" ? undefined : flags.choice("init", LANGUAGES);
-    return program.answer(
-      (await import("../setup/init.ts")).writeStarter(workingFolder(flags, invocation), language),
-    );
+    const { writeStarter } = await import("../setup/init.ts");
+    return program.answer(writeStarter(workingFolder(flags, invocation), language));
   }
   const { completionScript, complete } = await import("../setup/completions.ts");
   if (flags.has("completions")) return program.answer(completionScript(flags.choice("completions", SHELLS)!));

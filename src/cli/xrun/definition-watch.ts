@@ -1,6 +1,6 @@
 // Says when the tasks that this process has read are out of date.
 import path from "node:path";
-import { FileWatcher, type Watched } from "../../engine/watch/changes.ts";
+import { FileWatcher, NEVER_WATCHED, type Watched } from "../../engine/watch/changes.ts";
 import { hashOf } from "../../engine/watch/edits.ts";
 import { startTime } from "../../host/clock.ts";
 import { DENO_CONFIGS } from "../../project/deno-config.ts";
@@ -16,17 +16,8 @@ import type { DefinitionCheck, ProjectTasks } from "../../tasks/steps.ts";
 const SETTLE = 60;
 /** How often the runtime is asked what functions have imported. */
 const MODULE_INTERVAL = 250;
-const NEVER_WATCHED = [".git", ".xrun", "node_modules"];
 
 const MEMBER_FILES = ["package.json", ...DENO_CONFIGS, "turbo.json", "turbo.jsonc"];
-
-interface Definition {
-  files: string[];
-  /** Folders in which a new task file may appear. */
-  projects: string[];
-  /** Folders in which a new member of the workspace may appear. */
-  memberParents: string[];
-}
 
 export class DefinitionWatch implements DefinitionCheck {
   /** Whether a run has come to its end, and none has begun since. */
@@ -50,10 +41,31 @@ export class DefinitionWatch implements DefinitionCheck {
     this.#interval.unref();
   }
 
-  add({ files, projects, memberParents }: Definition): void {
-    this.#addFiles(files);
-    this.#watchForTaskFiles(projects);
-    this.#watchForMembers(memberParents);
+  addFiles(files: string[]): void {
+    // One may have been saved between being read and being watched.
+    const missed = this.#watchFiles(files).find(wasSavedSinceStart);
+    if (missed) this.#onChange(missed);
+  }
+
+  /** The files that say what a project's tasks are, and the folders in which a new task file or member may appear. */
+  async addProject({ root, registry, packageFolder, denoFolder, taskFile }: Project): Promise<void> {
+    const files = [...registry.sources];
+    if (taskFile) files.push(taskFile);
+    if (packageFolder) files.push(path.join(packageFolder, "package.json"));
+    if (denoFolder) files.push(...DENO_CONFIGS.map((name) => path.join(denoFolder, name)));
+
+    const workspaceRoot = registry.membership?.workspaceRoot ?? await findWorkspaceRoot(packageFolder ?? root);
+    const members = workspaceRoot ? await memberFolders(workspaceRoot) : [];
+    const packages = workspaceRoot ? [workspaceRoot, ...members] : [];
+    if (workspaceRoot) files.push(path.join(workspaceRoot, "pnpm-workspace.yaml"));
+    for (const folder of packages) {
+      files.push(...MEMBER_FILES.map((name) => path.join(folder, name)));
+      const memberTasks = discover(folder, true).taskFile;
+      if (memberTasks) files.push(memberTasks);
+    }
+    this.addFiles(files);
+    this.#watchForTaskFiles([root, ...packages]);
+    this.#watchForMembers([...new Set(members.map((folder) => path.dirname(folder)))]);
   }
 
   /** A runtime does not say which modules a task file that failed to load had tried. */
@@ -70,7 +82,7 @@ export class DefinitionWatch implements DefinitionCheck {
   follow(projects: ProjectTasks[]): void {
     for (const project of projects) {
       this.#projects.add(project);
-      this.#addFiles([...project.sources]);
+      this.addFiles([...project.sources]);
     }
   }
 
@@ -87,12 +99,6 @@ export class DefinitionWatch implements DefinitionCheck {
     clearInterval(this.#interval);
     clearTimeout(this.#settling);
     for (const watcher of this.#watchers) watcher.close();
-  }
-
-  #addFiles(files: string[]): void {
-    // One may have been saved between being read and being watched.
-    const missed = this.#watchFiles(files).find(wasSavedSinceStart);
-    if (missed) this.#onChange(missed);
   }
 
   #adoptModules(): void {
@@ -129,7 +135,6 @@ export class DefinitionWatch implements DefinitionCheck {
         ? parents.includes(path.dirname(file)) && !NEVER_WATCHED.includes(path.basename(file))
         : path.basename(file) === "package.json";
     this.#watch({ folders: parents, wants }, async (file) => {
-      const { findWorkspaceRoot } = await import("../../project/workspace/root.ts");
       if (await findWorkspaceRoot(path.dirname(file))) this.#compareSoon(file);
     });
   }
@@ -165,28 +170,6 @@ function wasSavedSinceStart(file: string): boolean {
   const stats = statOf(file);
   const time = stats ? exactChangeTime(stats) ?? stats.ctimeMs : 0;
   return time > startTime && time <= Date.now();
-}
-
-/** The files that say what a project's tasks are. */
-export async function definitionOf(
-  { root, registry, packageFolder, denoFolder, taskFile }: Project,
-): Promise<Definition> {
-  const files = [...registry.sources];
-  if (taskFile) files.push(taskFile);
-  if (packageFolder) files.push(path.join(packageFolder, "package.json"));
-  if (denoFolder) files.push(...DENO_CONFIGS.map((name) => path.join(denoFolder, name)));
-
-  const workspaceRoot = registry.membership?.workspaceRoot ?? await findWorkspaceRoot(packageFolder ?? root);
-  if (!workspaceRoot) return { files, projects: [root], memberParents: [] };
-  const members = await memberFolders(workspaceRoot);
-  files.push(path.join(workspaceRoot, "pnpm-workspace.yaml"));
-  for (const folder of [workspaceRoot, ...members]) {
-    files.push(...MEMBER_FILES.map((name) => path.join(folder, name)));
-    const memberTasks = discover(folder, true).taskFile;
-    if (memberTasks) files.push(memberTasks);
-  }
-  const memberParents = [...new Set(members.map((folder) => path.dirname(folder)))];
-  return { files, projects: [root, workspaceRoot, ...members], memberParents };
 }
 
 /** None while the workspace cannot be read, which the run reports. */

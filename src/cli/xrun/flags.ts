@@ -18,7 +18,7 @@ const oneOf = (choices: readonly string[]): Flag["takes"] => (next, taken) =>
 const listOf = (pattern: RegExp): Flag["takes"] => (next, _, ahead) =>
   pattern.test(next) || /^--?\.$/.test(ahead.find((word) => word.startsWith("-")) ?? "");
 
-export interface XrunFlag extends Flag {
+interface XrunFlag extends Flag {
   /** A nested xrun that is given it can still run in place. */
   inPlace?: boolean;
   /** In a run of several members, it applies to each member's own part, as every inherited one does. */

@@ -9,10 +9,9 @@ import { showPath } from "../../project/paths.ts";
 import type { Project } from "../../project/project.ts";
 import type { Program } from "../../run/program.ts";
 import { messageOf } from "../../tasks/errors.ts";
-import { Registry } from "../../tasks/registry.ts";
 import type { DefinitionCheck } from "../../tasks/steps.ts";
 import type { Invocation } from "../invocation.ts";
-import { definitionOf, DefinitionWatch } from "./definition-watch.ts";
+import { DefinitionWatch } from "./definition-watch.ts";
 import { parseXrunLine } from "./flags.ts";
 import { selfStep } from "./nested.ts";
 import { workingFolder } from "./request.ts";
@@ -63,8 +62,8 @@ export async function withReload(
 
   let project: Project | undefined;
   const watchDefinition = async () => {
-    definition.add({ files: envFiles, projects: [], memberParents: [] });
-    if (project) definition.add(await definitionOf(project));
+    definition.addFiles(envFiles);
+    if (project) await definition.addProject(project);
   };
   try {
     logImports();
@@ -117,8 +116,10 @@ function takeHandover(): Handover | undefined {
 async function runSuccessors(argv: string[], root: string, invocation: Invocation, program: Program): Promise<number> {
   let lifetimes: number[] = [];
   for (;;) {
+    const handover: Handover = { root, loopWindow: loopWindowAfter(lifetimes) };
+    const env = { ...invocation.env, [PARENT_VARIABLE]: `${process.pid} ${JSON.stringify(handover)}` };
     const startedAt = now();
-    const code = await runSuccessor(argv, { root, loopWindow: loopWindowAfter(lifetimes) }, invocation, program);
+    const code = await program.runSuccessor({ ...selfStep(argv, invocation), cleanEnv: true, env }, invocation.cwd);
     if (code !== RELOAD && code !== RELOAD_DURING_RUN) return code;
     lifetimes = code === RELOAD ? [] : [...lifetimes, now() - startedAt].slice(-LOOP_LAPS);
   }
@@ -129,12 +130,4 @@ function loopWindowAfter(lifetimes: number[]): number {
   const longest = Math.max(...lifetimes);
   const tolerance = Math.max(JITTER, longest / 4);
   return longest - Math.min(...lifetimes) <= tolerance ? longest + tolerance : 0;
-}
-
-function runSuccessor(argv: string[], handover: Handover, invocation: Invocation, program: Program): Promise<number> {
-  const env = { ...invocation.env, [PARENT_VARIABLE]: `${process.pid} ${JSON.stringify(handover)}` };
-  const step = { ...selfStep(argv, invocation), cleanEnv: true, env };
-  // The successor keeps its own time for its commands, and must not be killed while it waits for them.
-  const request = { kind: "runner" as const, step, project: new Registry(invocation.cwd), killTimeout: Infinity };
-  return program.run(request, { output: "raw", level: "quiet", mistakesOnly: true });
 }

@@ -88,11 +88,7 @@ export function ownVariables(flags: XrunFlags, root: string, env: EnvValues): En
   };
 }
 
-export async function toRequest(
-  step: Step,
-  registry: Registry,
-  flags: XrunFlags,
-): Promise<Request> {
+export async function toRequest(step: Step, registry: Registry, flags: XrunFlags): Promise<Request> {
   return {
     kind: "runner",
     step,

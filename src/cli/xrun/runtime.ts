@@ -2,7 +2,6 @@
 import { isWindows } from "../../host/mod.ts";
 import { commandOnNode } from "../../process/on-node.ts";
 import type { Program } from "../../run/program.ts";
-import { Registry } from "../../tasks/registry.ts";
 import type { Command } from "../../tasks/steps.ts";
 import type { Invocation } from "../invocation.ts";
 
@@ -17,9 +16,7 @@ export async function continueOnNode(args: string[], { cwd, env }: Invocation, p
   if (execve && !isWindows && !needsParent) execve(argv[0], [...argv, ...args], env);
 
   const step: Command = { kind: "command", text: "xrun", argv, args, silent: true, cleanEnv: true, env };
-  // It keeps its own time for its commands, and must not be killed while it waits for them.
-  const request = { kind: "runner" as const, step, project: new Registry(cwd), killTimeout: Infinity };
-  const code = await program.run(request, { output: "raw", level: "quiet", mistakesOnly: true });
+  const code = await program.runSuccessor(step, cwd);
   await program.exit(code);
   process.exit(code);
 }

@@ -13,6 +13,7 @@ import { type Boundary, inside, outside } from "./boundary/current.ts";
 import { type Jobs, throwUnlessOk, workOrMistake } from "./jobs.ts";
 import type { EnginePort, FunctionCall, JobResult } from "./port.ts";
 
+/** The call that an `exec` or a `$` belongs to. */
 interface Owner {
   call: FunctionCall;
   engine: EnginePort;

@@ -34,7 +34,8 @@ export class OwnProcesses {
   }
 
   async stopReturned(): Promise<void> {
-    if (this.#inState("returned").length > 0) await this.#stop(this.#inState("returned"));
+    const returned = [...this.#live].filter(([, state]) => state === "returned").map(([pid]) => pid);
+    if (returned.length > 0) await this.#stop(returned);
   }
 
   async stopAll(): Promise<void> {
@@ -54,20 +55,12 @@ export class OwnProcesses {
     this.#windowsTrees.delete(pid);
   }
 
-  #inState(wanted: ProcessState): number[] {
-    return [...this.#live].filter(([, state]) => state === wanted).map(([pid]) => pid);
-  }
-
   #marked(table: ProcessTable): number[] {
     const servesWorker = (row: ProcessRow | undefined): boolean =>
       row !== undefined && (this.#live.get(row.pid) === "worker" || servesWorker(table.get(row.parent)));
     const since = table.get(process.pid)?.started ?? 0;
-    const marked = [...table.values()].filter((row) => row.started >= since && this.#hasMarker(row));
-    return marked.filter((row) => !servesWorker(row)).map((row) => row.pid);
-  }
-
-  #hasMarker({ pid }: ProcessRow): boolean {
-    return environmentOf(pid).includes(this.#marker);
+    const isMarked = ({ started, pid }: ProcessRow) => started >= since && environmentOf(pid).includes(this.#marker);
+    return [...table.values()].filter((row) => isMarked(row) && !servesWorker(row)).map((row) => row.pid);
   }
 
   /** Stops the trees of these processes, or else all but the workers. */

@@ -77,7 +77,7 @@ export type Ending =
   | { kind: "exited"; wasAlone: boolean };
 
 /** A function that another process holds. */
-export interface RemoteFunction {
+interface RemoteFunction {
   /** `screen` takes the output where `engine.write` is absent. */
   call(call: FunctionCall, engine: EnginePort, screen: Screen): Promise<Ending>;
   /** Says that the run's plan has no further use for that process. */

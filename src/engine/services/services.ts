@@ -30,7 +30,7 @@ export interface Agenda {
   demandFor(definitionId: string): Promise<Demand>;
 }
 
-export interface ServiceDescription {
+interface ServiceDescription {
   /** Its identity. */
   key: string;
   definitionId: string;

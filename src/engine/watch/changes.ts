@@ -24,6 +24,7 @@ interface Listener extends Pick<Watched, "wants"> {
   onError(error: unknown): void;
 }
 
+export const NEVER_WATCHED = [".git", ".xrun", "node_modules"];
 /** What editors write beside a file while they save it. */
 const SCRATCH_FILE = /^(\.#.*|#.*#|4913|\.DS_Store)$|(~|\.sw[a-px]|___jb_\w+___)$/;
 const HARMLESS_ERRORS = ["ENOENT", "ENOTDIR", "EACCES", "EPERM"];

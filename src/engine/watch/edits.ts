@@ -45,7 +45,10 @@ export class Edits {
   /** Resolves once no burst is under way. */
   async settle(signal: AbortSignal): Promise<void> {
     if (this.#burst.size === 0) return;
-    await this.#awaitQuiet(signal);
+    for (let ticks = 0; this.#quietTicks < QUIET_TICKS && ticks < MOST_TICKS; ticks++) {
+      this.#quietTicks++;
+      await sleep(TICK, signal);
+    }
     if (!signal.aborted) this.#endBurst();
   }
 
@@ -61,13 +64,6 @@ export class Edits {
   get isEmpty(): boolean {
     this.#dropTemporary();
     return this.#found.size === 0;
-  }
-
-  async #awaitQuiet(signal: AbortSignal): Promise<void> {
-    for (let ticks = 0; this.#quietTicks < QUIET_TICKS && ticks < MOST_TICKS; ticks++) {
-      this.#quietTicks++;
-      await sleep(TICK, signal);
-    }
   }
 
   #endBurst(): void {

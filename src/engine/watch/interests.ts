@@ -11,9 +11,8 @@ import type { ProjectTasks } from "../../tasks/steps.ts";
 import { filesOf, isShared, keyOfFiles, sourceFiles, type TaskFiles } from "../skipping/dependencies.ts";
 import { nodesOf, type Outline, taskOf } from "../outline-tree.ts";
 import { envFilesOf } from "../policies/environment.ts";
-import type { Watched } from "./changes.ts";
+import { NEVER_WATCHED, type Watched } from "./changes.ts";
 
-const NEVER_WATCHED = [".git", ".xrun", "node_modules"];
 const WORK = ["command", "function", "deferred", "files"];
 /** The fields whose steps run even while their task is fresh. */
 const BEFORE_FRESHNESS = ["needs", "dep"];
@@ -34,7 +33,7 @@ interface Undeclared {
 }
 
 /** For a project's folder: that one, and those of the members that it depends on. */
-export type FoldersOf = (root: string) => string[];
+type FoldersOf = (root: string) => string[];
 
 export class Interests implements Watched {
   readonly folders: string[];

@@ -60,11 +60,11 @@ export class LoopBreaker {
     const repeats = previous && causes.some((change) => isSuspect(change, previous));
     this.#laps = repeats ? [...this.#laps.slice(-STOPPED_RUNS), lap] : [lap];
 
-    if (this.#hasLaps(FINISHED_RUNS) && this.#laps.slice(-FINISHED_RUNS).every(({ finished }) => finished)) {
+    if (this.#laps.length >= FINISHED_RUNS && this.#laps.slice(-FINISHED_RUNS).every(({ finished }) => finished)) {
       this.#trial = lap;
       return SHORTEST_PAUSE;
     }
-    if (!this.#hasLaps(STOPPED_RUNS) || !isRegular(this.#laps.slice(-REGULAR_RUNS))) return 0;
+    if (this.#laps.length < STOPPED_RUNS || !isRegular(this.#laps.slice(-REGULAR_RUNS))) return 0;
     this.#trial = { ...lap, window: lap.last + toleranceAt(lap.last) };
     return Math.min(SHORTEST_PAUSE + 2 * lap.first, LONGEST_PAUSE);
   }
@@ -89,10 +89,6 @@ export class LoopBreaker {
     if (time > end && !goesOn) return undefined;
     this.#looping.set(file, { window, lastWrite: time });
     return window === undefined ? time : Math.max(end, time + gap);
-  }
-
-  #hasLaps(count: number): boolean {
-    return this.#laps.length >= count;
   }
 
   #toLap(causes: Change[]): Lap {

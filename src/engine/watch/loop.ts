@@ -53,9 +53,9 @@ class Rounds implements Watch {
   readonly #edits = new Edits();
   readonly #ownWrites: OwnWrites;
   readonly #watchers: FileWatcher[] = [];
+  readonly #warn = (message: string) => notify(this.#scope, "warn", message);
 
   constructor(step: Runner, scope: Scope, tree: Outline, interests: Interests) {
-    const warn = (message: string) => notify(scope, "warn", message);
     this.#services = new Services(scope.signal, { keepsReady: true });
     watchesByServices.set(this.#services, this);
     if (!step.watch!.globs) watchesByRun.set(scope.run, this);
@@ -65,7 +65,7 @@ class Rounds implements Watch {
     this.#reach = new Reach(tree, interests);
     this.#kept = new KeptTasks(step.watch!.globs ? undefined : tree);
     this.#progress = new Progress(this.#services, this.#kept);
-    this.#ownWrites = new OwnWrites(interests, this.#progress, this.#edits, warn);
+    this.#ownWrites = new OwnWrites(interests, this.#progress, this.#edits, this.#warn);
     this.#watch(interests);
   }
 
@@ -113,8 +113,7 @@ class Rounds implements Watch {
   }
 
   #watch(watched: Watched): void {
-    const warn = (message: string) => notify(this.#scope, "warn", message);
-    const watcher = new FileWatcher(watched, (change) => this.#note(change), warn);
+    const watcher = new FileWatcher(watched, (change) => this.#note(change), this.#warn);
     this.#watchers.push(watcher);
     this.#edits.contents.readAhead(watcher.initialFiles);
   }
@@ -209,13 +208,9 @@ class Rounds implements Watch {
     const files = edits.map(({ file }) => file);
     const isStale = this.#reach.services(files);
     const mustGo = ({ isUp, description }: Service) => !isUp || isStale(description.key);
-    const staying = new Set(this.#services.all.filter((service) => !mustGo(service)).map(keyOf));
-    const reached = this.#reach.tasks(files, staying);
+    const staying = this.#services.all.filter((service) => !mustGo(service));
+    const reached = this.#reach.tasks(files, new Set(staying.map(({ description }) => description.key)));
     await this.#kept.drop((key) => reached.has(key));
     await Promise.all(this.#services.all.filter(mustGo).map((service) => this.#services.stop(service)));
   }
-}
-
-function keyOf({ description }: Service): string {
-  return description.key;
 }

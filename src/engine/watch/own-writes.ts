@@ -121,7 +121,8 @@ export class OwnWrites {
 }
 
 /**
- * What was running when a file changed. Word of a run's last writes comes after its end, so this goes by the file's time.
+ * What was running when a file changed. Word of a run's last writes comes after its end, so this goes by the file's
+ * time.
  */
 export class Progress {
   readonly #services: Services;

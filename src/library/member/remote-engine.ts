@@ -8,29 +8,27 @@ import type { EnvValues } from "../../tasks/steps.ts";
 
 export class RemoteEngine implements EnginePort {
   readonly id: number;
+  readonly signal: AbortSignal;
   readonly write: Write | undefined;
+  readonly start: (job: Job) => void;
   /** How many of its jobs are under way. */
   jobs = 0;
   readonly #peer: Peer<MemberMethods, EngineMethods>;
   readonly #values: Record<string, string>;
-  readonly #startJob: (job: Job) => void;
   readonly #controller = new AbortController();
 
   constructor(
     request: CallRequest,
     peer: Peer<MemberMethods, EngineMethods>,
     write: Write | undefined,
-    startJob: (job: Job) => void,
+    start: (job: Job) => void,
   ) {
     this.id = request.callId;
     this.#values = request.variables;
     this.#peer = peer;
+    this.signal = this.#controller.signal;
     this.write = write;
-    this.#startJob = startJob;
-  }
-
-  get signal(): AbortSignal {
-    return this.#controller.signal;
+    this.start = start;
   }
 
   readonly variables: Variables = {
@@ -53,10 +51,6 @@ export class RemoteEngine implements EnginePort {
 
   stop(reason: unknown): void {
     this.#controller.abort(reason);
-  }
-
-  start(job: Job): void {
-    this.#startJob(job);
   }
 
   debug(message: string): void {

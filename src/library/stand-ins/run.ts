@@ -16,7 +16,7 @@ import type { Outcome, Pressure, RunEvent, Screen, Stream } from "../../tasks/ev
 import { Registry } from "../../tasks/registry.ts";
 import type { Runner } from "../../tasks/steps.ts";
 
-export interface ProgramSettings {
+interface ProgramSettings {
   streams: Streams;
   /** Otherwise a command that no format labels writes straight to the process's own streams. */
   readsAllOutput?: boolean;

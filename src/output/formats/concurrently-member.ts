@@ -55,7 +55,7 @@ export function showsPid({ template = "" }: PrefixFormat): boolean {
   return template === "pid" || template.includes("{pid}");
 }
 
-/** The function that it returns remembers the widest prefix so far. */
+/** What concurrently puts before each line. The function that it returns remembers the widest prefix so far. */
 export function prefixer(
   format: PrefixFormat,
   paint: Paint,

@@ -6,9 +6,7 @@ export function memberOf<Member extends object>(members: Set<Member>, activity: 
 }
 
 /** The member of which this is the outermost activity. */
-export function memberAt<Member extends object>(
-  members: Set<Member>,
-  { display, parent }: Activity,
-): Member | undefined {
-  return members.has(display.tag as Member) && parent?.display.tag !== display.tag ? display.tag as Member : undefined;
+export function memberAt<Member extends object>(members: Set<Member>, activity: Activity): Member | undefined {
+  const tag = activity.display.tag as Member;
+  return members.has(tag) && activity.parent?.display.tag !== tag ? tag : undefined;
 }

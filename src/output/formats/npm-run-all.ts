@@ -30,7 +30,7 @@ export interface RunAllMember {
   exitCode?: number;
 }
 
-export interface RunAllFormat {
+interface RunAllFormat {
   members: Set<RunAllMember>;
   printLabel: boolean;
   printName: boolean;

@@ -11,7 +11,7 @@ import { type Supervised, Supervisor } from "../../process/supervisor.ts";
 import { messageOf, UserError } from "../../tasks/errors.ts";
 import { MEMBER_ARGUMENT } from "./open.ts";
 
-export interface LaunchRequest {
+interface LaunchRequest {
   host: Host;
   cwd: string;
   env: Record<string, string>;

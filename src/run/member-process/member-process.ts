@@ -16,7 +16,7 @@ import { Peer } from "./peer.ts";
 import type { EngineMethods, MemberMethods, Update } from "./protocol.ts";
 import { RemoteCalls } from "./remote-calls.ts";
 
-export interface ProcessOptions {
+interface ProcessOptions {
   /** The member's folder, as messages show it. */
   name: string;
   codec: Codec;

@@ -14,7 +14,7 @@ interface PendingRequest {
   reject(error: unknown): void;
 }
 
-export interface PeerOptions<Own> {
+interface PeerOptions<Own> {
   codec: Codec;
   methods: Own;
   /** Gives a message its place among the sender's output. */

@@ -15,7 +15,7 @@ export interface LoadRequest {
   outputToken?: string;
 }
 
-export interface NamespaceDescription {
+interface NamespaceDescription {
   name: string;
   priority: number;
   overrides: string[];
@@ -59,7 +59,7 @@ export interface JobDescription {
   work: JobWork;
 }
 
-export type RemoteEnding =
+type RemoteEnding =
   | Exclude<Ending, { kind: "returned" }>
   | { kind: "returned"; queued: JobDescription[]; next?: JobWork };
 

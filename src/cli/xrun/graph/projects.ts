@@ -230,6 +230,7 @@ export async function schedulingFor(flags: XrunFlags): Promise<Scheduling> {
   return { jobs: await cpuCount(), adviceOnStall: "If those never end, as servers do not, add --parallel." };
 }
 
+/** The `members` setting in the package.json of a workspace's root. */
 async function membersInManifest(root: string): Promise<Members> {
   const { members } = packageConfig((await readPackage(root))!);
   const settings = defaultSettings();
