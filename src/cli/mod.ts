@@ -5,8 +5,7 @@ import { Registry } from "../tasks/registry.ts";
 import { doorNamed } from "./doors/mod.ts";
 import type { CodeLoader } from "./invocation.ts";
 import { inheritedOptions } from "./xrun/flags.ts";
-import { xrunDoor } from "./xrun/mod.ts";
-import { presentationOf } from "./xrun/request.ts";
+import { presentationOf, xrunDoor } from "./xrun/mod.ts";
 
 /** Resolves with the exit code. */
 export async function enter(name: string, argv: string[], program: Program, loadCode: CodeLoader): Promise<number> {

@@ -1,14 +1,17 @@
 // The `xrun` front door.
+import { DEFAULT_MODES, parseCacheModes } from "../../cache/modes.ts";
 import type { Request } from "../../engine/run.ts";
-import { processEnv, runtime } from "../../host/mod.ts";
+import { type Host, processEnv, runtime } from "../../host/mod.ts";
 import { assignEnv } from "../../process/search-path.ts";
 import { hasCode, type Project } from "../../project/project.ts";
 import type { Presentation, Program } from "../../run/program.ts";
+import { UserError } from "../../tasks/errors.ts";
 import type { DefinitionCheck } from "../../tasks/steps.ts";
+import { createInliner } from "../inliner.ts";
 import type { CodeLoader, Invocation } from "../invocation.ts";
-import { addInheritedOptions, parseXrunLine, selectsMembers, type XrunFlags, type XrunLine } from "./flags.ts";
+import { addInheritedOptions, OUTPUTS, parseXrunLine, selectsMembers, type XrunFlags, type XrunLine } from "./flags.ts";
 import { joinWorkspace } from "./graph/join.ts";
-import { givenVariables, openProject, ownVariables, presentationOf, toRequest } from "./request.ts";
+import { givenVariables, openProject, ownVariables, toRequest } from "./request.ts";
 import { selectSteps } from "./selection.ts";
 
 const NEED_NO_PROJECT = ["version", "options", "completions", "complete", "init"] as const;
@@ -112,4 +115,32 @@ async function enterProject(project: Project, call: Call, presentation: Presenta
   const keepsStdout = presentation.output === "json" || printsData.some((name) => flags.has(name));
   presentation.followsProcess = true;
   presentation.tracer = await loadCode(project, { keepsStdout, line, fail: (error) => program.fail(error) });
+}
+
+/** What the options say of the whole process, as against one runner in it. */
+export function presentationOf(flags: XrunFlags, host: Host): Presentation {
+  return {
+    output: flags.choice("output", OUTPUTS) ?? (flags.isOn("quiet") ? "raw" : undefined),
+    level: logLevelOf(flags),
+    timings: flags.isOn("timings"),
+    inline: flags.isOn("inline", true) ? createInliner(host) : undefined,
+    force: flags.isOn("force"),
+    cache: cacheSettingsOf(flags),
+  };
+}
+
+function cacheSettingsOf(flags: XrunFlags): Presentation["cache"] {
+  const folder = flags.text("cache-dir");
+  if (folder === "") throw new UserError("The option --cache-dir takes a folder, not an empty text.");
+  const given = flags.text("cache");
+  const savesNothing = flags.isOn("no-cache");
+  if (given === undefined && !savesNothing) return { folder };
+  const modes = parseCacheModes(given ?? DEFAULT_MODES);
+  if (savesNothing) { for (const access of Object.values(modes)) access.write = false; }
+  return { folder, modes };
+}
+
+function logLevelOf(flags: XrunFlags): Presentation["level"] {
+  if (flags.isOn("verbose")) return "verbose";
+  return flags.isOn("quiet") ? "quiet" : "normal";
 }

@@ -1,29 +1,17 @@
 // From xrun's command line to a run. The top of the program, a nested xrun and each workspace all come through here.
 import path from "node:path";
-import { DEFAULT_MODES, parseCacheModes } from "../../cache/modes.ts";
 import type { Request } from "../../engine/run.ts";
-import type { Host } from "../../host/mod.ts";
 import { PORTABLE } from "../../process/launch.ts";
 import { binFolders, prependPath } from "../../process/search-path.ts";
 import { discover } from "../../project/discover.ts";
 import { readEnvFile } from "../../project/env-file.ts";
 import { statOf } from "../../project/paths.ts";
 import { packageConfig, type Project, type ProjectOptions, readPackage, readProject } from "../../project/project.ts";
-import type { Presentation } from "../../run/program.ts";
 import { UserError } from "../../tasks/errors.ts";
 import type { Registry } from "../../tasks/registry.ts";
 import type { EnvValues, Step, StopOnError } from "../../tasks/steps.ts";
-import { createInliner } from "../inliner.ts";
 import type { Invocation } from "../invocation.ts";
-import {
-  addPackageOptions,
-  inheritedOptions,
-  optionsVariable,
-  OUTPUTS,
-  RUNTIMES,
-  STOP_MODES,
-  type XrunFlags,
-} from "./flags.ts";
+import { addPackageOptions, inheritedOptions, optionsVariable, RUNTIMES, STOP_MODES, type XrunFlags } from "./flags.ts";
 
 export function workingFolder(flags: XrunFlags, { cwd }: Invocation): string {
   return existingFolder(cwd, flags, "cwd");
@@ -112,32 +100,4 @@ function existingFolder(from: string, flags: XrunFlags, option: "cwd" | "dir"): 
   if (given === undefined) return from;
   if (statOf(path.resolve(from, given))?.isDirectory()) return path.resolve(from, given);
   throw new UserError(`The option --${option} names ${given}, which is not a folder.`);
-}
-
-/** What the options say of the whole process, as against one runner in it. */
-export function presentationOf(flags: XrunFlags, host: Host): Presentation {
-  return {
-    output: flags.choice("output", OUTPUTS) ?? (flags.isOn("quiet") ? "raw" : undefined),
-    level: logLevelOf(flags),
-    timings: flags.isOn("timings"),
-    inline: flags.isOn("inline", true) ? createInliner(host) : undefined,
-    force: flags.isOn("force"),
-    cache: cacheSettingsOf(flags),
-  };
-}
-
-function cacheSettingsOf(flags: XrunFlags): Presentation["cache"] {
-  const folder = flags.text("cache-dir");
-  if (folder === "") throw new UserError("The option --cache-dir takes a folder, not an empty text.");
-  const given = flags.text("cache");
-  const savesNothing = flags.isOn("no-cache");
-  if (given === undefined && !savesNothing) return { folder };
-  const modes = parseCacheModes(given ?? DEFAULT_MODES);
-  if (savesNothing) { for (const access of Object.values(modes)) access.write = false; }
-  return { folder, modes };
-}
-
-function logLevelOf(flags: XrunFlags): Presentation["level"] {
-  if (flags.isOn("verbose")) return "verbose";
-  return flags.isOn("quiet") ? "quiet" : "normal";
 }
