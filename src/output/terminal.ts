@@ -13,6 +13,9 @@ const HIGH_WATER = 256 * 1024;
 /** A pipe that no one else has written takes this much without blocking, which spares a short run a thread. */
 const UNBLOCKING_BYTES = 2048;
 
+/** Output that still waits, for its line to end or for its turn. It is shown if a function calls `process.exit`. */
+export const unshown: Set<{ showNow(): void }> = new Set();
+
 /**
  * Standard output and standard error behind one queue, so that lines keep their order where both go to one place.
  * Pipes are written from another thread: a reader that has stalled must not keep xrun from hearing a signal.
@@ -119,7 +122,7 @@ export class Terminal implements Screen {
       const { stream } = this.#queue[0];
       const other = this.#queue.findIndex((item) => item.stream !== stream);
       const batch = this.#queue.splice(0, other < 0 ? this.#queue.length : other).map((item) => item.bytes);
-      const bytes = batch.length === 1 ? batch[0] : concat(batch);
+      const bytes = batch.length === 1 ? batch[0] : Buffer.concat(batch);
       await this.#writeAll(stream, bytes);
       this.#queued -= bytes.length;
       if (this.#queued < HIGH_WATER) {
@@ -180,16 +183,6 @@ function writeInThread(fd: number, bytes: Uint8Array): Promise<number> {
   return new Promise((resolve, reject) =>
     write(fd, bytes, 0, bytes.length, null, (error, count) => error ? reject(error) : resolve(count))
   );
-}
-
-function concat(parts: Uint8Array[]): Uint8Array {
-  const all = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    all.set(part, at);
-    at += part.length;
-  }
-  return all;
 }
 
 export function print(screen: Screen, stream: Stream, text: string): Pressure {

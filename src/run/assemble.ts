@@ -3,8 +3,8 @@ import { Environment } from "../engine/environment.ts";
 import { Run } from "../engine/run.ts";
 import type { RunOptions } from "../engine/scope.ts";
 import { type Host, processEnv } from "../host/mod.ts";
+import { linesReporter } from "../output/lines.ts";
 import type { LogSettings } from "../output/messages.ts";
-import { createReporter, type OutputMode } from "../output/mod.ts";
 import type { Publish } from "../output/public-events.ts";
 import { exitCodeOf } from "../process/signals.ts";
 import type { Outcome, Reporter, Screen } from "../tasks/events.ts";
@@ -23,6 +23,8 @@ export interface RunSettings extends Omit<RunOptions, "reporter" | "env"> {
   endingSignal?(outcome: Outcome): string | undefined;
 }
 
+export type OutputMode = "raw" | "prefix" | "group" | "blocks" | "json";
+
 export async function assembleRun(host: Host, settings: RunSettings): Promise<Run> {
   const exitCode = (outcome: Outcome) => exitCodeFor(outcome, settings.endingSignal?.(outcome));
   const reporter = await reporterFor(settings, exitCode);
@@ -37,8 +39,8 @@ export function exitCodeFor(outcome: Outcome, signal: string | undefined): numbe
 }
 
 async function reporterFor(settings: RunSettings, exitCode: (outcome: Outcome) => number): Promise<Reporter> {
-  const { output, screen, log, publish } = settings;
-  const shown = output === "none" ? undefined : await createReporter(output, screen, log, exitCode);
+  const { screen, publish } = settings;
+  const shown = await createReporter(settings, exitCode);
   if (shown && !publish) return settings.readsAllOutput ? showingAll(shown, screen) : shown;
   const { eventReporter } = await import("../output/public-events.ts");
   return eventReporter(publish ?? (() => undefined), exitCode, shown && showingAll(shown, screen));
@@ -48,4 +50,18 @@ async function reporterFor(settings: RunSettings, exitCode: (outcome: Outcome) =
 function showingAll(reporter: Reporter, screen: Screen): Reporter {
   const untouched = { color: screen.hasColor("stdout"), write: screen.write.bind(screen), close() {} };
   return { ...reporter, open: (activity) => reporter.open(activity) ?? untouched };
+}
+
+async function createReporter(
+  { output, screen, log }: RunSettings,
+  exitCode: (outcome: Outcome) => number,
+): Promise<Reporter | undefined> {
+  if (output === "none") return undefined;
+  if (output === "json") return (await import("../output/public-events.ts")).jsonReporter(screen, exitCode);
+  if (output === "group") return (await import("../output/group.ts")).groupReporter(screen, log);
+  if (output === "blocks" && screen.isTerminal("stdout") && processEnv.TERM !== "dumb") {
+    return (await import("../output/blocks/reporter.ts")).blocksReporter(screen, log);
+  }
+  if (output === undefined) return linesReporter(screen, "beside", log);
+  return linesReporter(screen, output === "raw" ? "never" : "always", log);
 }

@@ -3,16 +3,16 @@ import { onAbort } from "../engine/abort.ts";
 import type { Request, Run } from "../engine/run.ts";
 import type { Host } from "../host/mod.ts";
 import type { LogSettings } from "../output/messages.ts";
-import type { OutputMode } from "../output/mod.ts";
+import { Registry } from "../tasks/registry.ts";
+import type { Command } from "../tasks/steps.ts";
+import { assembleRun, exitCodeFor, type OutputMode, type RunSettings } from "./assemble.ts";
 import { painter } from "../output/style.ts";
 import { Tails } from "../output/tails.ts";
-import { print, Terminal } from "../output/terminal.ts";
-import { unshown } from "../output/unshown.ts";
+import { print, Terminal, unshown } from "../output/terminal.ts";
 import { listenForSignals } from "../process/interrupts.ts";
 import { dieBy, exitCodeOf } from "../process/signals.ts";
 import { UserError } from "../tasks/errors.ts";
 import type { Activity, Failure, Outcome, RunEvent } from "../tasks/events.ts";
-import { assembleRun, exitCodeFor, type RunSettings } from "./assemble.ts";
 import { memberProcesses } from "./member-process/open.ts";
 
 /** Milliseconds in which a member's process must exit, once xrun has no more use for it. */
@@ -139,16 +139,20 @@ export class Program {
       this.signal ??= "SIGPIPE";
     }
     if (presentation.timings) {
-      print(
-        terminal,
-        "stderr",
-        (await import("../output/timings.ts")).drawTimings(activities, painter(terminal.hasColor("stderr"))),
-      );
+      const { drawTimings } = await import("../output/timings.ts");
+      print(terminal, "stderr", drawTimings(activities, painter(terminal.hasColor("stderr"))));
     }
     if (failures.length > 0 && this.signal !== "SIGPIPE") await this.complain(failures, tails, withOutput);
     await terminal.drained();
     for (const each of unlisten) each();
     return exitCodeFor(outcome, this.signal);
+  }
+
+  /** Runs an xrun that carries on this one's work, and gives its exit code. */
+  runSuccessor(step: Command, cwd: string): Promise<number> {
+    // It keeps its own time for its commands, and must not be killed while it waits for them.
+    const request: Request = { kind: "runner", step, project: new Registry(cwd), killTimeout: Infinity };
+    return this.run(request, { output: "raw", level: "quiet", mistakesOnly: true });
   }
 
   async exit(code: number): Promise<void> {

@@ -1,20 +1,23 @@
 // Says when the tasks that this process has read are out of date.
 import path from "node:path";
-import { FileWatcher, type Watched } from "../../engine/watch/changes.ts";
-import { hashOf } from "../../engine/watch/contents.ts";
+import { FileWatcher, NEVER_WATCHED, type Watched } from "../../engine/watch/changes.ts";
+import { hashOf } from "../../engine/watch/edits.ts";
 import { startTime } from "../../host/clock.ts";
+import { DENO_CONFIGS } from "../../project/deno-config.ts";
 import { discover, MODULE_EXTENSION } from "../../project/discover.ts";
 import { loadedModules, mayHaveChangedSinceLoaded } from "../../project/imports.ts";
 import { statOf } from "../../project/paths.ts";
+import type { Project } from "../../project/project.ts";
 import { exactChangeTime } from "../../project/stamps.ts";
+import { findWorkspaceRoot } from "../../project/workspace/root.ts";
 import type { DefinitionCheck, ProjectTasks } from "../../tasks/steps.ts";
-import type { Definition } from "./definition-files.ts";
 
 /** Lets an editor finish its save. */
 const SETTLE = 60;
 /** How often the runtime is asked what functions have imported. */
 const MODULE_INTERVAL = 250;
-const NEVER_WATCHED = [".git", ".xrun", "node_modules"];
+
+const MEMBER_FILES = ["package.json", ...DENO_CONFIGS, "turbo.json", "turbo.jsonc"];
 
 export class DefinitionWatch implements DefinitionCheck {
   /** Whether a run has come to its end, and none has begun since. */
@@ -38,10 +41,31 @@ export class DefinitionWatch implements DefinitionCheck {
     this.#interval.unref();
   }
 
-  add({ files, projects, memberParents }: Definition): void {
-    this.#addFiles(files);
-    this.#watchForTaskFiles(projects);
-    this.#watchForMembers(memberParents);
+  addFiles(files: string[]): void {
+    // One may have been saved between being read and being watched.
+    const missed = this.#watchFiles(files).find(wasSavedSinceStart);
+    if (missed) this.#onChange(missed);
+  }
+
+  /** The files that say what a project's tasks are, and the folders in which a new task file or member may appear. */
+  async addProject({ root, registry, packageFolder, denoFolder, taskFile }: Project): Promise<void> {
+    const files = [...registry.sources];
+    if (taskFile) files.push(taskFile);
+    if (packageFolder) files.push(path.join(packageFolder, "package.json"));
+    if (denoFolder) files.push(...DENO_CONFIGS.map((name) => path.join(denoFolder, name)));
+
+    const workspaceRoot = registry.membership?.workspaceRoot ?? await findWorkspaceRoot(packageFolder ?? root);
+    const members = workspaceRoot ? await memberFolders(workspaceRoot) : [];
+    const packages = workspaceRoot ? [workspaceRoot, ...members] : [];
+    if (workspaceRoot) files.push(path.join(workspaceRoot, "pnpm-workspace.yaml"));
+    for (const folder of packages) {
+      files.push(...MEMBER_FILES.map((name) => path.join(folder, name)));
+      const memberTasks = discover(folder, true).taskFile;
+      if (memberTasks) files.push(memberTasks);
+    }
+    this.addFiles(files);
+    this.#watchForTaskFiles([root, ...packages]);
+    this.#watchForMembers([...new Set(members.map((folder) => path.dirname(folder)))]);
   }
 
   /** A runtime does not say which modules a task file that failed to load had tried. */
@@ -58,7 +82,7 @@ export class DefinitionWatch implements DefinitionCheck {
   follow(projects: ProjectTasks[]): void {
     for (const project of projects) {
       this.#projects.add(project);
-      this.#addFiles([...project.sources]);
+      this.addFiles([...project.sources]);
     }
   }
 
@@ -75,12 +99,6 @@ export class DefinitionWatch implements DefinitionCheck {
     clearInterval(this.#interval);
     clearTimeout(this.#settling);
     for (const watcher of this.#watchers) watcher.close();
-  }
-
-  #addFiles(files: string[]): void {
-    // One may have been saved between being read and being watched.
-    const missed = this.#watchFiles(files).find(wasSavedSinceStart);
-    if (missed) this.#onChange(missed);
   }
 
   #adoptModules(): void {
@@ -117,7 +135,6 @@ export class DefinitionWatch implements DefinitionCheck {
         ? parents.includes(path.dirname(file)) && !NEVER_WATCHED.includes(path.basename(file))
         : path.basename(file) === "package.json";
     this.#watch({ folders: parents, wants }, async (file) => {
-      const { findWorkspaceRoot } = await import("../../project/workspace/root.ts");
       if (await findWorkspaceRoot(path.dirname(file))) this.#compareSoon(file);
     });
   }
@@ -153,4 +170,11 @@ function wasSavedSinceStart(file: string): boolean {
   const stats = statOf(file);
   const time = stats ? exactChangeTime(stats) ?? stats.ctimeMs : 0;
   return time > startTime && time <= Date.now();
+}
+
+/** None while the workspace cannot be read, which the run reports. */
+async function memberFolders(root: string): Promise<string[]> {
+  const { findWorkspace } = await import("../../project/workspace/mod.ts");
+  const workspace = await findWorkspace(root).catch(() => undefined);
+  return workspace?.members.map(({ folder }) => folder) ?? [];
 }

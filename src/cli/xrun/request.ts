@@ -11,8 +11,7 @@ import { UserError } from "../../tasks/errors.ts";
 import type { Registry } from "../../tasks/registry.ts";
 import type { EnvValues, Step, StopOnError } from "../../tasks/steps.ts";
 import type { Invocation } from "../invocation.ts";
-import { addPackageOptions, RUNTIMES, STOP_MODES, type XrunFlags } from "./flags.ts";
-import { inheritedOptions, optionsVariable } from "./inherited.ts";
+import { addPackageOptions, inheritedOptions, optionsVariable, RUNTIMES, STOP_MODES, type XrunFlags } from "./flags.ts";
 
 export function workingFolder(flags: XrunFlags, { cwd }: Invocation): string {
   return existingFolder(cwd, flags, "cwd");
@@ -77,11 +76,7 @@ export function ownVariables(flags: XrunFlags, root: string, env: EnvValues): En
   };
 }
 
-export async function toRequest(
-  step: Step,
-  registry: Registry,
-  flags: XrunFlags,
-): Promise<Request> {
+export async function toRequest(step: Step, registry: Registry, flags: XrunFlags): Promise<Request> {
   return {
     kind: "runner",
     step,

@@ -16,7 +16,7 @@ import { Peer } from "./peer.ts";
 import type { EngineMethods, MemberMethods, Update } from "./protocol.ts";
 import { RemoteCalls } from "./remote-calls.ts";
 
-export interface ProcessOptions {
+interface ProcessOptions {
   /** The member's folder, as messages show it. */
   name: string;
   codec: Codec;
@@ -24,6 +24,14 @@ export interface ProcessOptions {
   /** Takes what is printed before any function has been called. */
   print(stream: Stream, bytes: Uint8Array): Pressure;
 }
+
+const MOST_SPARES = 16;
+
+/**
+ * The processes that could be started again with nothing lost. Only so many are kept, in case they are asked for.
+ * The longest unused comes first.
+ */
+const spares = new Set<OpenProcess>();
 
 export class MemberProcess implements OpenProcess {
   readonly calls: RemoteCalls;
@@ -161,4 +169,23 @@ export function endedEarly(name: string, exit: Exit): UserError {
 
 function describeExit({ code, signal }: Exit): string {
   return signal ? `was killed by ${signal}` : `exited with code ${code}`;
+}
+
+export function keepSpare(process: OpenProcess): void {
+  spares.delete(process);
+  spares.add(process);
+  if (spares.size <= MOST_SPARES) return;
+  const [oldest] = spares;
+  spares.delete(oldest);
+  oldest.finish();
+}
+
+/** One that the plan is done with takes the place of no other, which may yet be needed. */
+export function keepSpareIfRoom(process: OpenProcess): void {
+  if (spares.size < MOST_SPARES || spares.has(process)) spares.add(process);
+  else process.finish();
+}
+
+export function takeSpare(process: OpenProcess): void {
+  spares.delete(process);
 }
