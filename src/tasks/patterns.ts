@@ -18,8 +18,8 @@ export async function nameMatcher(pattern: string): Promise<(name: string) => bo
   const omission = /\(!([^)]+)\)/.exec(pattern);
   const glob = omission ? pattern.replace(omission[0], "") : pattern;
   const omitted = omission && omissionOf(omission[1], pattern);
-  const { default: picomatch } = await import("picomatch");
-  const matches = picomatch(swapSeparators(glob) || "**", { nonegate: true, strictSlashes: true, windows: false });
+  const { globTest } = await import("./glob-match.ts");
+  const matches = globTest(swapSeparators(glob) || "**", { nonegate: true, strictSlashes: true, windows: false });
   return (name) => matches(swapSeparators(name)) && !omitted?.test(name);
 }
 

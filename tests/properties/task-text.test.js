@@ -4,6 +4,7 @@ import { fillPlaceholders, parseRunAll } from "../../src/cli/doors/npm-run-all-l
 import { quoteForSh } from "../../src/process/quote.ts";
 import { parseArrayText, splitWords } from "../../src/tasks/array-text.ts";
 import { formatDuration, parseDuration } from "../../src/tasks/duration.ts";
+import { globTest } from "../../src/tasks/glob-match.ts";
 import { nameMatcher } from "../../src/tasks/patterns.ts";
 import { assert, awkwardText, fc, property, textOf, unlessRefused } from "../support/properties.js";
 
@@ -103,6 +104,35 @@ property(
     const asPath = (text) => text.replace(/[:/]/g, (separator) => separator === ":" ? "/" : ":");
     const expected = picomatch(asPath(`${parent}*`), { nonegate: true, strictSlashes: true, windows: false });
     assert.equal((await nameMatcher(`${parent}*`))(start + rest), expected(asPath(start + rest)));
+  },
+  2000,
+);
+
+property(
+  "a pattern with many wildcards matches the names that picomatch gives for it",
+  [
+    textOf([
+      ..."ab/.*?",
+      "*a",
+      "**/",
+      "/**",
+      "{a,b}",
+      "{,.}",
+      "[ab]",
+      "[^a]",
+      "+(a|b)",
+      "*(ab)",
+      "!(a)",
+      "?(b)",
+      "(a|b)",
+    ], 8),
+    fc.array(textOf([..."aab/."], 6), { minLength: 20, maxLength: 20 }),
+    fc.record({ dot: fc.boolean(), strictSlashes: fc.boolean(), windows: fc.constant(false) }),
+  ],
+  (pattern, names, options) => {
+    const glob = pattern || "*";
+    const expected = picomatch(glob, options);
+    assert.deepEqual(names.filter(globTest(glob, options)), names.filter((name) => expected(name)));
   },
   2000,
 );

@@ -230,3 +230,21 @@ e2e("a need that crosses a broken cycle warns once, and a task that does not cro
     assert.deepEqual([code, stderr.split(WARNING).length - 1], [0, count], line + stderr);
   }
 }, { ...BINARY_ONLY, windows: true });
+
+const STARS = `${"*a".repeat(11)}*b`;
+const MANY = "a".repeat(60);
+const scripts = { [`${MANY}b`]: "echo matched", [MANY]: "echo other" };
+
+e2e("a pattern with many stars gets its answer, for members, filters and task names", {
+  "package.json": { workspaces: [`p/${STARS}`, `q/*`, `!q/${STARS}`] },
+  [`p/${MANY}/package.json`]: member("unlisted", { scripts }),
+  [`p/${MANY}b/package.json`]: member(`${MANY}b`, { scripts }),
+  [`q/${MANY}/package.json`]: member(MANY, { scripts }),
+}, async (project) => {
+  const lines = { "--workspaces": 2, [`-F ${STARS}`]: 1, [`-F ./*/${STARS}`]: 1, [`--workspace */${STARS}`]: 1 };
+  for (const [selection, count] of Object.entries(lines)) {
+    const { code, stdout, stderr } = await project.run(`${selection} ${STARS}`);
+    assert.deepEqual([code, stdout.match(/matched$/gm)?.length], [0, count], selection + stdout + stderr);
+    assert.doesNotMatch(stdout, /other/);
+  }
+}, BINARY_ONLY);

@@ -2,7 +2,7 @@
 import path from "node:path";
 import { UserError } from "../../tasks/errors.ts";
 import type { KeySource } from "../../tasks/steps.ts";
-import { slashedPath } from "../workspace/folders.ts";
+import { relativePath } from "../paths.ts";
 import type { Member } from "../workspace/model.ts";
 import type { InputGroup } from "./config.ts";
 import type { Definitions } from "./definitions.ts";
@@ -38,7 +38,7 @@ export function inputsOf(task: TurboTask, definitions: Definitions, root: string
   const sets = [plain, ...groups].flatMap((group) => toSources(group, task, root));
 
   // No exclusion takes these away. Where nothing is listed, the first set has the package's own.
-  const extended = definitions.filesOf(member).map(({ file }) => slashedPath(member.folder, file));
+  const extended = definitions.filesOf(member).map(({ file }) => relativePath(member.folder, file));
   const isCovered = !hasOwnList && extended.length === 0;
   return isCovered
     ? sets
@@ -63,7 +63,7 @@ function toSources(group: InputGroup, task: TurboTask, root: string): KeySource[
 
 /** Where an exclusion stands makes no difference, so they go last. Alone, they have nothing to take from. */
 function toPatterns(globs: string[], member: Member, root: string, hasOtherFiles = false): string[] {
-  const toRoot = slashedPath(member.folder, root) || ".";
+  const toRoot = relativePath(member.folder, root) || ".";
   const resolve = (glob: string) => {
     const resolved = glob.startsWith(`${ROOT_MARK}/`) ? toRoot + glob.slice(ROOT_MARK.length) : glob;
     if (/\$TURBO_\w+\$/.test(resolved)) {

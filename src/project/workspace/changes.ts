@@ -1,8 +1,6 @@
 // From changed files to the members that they concern.
-import path from "node:path";
 import { ancestors } from "../../process/search-path.ts";
-import { isInside } from "../paths.ts";
-import { slashedPath } from "./folders.ts";
+import { isInside, relativePath } from "../paths.ts";
 import type { Member, Workspace } from "./model.ts";
 
 /** Written for people, so no task's result depends on it unless the task says so. */
@@ -28,7 +26,7 @@ export function changesIn(workspace: Workspace, files: string[], isShared?: Shar
     const owner = ancestors(file).map((folder) => owners.get(folder)).find(Boolean);
     if (owner) changes.members.add(owner);
     const isOutsideMembers = owner === root || (!owner && isInside(file, root.folder));
-    if (isShared?.(file) || (isOutsideMembers && !PROSE.test(slashedPath(root.folder, file)))) {
+    if (isShared?.(file) || (isOutsideMembers && !PROSE.test(relativePath(root.folder, file)))) {
       changes.sharedFile ??= file;
     }
   }
@@ -37,5 +35,5 @@ export function changesIn(workspace: Workspace, files: string[], isShared?: Shar
 
 /** Leaves out what tools write where nobody has told git to ignore it. */
 export function withoutGenerated(files: string[], root: string): string[] {
-  return files.filter((file) => !GENERATED.test(path.relative(root, file).replaceAll(path.sep, "/")));
+  return files.filter((file) => !GENERATED.test(relativePath(root, file)));
 }

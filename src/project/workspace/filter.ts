@@ -1,6 +1,7 @@
 // `--filter`: members by name, folder and change, with those that they depend on or that depend on them.
 import path from "node:path";
 import { UserError } from "../../tasks/errors.ts";
+import { expressionTest } from "../../tasks/glob-match.ts";
 import { isInside } from "../paths.ts";
 import type { SharedTest } from "./changes.ts";
 import type { FilterRules, Member, Workspace } from "./model.ts";
@@ -94,8 +95,8 @@ function inFolder(members: Member[], glob: string, withInner: boolean, { cwd }: 
 
 function named(members: Member[], pattern: string, { rules, reading, workspace }: Filtering): Member[] {
   const matching = (candidates: Member[], glob: string) => {
-    const expression = toRegExp(glob, rules);
-    return candidates.filter(({ name }) => expression.test(name));
+    const matches = expressionTest(toRegExp(glob, rules), glob);
+    return candidates.filter(({ name }) => matches(name));
   };
   const candidates = members.filter(({ isNamed }) => isNamed);
   const direct = matching(candidates, pattern);

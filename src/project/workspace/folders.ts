@@ -1,9 +1,11 @@
 // From a workspace's patterns to folders.
-import { type Dirent, readdirSync } from "node:fs";
+import type { Dirent } from "node:fs";
 import path from "node:path";
 import picomatch from "picomatch";
-import { codeOf, messageOf, UserError } from "../../tasks/errors.ts";
-import { showPath, statOf } from "../paths.ts";
+import { messageOf, UserError } from "../../tasks/errors.ts";
+import { globTest } from "../../tasks/glob-match.ts";
+import { listFolder } from "../files/walk.ts";
+import { relativePath, showPath, statOf } from "../paths.ts";
 import type { FolderPatterns } from "./model.ts";
 
 const NEVER_ENTERED = ["node_modules", ".git", ".xrun"];
@@ -22,16 +24,15 @@ interface Include {
 
 /** The folders that match, whether or not they hold a package. */
 export function findFolders(patterns: FolderPatterns, root: string): string[] {
-  const found = compile(patterns, root).flatMap((include) => {
-    const below = walk(include, patterns, root, include.base, include.depth);
-    return [include.base, ...below].filter(include.matches).sort(byLetters);
-  });
+  const found = compile(patterns, root).flatMap((include) =>
+    [include.base, ...foldersBelow(include, patterns, root)].filter(include.matches).sort(byLetters)
+  );
   if (patterns.sorted) found.sort();
   return [...new Set(found)].map((folder) => path.resolve(root, folder));
 }
 
 export function listsFolder(patterns: FolderPatterns, root: string, folder: string): boolean {
-  const relative = slashedPath(root, folder);
+  const relative = relativePath(root, folder);
   if (relative.split("/").includes("node_modules")) return false;
   return compile(patterns, root).some((include) => include.matches(relative));
 }
@@ -39,12 +40,8 @@ export function listsFolder(patterns: FolderPatterns, root: string, folder: stri
 /** A test of a relative folder. `a/**` matches `a` itself, as it does when the glob is one of manifests. */
 export function folderMatcher(globs: string[], dot = false): (folder: string) => boolean {
   const manifestIn = (folder: string) => path.posix.join(folder, "package.json");
-  const matches = picomatch(globs.map(manifestIn), { dot });
-  return (folder) => matches(manifestIn(folder));
-}
-
-export function slashedPath(from: string, to: string): string {
-  return path.relative(from, to).replaceAll(path.sep, "/");
+  const tests = globs.map((glob) => globTest(manifestIn(glob), { dot }));
+  return (folder) => tests.some((matches) => matches(manifestIn(folder)));
 }
 
 function compile(patterns: FolderPatterns, root: string): Include[] {
@@ -73,31 +70,28 @@ function compile(patterns: FolderPatterns, root: string): Include[] {
   });
 }
 
-function* walk(
-  include: Include,
-  patterns: FolderPatterns,
-  root: string,
-  folder: string,
-  depth: number,
-): Generator<string> {
-  if (depth === 0) return;
-  for (const entry of listFolder(path.resolve(root, folder))) {
-    if (NEVER_ENTERED.includes(entry.name) || (entry.name.startsWith(".") && !include.entersDots)) continue;
-    const inner = path.posix.join(folder, entry.name);
-    const isLink = entry.isSymbolicLink() && !patterns.skipsLinks;
-    if (!entry.isDirectory() && !isLink) continue;
-    yield inner;
-    // Under `**`, a link could lead round in a circle.
-    const isEntered = depth > 1 && !(isLink && depth === Infinity) && !include.prunes(inner);
-    if (isEntered) yield* walk(include, patterns, root, inner, depth - 1);
-  }
+/** Not by `walk`, which either finds links or follows them. Here a link may be a member, and also lead to members. */
+function foldersBelow(include: Include, patterns: FolderPatterns, root: string): string[] {
+  const found: string[] = [];
+  const enter = (folder: string, depth: number) => {
+    for (const entry of entriesOf(path.resolve(root, folder))) {
+      if (NEVER_ENTERED.includes(entry.name) || (entry.name.startsWith(".") && !include.entersDots)) continue;
+      const isLink = entry.isSymbolicLink() && !patterns.skipsLinks;
+      if (!entry.isDirectory() && !isLink) continue;
+      const inner = path.posix.join(folder, entry.name);
+      found.push(inner);
+      // Under `**`, a link could lead round in a circle.
+      if (depth > 1 && !(isLink && depth === Infinity) && !include.prunes(inner)) enter(inner, depth - 1);
+    }
+  };
+  if (include.depth > 0) enter(include.base, include.depth);
+  return found;
 }
 
-function listFolder(folder: string): Dirent[] {
+function entriesOf(folder: string): Dirent[] {
   try {
-    return readdirSync(folder, { withFileTypes: true });
+    return listFolder(folder);
   } catch (error) {
-    if (codeOf(error) === "ENOENT" || codeOf(error) === "ENOTDIR") return [];
     throw new UserError(`Cannot look for workspaces in ${showPath(folder)}: ${messageOf(error)}`);
   }
 }

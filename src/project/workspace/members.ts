@@ -1,8 +1,8 @@
 // Reads the members that a workspace's patterns match.
 import path from "node:path";
 import { UserError } from "../../tasks/errors.ts";
-import { showPath } from "../paths.ts";
-import { findFolders, slashedPath } from "./folders.ts";
+import { relativePath, showPath } from "../paths.ts";
+import { findFolders } from "./folders.ts";
 import type { Member, Package, Workspace, WorkspaceRules } from "./model.ts";
 import { describePackage } from "./packages.ts";
 
@@ -56,7 +56,7 @@ function tellNamesakesApart(root: Member, members: Member[], { refusesNamesakes 
     const named = namesakes.filter((member) => member.isNamed);
     for (const member of namesakes) {
       const ownsName = member.isNamed && named.length === 1;
-      if (!ownsName) member.id = `${name}(${slashedPath(root.folder, member.folder)})`;
+      if (!ownsName) member.id = `${name}(${relativePath(root.folder, member.folder)})`;
     }
   }
 }

@@ -2,8 +2,8 @@
 import path from "node:path";
 import { UserError } from "../../tasks/errors.ts";
 import { suggest } from "../../tasks/suggest.ts";
-import { isInside } from "../paths.ts";
-import { folderMatcher, slashedPath } from "./folders.ts";
+import { isInside, relativePath } from "../paths.ts";
+import { folderMatcher } from "./folders.ts";
 import type { Member, Workspace } from "./model.ts";
 
 /** By name, by folder, or by the folder right above. Failing that, as a glob of folders. */
@@ -26,10 +26,10 @@ export function namedMembers({ members }: Workspace, selectors: string[], cwd: s
 export function globMatcher(glob: string, cwd: string): (folder: string) => boolean {
   const absolute = path.resolve(cwd, glob);
   // A wildcard does not match "..", so both sides are taken from the folder that the glob climbs to.
-  const climbs = /^(?:\.\.(?:\/|$))*/.exec(slashedPath(cwd, absolute))![0];
+  const climbs = /^(?:\.\.(?:\/|$))*/.exec(relativePath(cwd, absolute))![0];
   const base = path.resolve(cwd, climbs);
-  const matches = folderMatcher([slashedPath(base, absolute)]);
-  return (folder) => folder === absolute || matches(slashedPath(base, folder));
+  const matches = folderMatcher([relativePath(base, absolute)]);
+  return (folder) => folder === absolute || matches(relativePath(base, folder));
 }
 
 /** The innermost member that holds the folder. Never the root. */

@@ -1,7 +1,7 @@
 // `pnpm run /pattern/`, where it matches several scripts of one package.
-import path from "node:path";
 import type { Step } from "../../../tasks/steps.ts";
 import { isOn } from "../../npm-config.ts";
+import { relativePath } from "../../paths.ts";
 import { isSilent, verifiesDependencies } from "../pnpm.ts";
 import { concurrencyOf, type PnpmCall } from "./pnpm-scripts.ts";
 import { type MemberRun, membersStep, scriptStep } from "./site.ts";
@@ -25,7 +25,7 @@ export function runOf(
   isLabelled: boolean,
   { line, call, setup, site }: PnpmCall,
 ): MemberRun {
-  const place = path.relative(site.cwd, folder).replaceAll(path.sep, "/");
+  const place = relativePath(site.cwd, folder);
   const prefix = isOn(setup.settings.reporter_hide_prefix) ? "" : `${place || "."} ${name}: `;
   const step = scriptStep(name, line.args, { ...call, folder, prefix: call.folder });
   return { step, label: place || undefined, format: isLabelled ? { prefix } : {} };

@@ -1,8 +1,9 @@
 // `yarn workspaces foreach`.
 import { availableParallelism } from "node:os";
-import path from "node:path";
+import { globTest } from "../../../tasks/glob-match.ts";
 import type { Group, Step } from "../../../tasks/steps.ts";
 import { hasScript } from "../../package-scripts.ts";
+import { relativePath } from "../../paths.ts";
 import type { Member, Workspace } from "../../workspace/model.ts";
 import { isAtLeast } from "../versions.ts";
 import type { YarnSetup } from "../yarn-berry.ts";
@@ -47,7 +48,7 @@ export async function foreachStep(
   // Earlier versions choose and order members in other ways.
   if (!name || name.startsWith("-") || !workspace || !isAtLeast(setup.version, 4, 18)) return undefined;
   const jobs = jobsOf(options);
-  const candidates = await select(workspace, folder, options);
+  const candidates = select(workspace, folder, options);
   if (!jobs || !candidates || candidates.some((member) => !member.isNamed && member !== workspace.root)) {
     return undefined;
   }
@@ -94,7 +95,7 @@ function jobsOf(options: Options): number | undefined {
   return given === "unlimited" ? Infinity : Number(given ?? Math.ceil(availableParallelism() / 2));
 }
 
-async function select(workspace: Workspace, folder: string, options: Options): Promise<Member[] | undefined> {
+function select(workspace: Workspace, folder: string, options: Options): Member[] | undefined {
   const all = [workspace.root, ...workspace.members];
   const current = all.find((member) => member.folder === folder);
   const scopes = ["all", "recursive", "worktree"].filter((name) => options.has(name));
@@ -102,10 +103,9 @@ async function select(workspace: Workspace, folder: string, options: Options): P
   // A member may list members of its own, anywhere.
   if (options.has("worktree") && current !== workspace.root) return undefined;
 
-  const { default: picomatch } = await import("picomatch");
   const matches = (option: string, { name, folder }: Member) => {
-    const relative = path.relative(workspace.root.folder, folder).replaceAll(path.sep, "/") || ".";
-    return picomatch.isMatch(name, options.all(option)) || picomatch.isMatch(relative, options.all(option));
+    const relative = relativePath(workspace.root.folder, folder) || ".";
+    return options.all(option).map((glob) => globTest(glob)).some((test) => test(name) || test(relative));
   };
   const starts = options.has("from") ? all.filter((member) => matches("from", member)) : [current];
   const reached = new Set(options.has("recursive") ? starts : all);
