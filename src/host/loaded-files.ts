@@ -2,11 +2,12 @@
 import Module, { createRequire } from "node:module";
 import { executable, runtime } from "./mod.ts";
 
-type Resolve = (specifier: string, context: unknown) => { url: string };
+type Context = { conditions: Iterable<string> };
+type Resolve = (specifier: string, context: Context) => { url: string };
 
 interface ModuleHooks {
-  register?(specifier: string, options: { data: unknown; transferList: unknown[] }): void;
-  registerHooks?(hooks: { resolve(specifier: string, context: unknown, next: Resolve): { url: string } }): void;
+  register?(specifier: string, options?: { data: unknown; transferList: unknown[] }): void;
+  registerHooks?(hooks: { resolve(specifier: string, context: Context, next: Resolve): { url: string } }): void;
 }
 
 /** Before Node 22.15, hooks run in a thread of their own. */
@@ -18,7 +19,7 @@ const HOOKS_IN_THREAD = `let port;
   }`;
 const FRAMES_OF_HOOK = 10;
 
-const hooks = Module as unknown as ModuleHooks;
+export const hooks = Module as unknown as ModuleHooks;
 const require = createRequire(executable);
 const importedUrls = new Set<string>();
 let isLogging = runtime === "bun";
@@ -57,7 +58,7 @@ function pathOf(url: string): string {
   return fileURLToPath(url);
 }
 
-function resolveAndLog(specifier: string, context: unknown, next: Resolve): { url: string } {
+function resolveAndLog(specifier: string, context: Context, next: Resolve): { url: string } {
   // The hook's own frames would push the user's line off the stack of "Cannot find module".
   Error.stackTraceLimit += FRAMES_OF_HOOK;
   try {
@@ -72,11 +73,14 @@ function resolveAndLog(specifier: string, context: unknown, next: Resolve): { ur
 function logInThread(): void {
   const { MessageChannel, receiveMessageOnPort }: typeof import("node:worker_threads") = require("node:worker_threads");
   const { port1: receiver, port2: sender } = new MessageChannel();
-  const source = `data:text/javascript,${encodeURIComponent(HOOKS_IN_THREAD)}`;
-  hooks.register?.(source, { data: sender, transferList: [sender] });
+  hooks.register?.(moduleUrl(HOOKS_IN_THREAD), { data: sender, transferList: [sender] });
   collectFromThread = () => {
     for (let next = receiveMessageOnPort(receiver); next; next = receiveMessageOnPort(receiver)) {
       importedUrls.add(next.message);
     }
   };
+}
+
+export function moduleUrl(source: string): string {
+  return `data:text/javascript,${encodeURIComponent(source)}`;
 }

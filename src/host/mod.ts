@@ -1,6 +1,5 @@
 // All that differs between Bun, Deno and Node is reached through this folder.
 import path from "node:path";
-import { inAnyCase } from "./any-case.ts";
 import * as bun from "./bun.ts";
 import type { TerminalModes } from "./termios.ts";
 import type { Spawn, Workload } from "./types.ts";
@@ -83,4 +82,18 @@ export function selfCommand(host: Host): string[] {
 /** The one file that starts xrun. */
 export function selfPath(host: Host): string {
   return selfCommand(host).at(-1)!;
+}
+
+/** A view of variables whose names may be written in any letter case, as in `process.env` on Windows. */
+function inAnyCase<Variables extends Record<string, string>>(variables: Variables): Variables {
+  const spelled = (name: string | symbol) => {
+    if (typeof name !== "string") return name;
+    return Object.keys(variables).find((key) => key.toUpperCase() === name.toUpperCase()) ?? name;
+  };
+  return new Proxy(variables, {
+    get: (target, name) => Reflect.get(target, spelled(name)),
+    set: (target, name, value) => Reflect.set(target, spelled(name), value),
+    has: (target, name) => Reflect.has(target, spelled(name)),
+    deleteProperty: (target, name) => Reflect.deleteProperty(target, spelled(name)),
+  });
 }

@@ -4,8 +4,9 @@ import Module, { createRequire } from "node:module";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Jiti, TransformOptions } from "jiti";
-import { type Library, LIBRARY_NAMES, type Loader, type UserModule, XARC_MAIN } from "./loader.ts";
-import { NativeImports, type OwnModules } from "./native-imports.ts";
+import { hooks, loggingNeedsThread, logImports, moduleUrl } from "./loaded-files.ts";
+import { type LazyModule, type Library, LIBRARY_NAMES, type Loader, type UserModule, XARC_MAIN } from "./loader.ts";
+import { runtime } from "./mod.ts";
 
 interface ModuleInternals {
   _load(request: string, ...rest: unknown[]): unknown;
@@ -50,7 +51,6 @@ export function createLoader(library: Library): Loader {
   };
 }
 
-/** By specifier. */
 function ownModules({ instance, exports, subpaths }: Library): OwnModules {
   const main = { names: Object.keys(exports), load: () => instance };
   return { ...Object.fromEntries(LIBRARY_NAMES.map((name) => [name, main])), ...subpaths };
@@ -142,4 +142,67 @@ function locate(error: SyntaxError, file: string, text: string, jiti: Jiti): voi
   if (!found) return;
   const { line, column } = JSON.parse(found[1]);
   Object.assign(error, { position: { file, line, column: column + 1 } });
+}
+
+// jiti leaves ES modules to the runtime where it can. Their imports must be logged, and reach the running library too.
+
+/** By specifier. */
+type OwnModules = Record<string, Omit<LazyModule, "prepare">>;
+
+const SHARED = "xrun.library";
+
+class NativeImports {
+  readonly #own: OwnModules;
+  #state: "off" | "watching" | "hooked" = "off";
+
+  constructor(own: OwnModules) {
+    this.#own = own;
+  }
+
+  /** Where hooks need a thread, that is started only once some other code than the task file's is loaded. */
+  watch(): void {
+    if (loggingNeedsThread) this.#state = "watching";
+    else this.hook();
+  }
+
+  beforeLoading(specifier: string): void {
+    if (this.#state !== "watching") return;
+    if (!Object.hasOwn(this.#own, specifier) && !Module.isBuiltin(specifier)) this.hook();
+  }
+
+  hook(): void {
+    if (this.#state === "hooked") return;
+    this.#state = "hooked";
+    redirectImports(this.#own);
+    logImports();
+  }
+}
+
+function redirectImports(own: OwnModules): void {
+  Reflect.set(globalThis, Symbol.for(SHARED), own);
+  const sourceOf = (name: string) =>
+    `const main = globalThis[Symbol.for("${SHARED}")]["${name}"].load();
+    export default main; export const { ${own[name].names} } = main;`;
+  const urls = new Map(Object.keys(own).map((name) => [name, moduleUrl(sourceOf(name))]));
+  if (runtime === "node" && hooks.registerHooks) redirectInThisThread(urls);
+  else redirectInHooksThread(urls);
+}
+
+function redirectInThisThread(urls: Map<string, string>): void {
+  hooks.registerHooks!({
+    resolve(specifier, context, next) {
+      const url = urls.get(specifier);
+      // `require` is answered elsewhere, and cannot take a URL.
+      const isImport = url !== undefined && [...context.conditions].includes("import");
+      return isImport ? { url, shortCircuit: true } : next(specifier, context);
+    },
+  });
+}
+
+function redirectInHooksThread(urls: Map<string, string>): void {
+  hooks.register?.(moduleUrl(
+    `const urls = new Map(${JSON.stringify([...urls])});
+    export const resolve = (specifier, context, next) =>
+      urls.has(specifier) ? { url: urls.get(specifier), shortCircuit: true } : next(specifier, context);`,
+  ));
 }

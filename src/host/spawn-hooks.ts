@@ -1,7 +1,7 @@
 // Hears of each process that a user's code starts, by `node:child_process` or by the runtime's own means.
 import type { ChildProcess } from "node:child_process";
-import { checkChannel } from "./bun-channels.ts";
 import { runtime } from "./mod.ts";
+import { nodeStandIn } from "./modules-bun.ts";
 
 type Env = Record<string, string>;
 type Options = Record<string, unknown>;
@@ -81,4 +81,29 @@ function interceptDeno(hooks: SpawnHooks): void {
     }
   }
   Reflect.set(Deno, "Command", Command);
+}
+
+// Bun's messages with advanced serialization are not in Node's format. Between the two they are lost, or never end.
+
+const PROBLEM = "A channel to Node with advanced serialization is not supported in Bun.";
+let hasWarned = false;
+
+/** Takes the options of a process that is about to start. */
+function checkChannel(
+  child: ChildProcess,
+  { serialization, stdio, file, execPath }: Record<string, unknown>,
+): void {
+  const isAdvanced = serialization === "advanced" && Array.isArray(stdio) && stdio.includes("ipc");
+  if (!isAdvanced || file === nodeStandIn || !/(^|[\\/])node(\.exe)?$/i.test(String(file))) return;
+  const isFork = execPath !== undefined;
+  if (isFork) refuse();
+
+  // execa opens such a channel to every Node script, and most of those never use it.
+  if (!hasWarned) console.error(`xrun: ${PROBLEM} If ${file} sends messages, add --runtime node.`);
+  hasWarned = true;
+  Object.defineProperty(child, "send", { get: () => refuse, set() {} });
+}
+
+function refuse(): never {
+  throw new Error(PROBLEM);
 }

@@ -7,7 +7,7 @@ import { readNpmCall } from "../../project/managers/calls/npm.ts";
 import type { CallSite } from "../../project/managers/calls/site.ts";
 import { detectManager } from "../../project/managers/detect.ts";
 import { loadManager } from "../../project/managers/mod.ts";
-import { managerAbove, type RunningManager } from "../../project/managers/running.ts";
+import { managerAbove, type RunningManager } from "../../project/managers/manager.ts";
 import type { NpmConfig } from "../../project/npm-config.ts";
 import { findPackageFolder } from "../../project/package-scripts.ts";
 import { findEntries } from "../../tasks/lookup.ts";

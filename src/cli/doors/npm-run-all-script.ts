@@ -3,7 +3,7 @@ import { isWindows } from "../../host/mod.ts";
 import { showCommand } from "../../process/quote.ts";
 import { configKey, isOn } from "../../project/npm-config.ts";
 import { readerOf } from "../../project/managers/calls/mod.ts";
-import { managerAbove } from "../../project/managers/running.ts";
+import { managerAbove } from "../../project/managers/manager.ts";
 import { UserError } from "../../tasks/errors.ts";
 import type { Command, Step } from "../../tasks/steps.ts";
 import type { Invocation } from "../invocation.ts";

@@ -1,9 +1,8 @@
 // How `deno task` runs a script of package.json.
 import path from "node:path";
-import { envScript } from "./built-in-scripts.ts";
+import { envScript, type PackageManager } from "./manager.ts";
 import { denoShell } from "./deno-shell.ts";
 import { findInstalled } from "./installed.ts";
-import type { PackageManager } from "./manager.ts";
 import { packageVariables, pick, type Spelling, userAgent } from "./variables.ts";
 
 const SPELLING: Spelling = { value: (value) => String(value ?? "") };

@@ -1,8 +1,10 @@
 // What xrun must know of a package manager to run a script as that manager would.
-import type { Host } from "../../host/mod.ts";
+import path from "node:path";
+import { type Host, isWindows } from "../../host/mod.ts";
 import type { Command, EnvValues, Interpreter } from "../../tasks/steps.ts";
 import type { Json } from "../json.ts";
 import type { NpmConfig } from "../npm-config.ts";
+import { statOf } from "../paths.ts";
 import type { ManagerChoice, ManagerProgram } from "./names.ts";
 
 export type Env = Record<string, string>;
@@ -82,4 +84,31 @@ export interface HandOver {
   isForShell?: boolean;
   /** Starts the manager, where it is not to be looked for on PATH. */
   argv?: string[];
+}
+
+/** Shows a script's variables, under any manager. */
+export function envScript(): Record<string, string> {
+  return { env: isWindows ? "SET" : "env" };
+}
+
+export function envAndStartScripts(folder: string): Record<string, string> {
+  return { ...envScript(), ...statOf(path.join(folder, "server.js")) && { start: "node server.js" } };
+}
+
+/** The manager that runs the script above this process. */
+export interface RunningManager {
+  program: ManagerProgram;
+  /** The file that starts it. */
+  file: string;
+  runVerb: string;
+  /** The option by which it announces no script. */
+  silent: string;
+}
+
+/** Undefined where that is npm, or none. */
+export function managerAbove({ npm_execpath = "" }: Env): RunningManager | undefined {
+  const file = npm_execpath.replace(/pnpx(?=[^\\/]*$)/, "pnpm");
+  const program = (["pnpm", "yarn", "bun", "deno"] as const).find((name) => path.basename(file).startsWith(name));
+  if (program === "deno") return { program, file, runVerb: "task", silent: "--quiet" };
+  return program && { program, file, runVerb: "run", silent: "--silent" };
 }

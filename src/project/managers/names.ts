@@ -35,3 +35,9 @@ export const PORTABLE_SHELL_OPTIONS = { appended: "--be-portable-shell", positio
 export function isPortableShellOption(word: string | undefined): boolean {
   return word === PORTABLE_SHELL_OPTIONS.appended || word === PORTABLE_SHELL_OPTIONS.positional;
 }
+
+/** Whether a version is known, and is not before `major.minor`. */
+export function isAtLeast(version: string | undefined, major: number, minor = 0): boolean {
+  const [ownMajor, ownMinor = Infinity] = (version ?? "").split(".").map((part) => Number.parseInt(part));
+  return ownMajor > major || (ownMajor === major && !(ownMinor < minor));
+}

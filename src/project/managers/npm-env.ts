@@ -7,10 +7,9 @@ import type { Json } from "../json.ts";
 import { configFromEnv, configFromNpmrc, homeOf, type NpmConfig, type Npmrc } from "../npm-config.ts";
 import { findTools, type Tools } from "./npm-tools.ts";
 import { readText } from "../text.ts";
-import type { Env, ScriptCall } from "./manager.ts";
-import { managerAbove } from "./running.ts";
+import { type Env, managerAbove, type ScriptCall } from "./manager.ts";
 import { binsOf, noteSettings, NPM_SPELLING, packageVariables, pick } from "./variables.ts";
-import { isAtLeast } from "./versions.ts";
+import { isAtLeast } from "./names.ts";
 
 /** These describe one call of npm, so npm does not pass them on. */
 const NOT_EXPORTED = ["if_present", "workspace", "workspaces", "include_workspace_root"];

@@ -4,8 +4,7 @@ import { ancestors } from "../../process/search-path.ts";
 import { readJson } from "../json.ts";
 import { isOn } from "../npm-config.ts";
 import { listsMember } from "../workspace/root.ts";
-import { envAndStartScripts } from "./built-in-scripts.ts";
-import type { PackageManager } from "./manager.ts";
+import { envAndStartScripts, type PackageManager } from "./manager.ts";
 import { npmSetting, scriptVariables } from "./npm-env.ts";
 
 export const npm: PackageManager = {

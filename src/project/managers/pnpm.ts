@@ -3,17 +3,26 @@ import path from "node:path";
 import { isWindows } from "../../host/mod.ts";
 import { quoteForSh } from "../../process/quote.ts";
 import { prependPath } from "../../process/search-path.ts";
+import { isRecord } from "../../tasks/errors.ts";
 import type { Command, EnvValues, Interpreter } from "../../tasks/steps.ts";
 import type { Json } from "../json.ts";
 import { isOn } from "../npm-config.ts";
 import { statOf } from "../paths.ts";
-import { envAndStartScripts } from "./built-in-scripts.ts";
-import type { Env, PackageManager, Script } from "./manager.ts";
+import { readText } from "../text.ts";
+import { type Env, envAndStartScripts, type HandOver, type PackageManager, type Script } from "./manager.ts";
 import { findTools } from "./npm-tools.ts";
-import { findPnpmLimit } from "./pnpm-limits.ts";
 import { type PnpmSetup, readPnpmSetup } from "./pnpm-settings.ts";
-import { portableShell } from "./shells.ts";
-import { configVariables, onOneLine, packageVariables, pick, userAgent, without, wordOnly } from "./variables.ts";
+import { partsForSh, portableShell } from "./shells.ts";
+import {
+  configVariables,
+  isPersonal,
+  onOneLine,
+  packageVariables,
+  pick,
+  userAgent,
+  without,
+  wordOnly,
+} from "./variables.ts";
 
 const EXPORTED_FIELDS = ["name", "version", "config", "engines", "bin"];
 /** A guard against other managers, which pnpm need not run. */
@@ -112,4 +121,75 @@ function manifestVariables(manifest: Json, major: number): EnvValues {
 function nodeGypFolders({ installed }: PnpmSetup): string[] {
   const folder = installed && path.join(installed.file, "../../dist/node-gyp-bin");
   return folder && statOf(folder) ? [folder] : [];
+}
+
+// What only pnpm itself can do for a script.
+
+const KNOWN_MAJORS = { first: 8, last: 12 };
+
+/** Each changes the programs or the variables that scripts get, or when they may start. */
+const OWN_SETTINGS = [
+  "use_node_version",
+  "scripts_prepend_node_path",
+  "node_experimental_package_map",
+  "modules_dir",
+  "package_configs",
+  "concurrency_groups",
+  "extra_env",
+  "extra_bin_paths",
+  "cargo",
+  "python",
+];
+
+/** The settings for scripts that moved out of .npmrc in version 11. */
+const MOVED_SETTINGS = ["script_shell", "shell_emulator", "node_options", "enable_pre_post_scripts"];
+
+export function findPnpmLimit(script: Script, setup: PnpmSetup): HandOver | undefined {
+  const needed = whyNeeded(script, setup);
+  if (needed) return { because: needed };
+  const doubt = whyInDoubt(script, setup);
+  if (doubt) return { because: doubt, hasFallback: true };
+  if (needsOwnEmulator(script, setup)) {
+    return { because: "it has its own shell emulator from version 12 on", isForShell: true, hasFallback: true };
+  }
+}
+
+function whyNeeded(
+  { name, folder, manifest }: Script,
+  { root = folder, settings, major }: PnpmSetup,
+): string | undefined {
+  // In a personal .npmrc, `python` is meant for node-gyp, and pnpm only passes it on.
+  const isForGyp = (key: string) => key === "python" && major <= 10 && isPersonal("npm_config_python", settings[key]);
+  const setting = OWN_SETTINGS.find((key) => isOn(settings[key]) && !isForGyp(key));
+  if (setting) return `of its setting ${camelCase(setting)}`;
+  if (major >= 11 && isOn(settings.enable_global_virtual_store)) return "of its setting enableGlobalVirtualStore";
+  if (settings.sync_injected_deps_after_scripts?.includes(name)) return "of its setting syncInjectedDepsAfterScripts";
+  if (isRecord(manifest.pnpm) && manifest.pnpm.executionEnv) return "the package asks for a Node.js of its own";
+  if ([...new Set([root, folder])].some((each) => statOf(path.join(each, ".pnp.cjs")))) {
+    return "the project uses Plug'n'Play";
+  }
+}
+
+function whyInDoubt({ folder }: Script, setup: PnpmSetup): string | undefined {
+  const { root = folder, settings, major, npmrc } = setup;
+  if (major < KNOWN_MAJORS.first || major > KNOWN_MAJORS.last) return `xrun does not know version ${major}`;
+  if (setup.isVersionUnknown && MOVED_SETTINGS.some((key) => key in npmrc)) return "only some versions read .npmrc";
+  if (MOVED_SETTINGS.some((key) => settings[key]?.includes("${"))) return "a setting for scripts names a variable";
+  if (mayUpdateConfig(root, setup)) return "a pnpmfile or a plugin may change its settings";
+}
+
+function needsOwnEmulator({ texts }: Script, { settings, major, isVersionUnknown }: PnpmSetup): boolean {
+  const hasOwnEmulator = major >= 12 || isVersionUnknown;
+  const isEmulated = isOn(settings.shell_emulator) && !settings.script_shell;
+  return hasOwnEmulator && isEmulated && [...texts.values()].some((text) => !partsForSh(text, []));
+}
+
+function mayUpdateConfig(root: string, { settings }: PnpmSetup): boolean {
+  if (/pnpm[-/]plugin-/.test(settings.config_dependencies ?? "") || settings.pnpmfile?.startsWith("[")) return true;
+  const files = [settings.pnpmfile, settings.global_pnpmfile, ".pnpmfile.cjs", ".pnpmfile.mjs"];
+  return files.some((file) => file && readText(path.resolve(root, file))?.includes("updateConfig"));
+}
+
+function camelCase(key: string): string {
+  return key.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
 }

@@ -27,7 +27,7 @@ export function portableShell(host: Host, argumentRule: keyof typeof PORTABLE_SH
   return { name: "portable", start: (text, args) => canUseSh(text, args) ? {} : { argv: [...argv, text] } };
 }
 
-/** The same for `--script-shell portable`, under which it passes on a pattern that matches no file. See like-sh.ts. */
+/** The same for `--script-shell portable`, under which it passes on a pattern that matches no file. See portable-shell.ts. */
 export function shLikePortableShell(host: Host): Interpreter {
   return { ...portableShell(host, "appended"), isPosix: true };
 }

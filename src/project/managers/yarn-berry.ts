@@ -4,21 +4,21 @@ import { isWindows } from "../../host/mod.ts";
 import { ancestors, prependPath } from "../../process/search-path.ts";
 import { isRecord } from "../../tasks/errors.ts";
 import type { EnvValues } from "../../tasks/steps.ts";
-import type { Json } from "../json.ts";
+import { type Json, readJson } from "../json.ts";
 import { homeOf, isOn } from "../npm-config.ts";
+import { hasScript } from "../package-scripts.ts";
 import { statOf } from "../paths.ts";
+import type { Member, Workspace } from "../workspace/model.ts";
 import { findWorkspaceRoot } from "../workspace/root.ts";
 import { readYaml } from "../yaml.ts";
-import { envScript } from "./built-in-scripts.ts";
 import { findInstalled } from "./installed.ts";
-import type { Env, PackageManager, Script, ScriptCall } from "./manager.ts";
+import { type Env, envScript, type PackageManager, type Script, type ScriptCall } from "./manager.ts";
+import { isAtLeast } from "./names.ts";
 import { findTools } from "./npm-tools.ts";
+import { readStart } from "./read-start.ts";
 import { portableShell } from "./shells.ts";
-import { userAgent } from "./variables.ts";
-import { isAtLeast } from "./versions.ts";
+import { binsOf, userAgent } from "./variables.ts";
 import { wrapperFolder, type Wrappers } from "./wrappers.ts";
-import { accessibleBins } from "./yarn-bins.ts";
-import { declarerOf, yarnWorkspace } from "./yarn-project.ts";
 
 export interface YarnSetup {
   root: string;
@@ -139,4 +139,52 @@ async function wrappersFor(folder: string, manifest: Json, { node, pinned }: Yar
 /** Windows does not read a script's first line. */
 function commandOf(file: string, node: string): string[] {
   return isWindows && /\.[cm]?js$/.test(file) ? [node, file] : [file];
+}
+
+/** Undefined where the project is one package. */
+export async function yarnWorkspace(root: string): Promise<Workspace | undefined> {
+  const { findWorkspace } = await import("../workspace/mod.ts");
+  const workspace = await findWorkspace(root, { manager: "yarn-berry" });
+  return workspace?.root.folder === root ? workspace : undefined;
+}
+
+/** A script with a colon in its name can be run from anywhere in the project, if only one package has it. */
+export function declarerOf(name: string, workspace: Workspace | undefined): Member | undefined {
+  if (!workspace || !name.includes(":")) return undefined;
+  const declarers = [workspace.root, ...workspace.members].filter(({ manifest }) => hasScript(manifest?.scripts, name));
+  return declarers.length === 1 ? declarers[0] : undefined;
+}
+
+// Under Yarn 2 and later a package sees only its own programs and those of its direct dependencies.
+
+const DEPENDENCY_KEYS = ["dependencies", "optionalDependencies", "devDependencies"];
+/** How ELF, Mach-O and Windows programs begin. */
+const NATIVE_HEADER = /^(7f454c46|cafebabe|cffaedfe|4d5a)/;
+
+/** By name, the command line of each. Yarn gives all but native programs to Node, whatever their first line says. */
+export async function accessibleBins(folder: string, manifest: Json, node: string): Promise<Map<string, string[]>> {
+  const bins = new Map<string, string[]>();
+  const add = (location: string, found: Json) => {
+    for (const [name, relative] of Object.entries(binsOf(found) ?? {})) {
+      const file = path.join(location, relative);
+      bins.set(name, isNative(file) ? [file] : [node, file]);
+    }
+  };
+  add(folder, manifest);
+  const names = new Set(DEPENDENCY_KEYS.flatMap((key) => Object.keys(manifest[key] ?? {})));
+  for (const name of [...names].sort()) {
+    for (const above of ancestors(folder)) {
+      const location = path.join(above, "node_modules", name);
+      const found = await readJson(path.join(location, "package.json")).catch(() => undefined);
+      if (!found) continue;
+      add(location, found);
+      break;
+    }
+  }
+  return bins;
+}
+
+function isNative(file: string): boolean {
+  if (/\.[cm]?[jt]sx?$/.test(file)) return false;
+  return /\.(exe|bin)$/.test(file) || NATIVE_HEADER.test(Buffer.from(readStart(file, 4)).toString("hex"));
 }

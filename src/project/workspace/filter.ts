@@ -7,7 +7,6 @@ import type { SharedTest } from "./changes.ts";
 import type { FilterRules, Member, Workspace } from "./model.ts";
 import { globMatcher, noMatch } from "./named.ts";
 import { type Reach, reachOf } from "./reach.ts";
-import { parseSelector, type Selector } from "./selector.ts";
 
 export interface FilterOptions {
   cwd: string;
@@ -119,4 +118,49 @@ function namesRoot({ name, folder }: Selector, { workspace: { root }, cwd }: Fil
 function toRegExp(glob: string, { questionMark }: FilterRules): RegExp {
   const escaped = glob.replace(/[\\^$.+()[\]{}|]/g, "\\$&");
   return new RegExp(`^${escaped.replace(/\*+/g, ".*").replaceAll("?", questionMark ? "." : "\\?")}$`);
+}
+
+// The grammar of `--filter`: [!][...[^]]name{folder}[range][[^]...]
+
+interface Selector {
+  /** As it was written. */
+  text: string;
+  excludes: boolean;
+  name?: string;
+  /** A glob, relative to the working folder. */
+  folder?: string;
+  /** What git compares: a commit, or two with dots between them. */
+  range?: string;
+  /** In `name...[range]`, a change in a dependency counts as one in the member. */
+  seesDependencies?: boolean;
+  withDependencies?: boolean;
+  withDependents?: boolean;
+  /** Leaves out the members that match, and keeps those that they lead to. */
+  withoutSelf?: boolean;
+}
+
+const DOTS = "...";
+const PARTS = /^(?<name>[^.{}[\]][^{}[\]]*?)??(?:\{(?<folder>.+)\})?(?:(?<dots>\.\.\.)?\[(?<range>[^\]]+)\])?$/;
+const PATH = /^\.\.?(?:[\\/]|$)/;
+
+function parseSelector(text: string, rules: FilterRules): Selector {
+  const selector: Selector = { text, excludes: text.startsWith("!") };
+  let rest = selector.excludes ? text.slice(1) : text;
+  const take = (mark: string, at: "start" | "end"): boolean => {
+    if (at === "start" ? !rest.startsWith(mark) : !rest.endsWith(mark)) return false;
+    rest = at === "start" ? rest.slice(mark.length) : rest.slice(0, -mark.length);
+    return true;
+  };
+  const withDependencies = take(DOTS, "end");
+  const endsInCaret = withDependencies && take("^", "end");
+  const withDependents = take(DOTS, "start");
+  const startsWithCaret = withDependents && take("^", "start");
+  const edges = { withDependencies, withDependents, withoutSelf: endsInCaret || startsWithCaret };
+
+  if (PATH.test(rest)) return { ...selector, ...rules.pathsFollowEdges && edges, folder: rest };
+  const { name, folder, dots, range } = PARTS.exec(rest)?.groups ?? {};
+  if (name === undefined && folder === undefined && range === undefined) {
+    throw new UserError(`Cannot read the filter "${text}". It takes a name, a ./folder or a [commit], as in "web...".`);
+  }
+  return { ...selector, ...edges, name, folder, range, seesDependencies: dots !== undefined };
 }

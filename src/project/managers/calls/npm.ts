@@ -4,10 +4,9 @@ import type { Step, TaskStep } from "../../../tasks/steps.ts";
 import { isOn, type NpmConfig } from "../../npm-config.ts";
 import { readScripts } from "../../package-scripts.ts";
 import type { Member } from "../../workspace/model.ts";
-import type { ScriptCall } from "../manager.ts";
+import { managerAbove, type ScriptCall } from "../manager.ts";
 import { npmSetting } from "../npm-env.ts";
 import { npm, prefixOf } from "../npm.ts";
-import { managerAbove } from "../running.ts";
 import { Options, type OptionTable } from "./options.ts";
 import { type CallSite, membersStep, packageAround, packageAt, scriptStep } from "./site.ts";
 

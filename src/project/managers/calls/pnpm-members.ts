@@ -4,7 +4,7 @@ import type { Group, Step } from "../../../tasks/steps.ts";
 import { isOn } from "../../npm-config.ts";
 import { filterMembers } from "../../workspace/filter.ts";
 import { findWorkspace, type Member, type Workspace } from "../../workspace/mod.ts";
-import { isAtLeast } from "../versions.ts";
+import { isAtLeast } from "../names.ts";
 import { asTheyBecomeReady, type DependenciesOf, inBatches, throughOthers } from "./order.ts";
 import { YIELDING_COMMANDS } from "./pnpm-line.ts";
 import { concurrencyOf, matchingScripts, type PnpmCall } from "./pnpm-scripts.ts";

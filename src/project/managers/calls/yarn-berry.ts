@@ -5,9 +5,7 @@ import { statOf } from "../../paths.ts";
 import type { Workspace } from "../../workspace/model.ts";
 import type { ScriptCall } from "../manager.ts";
 import type { ManagerChoice } from "../names.ts";
-import { readYarnSetup, yarnBerry, type YarnSetup } from "../yarn-berry.ts";
-import { accessibleBins } from "../yarn-bins.ts";
-import { declarerOf, isBerryCommand, yarnWorkspace } from "../yarn-project.ts";
+import { accessibleBins, declarerOf, readYarnSetup, yarnBerry, type YarnSetup, yarnWorkspace } from "../yarn-berry.ts";
 import { Options, type OptionTable } from "./options.ts";
 import { callIn, type CallSite, packageAt, programStep, scriptStep } from "./site.ts";
 
@@ -18,6 +16,12 @@ const RUN_OPTIONS: OptionTable = {
   "--binaries-only": "binaries-only",
   "--silent": "silent",
 };
+
+const OWN_COMMANDS = (
+  "add bin cache config constraints create dedupe dlx exec explain global help info init install link node npm pack " +
+  "patch patch-commit plugin rebuild remove run search set stage unlink unplug up upgrade-interactive version why " +
+  "workspace workspaces"
+).split(" ");
 
 interface BerryCall {
   call: ScriptCall;
@@ -45,7 +49,7 @@ export async function readBerryCall(argv: string[], site: CallSite, manager: Man
   if (verb === "workspace") return inMember(rest, await yarnWorkspace(setup.root));
   if (verb === "workspaces") return (await import("./yarn-foreach.ts")).foreachStep(rest, folder, setup, site);
   // A first word that looks like a path is a folder to run in.
-  return isBerryCommand(verb) || /[\\/]/.test(verb) ? undefined : await runStep([verb, ...rest], berry);
+  return OWN_COMMANDS.includes(verb) || /[\\/]/.test(verb) ? undefined : await runStep([verb, ...rest], berry);
 }
 
 /** The package's script, or else a dependency's program, or else the one script of that name in the whole project. */
