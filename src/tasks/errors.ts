@@ -31,3 +31,12 @@ export function describeValue(value: unknown): string {
   if (typeof value === "function") return "a function";
   return isRecord(value) ? "an object" : String(value);
 }
+
+/** Runs `read`, and says of any mistake in it where that is. */
+export function readAt<T>(place: () => string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof UserError ? new UserError(`${place()}: ${error.message}`) : error;
+  }
+}

@@ -1,6 +1,6 @@
 // Turns every form in which a user can write a task into steps.
 import { type ArrayText, parseArrayText, splitWords } from "./array-text.ts";
-import { describeValue, isRecord, UserError } from "./errors.ts";
+import { describeValue, isRecord, readAt, UserError } from "./errors.ts";
 import { isSpawnOptions, readFields } from "./fields.ts";
 import { FileSpec, groupKindOf, HOOK_NAMES, STOP, XTaskSpec } from "./forms.ts";
 import { MAX_ARRAY_DEPTH } from "./limits.ts";
@@ -115,9 +115,5 @@ function fromArrayText(array: ArrayText): unknown[] {
 }
 
 function inField<T>(field: string, read: () => T): T {
-  try {
-    return read();
-  } catch (error) {
-    throw error instanceof UserError ? new UserError(`In "${field}": ${error.message}`) : error;
-  }
+  return readAt(() => `In "${field}"`, read);
 }

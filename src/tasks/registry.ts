@@ -1,4 +1,4 @@
-import { describeValue, isRecord, UserError } from "./errors.ts";
+import { describeValue, isRecord, readAt, UserError } from "./errors.ts";
 import { Namespace } from "./forms.ts";
 import { isTaskObject, toHooks, toTask } from "./normalize.ts";
 import { defaultSettings } from "./settings.ts";
@@ -82,14 +82,8 @@ export class Registry implements ProjectTasks {
   /** Adds a task that the project's own files describe. */
   add(namespace: string, name: string, read: () => Task, extra: Partial<Entry> = {}): void {
     let task: Task | undefined;
-    const readOnce = () => {
-      try {
-        return task ??= { ...read(), namespace };
-      } catch (error) {
-        if (!(error instanceof UserError)) throw error;
-        throw new UserError(`Task "${shortName({ name, namespace })}": ${error.message}`);
-      }
-    };
+    const place = () => `Task "${shortName({ name, namespace })}"`;
+    const readOnce = () => task ??= { ...readAt(place, read), namespace };
     this.namespace(namespace).entries.set(name, {
       name,
       namespace,

@@ -1,5 +1,5 @@
 // `members`: task fields that a workspace's root gives to each member's task of a name.
-import { describeValue, isRecord, UserError } from "./errors.ts";
+import { describeValue, isRecord, readAt, UserError } from "./errors.ts";
 import { FIELD_NAMES } from "./fields.ts";
 import { isGroup, toTask } from "./normalize.ts";
 import type { Step, Task } from "./steps.ts";
@@ -25,7 +25,7 @@ export function readSharedFields(members: Record<string, unknown> = {}): SharedF
   const forAll = new Map<string, Partial<Task>>();
   const forOne = new Map<string, Map<string, Partial<Task>>>();
   for (const [key, definition] of Object.entries(members)) {
-    const fields = readDefinition(key, definition);
+    const fields = readAt(() => `In "members", "${key}"`, () => readDefinition(key, definition));
     const mark = key.indexOf("#");
     if (mark <= 0) {
       forAll.set(key, fields);
@@ -60,18 +60,14 @@ function allowingMissing(needs: Step): Step {
 }
 
 function readDefinition(key: string, definition: unknown): Partial<Task> {
-  try {
-    if (!isRecord(definition)) {
-      throw new UserError(`It must be an object of task fields, not ${describeValue(definition)}.`);
-    }
-    for (const field of Object.keys(definition)) {
-      if (OWN_FIELDS.includes(field)) throw new UserError(`Only a task's own definition can have "${field}".`);
-    }
-    const { name: _name, body: _body, ...fields } = toTask(key, { ...definition, task: [] });
-    const unknown = Object.keys(definition).find((field) => !FIELD_NAMES.includes(field));
-    if (unknown !== undefined) throw new UserError(`There is no field "${unknown}".${suggest(unknown, FIELD_NAMES)}`);
-    return fields.needs ? { ...fields, needs: allowingMissing(fields.needs) } : fields;
-  } catch (error) {
-    throw error instanceof UserError ? new UserError(`In "members", "${key}": ${error.message}`) : error;
+  if (!isRecord(definition)) {
+    throw new UserError(`It must be an object of task fields, not ${describeValue(definition)}.`);
   }
+  for (const field of Object.keys(definition)) {
+    if (OWN_FIELDS.includes(field)) throw new UserError(`Only a task's own definition can have "${field}".`);
+  }
+  const { name: _name, body: _body, ...fields } = toTask(key, { ...definition, task: [] });
+  const unknown = Object.keys(definition).find((field) => !FIELD_NAMES.includes(field));
+  if (unknown !== undefined) throw new UserError(`There is no field "${unknown}".${suggest(unknown, FIELD_NAMES)}`);
+  return fields.needs ? { ...fields, needs: allowingMissing(fields.needs) } : fields;
 }

@@ -59,9 +59,6 @@ export function readFlags(flags: unknown): Pick<Command, "tty" | "cleanEnv"> {
 }
 
 export function toEnvValues(values: Record<string, unknown>): EnvValues {
-  return Object.fromEntries(
-    Object.entries(values).map((
-      [name, value],
-    ) => [name, value === null || value === undefined ? undefined : `${value}`]),
-  );
+  const toText = (value: unknown) => value === null || value === undefined ? undefined : `${value}`;
+  return Object.fromEntries(Object.entries(values).map(([name, value]) => [name, toText(value)]));
 }

@@ -1,4 +1,5 @@
 import { type Child, type Host, selfCommand, startEnv } from "../../host/mod.ts";
+import { startHelper } from "../helper-shell.ts";
 
 /** As xrun's first argument, this makes it the watchdog. */
 export const WATCHDOG_ARGUMENT = "--be-watchdog";
@@ -48,15 +49,9 @@ export class WindowsWatchdog {
     // A folder that a process is in cannot be deleted, and the project's options for Node are not meant for this.
     const cwd = startEnv.SystemRoot ?? "\\";
     const env = { ...startEnv, NODE_OPTIONS: "" };
-    try {
-      const started = this.#host.spawn({ argv, cwd, env, stdin: "pipe", output: "ignore", detached: true });
-      if (started instanceof Promise) return void started.catch(() => {});
-      started.hold(false);
-      this.#process = started;
-      this.#report();
-    } catch {
-      // Commands still run without it.
-    }
+    // Commands still run without it.
+    this.#process = startHelper(this.#host, { argv, cwd, env, detached: true });
+    this.#report();
   }
 
   #report(): void {

@@ -1,12 +1,11 @@
 // Finds out which package manager a project uses, without starting any.
 import path from "node:path";
 import { isRecord, UserError } from "../../tasks/errors.ts";
+import type { EnvValues } from "../../tasks/steps.ts";
 import { readDenoConfig } from "../deno-config.ts";
 import { type Json, readJson } from "../json.ts";
 import { list, statOf } from "../paths.ts";
 import { MANAGER_PROGRAMS, type ManagerChoice, type ManagerProgram } from "./names.ts";
-
-type Env = Record<string, string | undefined>;
 
 interface Clue {
   program: ManagerProgram;
@@ -34,7 +33,11 @@ export interface DetectOptions {
 }
 
 /** The manager of the package in `folder`, which may be a member of a workspace. */
-export async function detectManager(folder: string, env: Env, options: DetectOptions = {}): Promise<ManagerChoice> {
+export async function detectManager(
+  folder: string,
+  env: EnvValues,
+  options: DetectOptions = {},
+): Promise<ManagerChoice> {
   const starter = readSpec(env.npm_config_user_agent?.split(" ")[0], "/");
   const found = await findClue(folder, options.names ?? list(folder), starter);
   const clue = options.given === undefined ? found ?? starter : readGiven(options.given);

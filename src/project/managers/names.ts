@@ -1,7 +1,5 @@
 /** Yarn 2 and later are another program than Yarn 1, with other rules. */
-export const MANAGER_NAMES = ["npm", "pnpm", "yarn-classic", "yarn-berry", "bun", "deno"] as const;
-
-export type ManagerName = typeof MANAGER_NAMES[number];
+export type ManagerName = "npm" | "pnpm" | "yarn-classic" | "yarn-berry" | "bun" | "deno";
 
 /** The commands by which people and scripts call the managers. */
 export const MANAGER_PROGRAMS = ["npm", "pnpm", "yarn", "bun", "deno"] as const;
@@ -16,9 +14,7 @@ export interface ManagerChoice {
 }
 
 /** The first words of the commands that xrun may run in place of a manager, or of one of their helpers. */
-export const CALLED_PROGRAMS = [...MANAGER_PROGRAMS, "npx", "bunx", "node", "cross-env"] as const;
-
-export type CalledProgram = typeof CALLED_PROGRAMS[number];
+export type CalledProgram = ManagerProgram | "npx" | "bunx" | "node" | "cross-env";
 
 /** `run` is Yarn's short form. Node and Deno mostly do other things than run scripts. */
 const CALL =

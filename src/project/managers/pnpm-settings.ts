@@ -8,9 +8,8 @@ import { statOf } from "../paths.ts";
 import { readText } from "../text.ts";
 import { findInstalled, type Installed } from "./installed.ts";
 import type { Env, ScriptCall } from "./manager.ts";
+import { PNPM_WORKSPACE_FILE } from "./members/declared.ts";
 import { noteSettings } from "./variables.ts";
-
-const WORKSPACE_FILE = "pnpm-workspace.yaml";
 
 /** The rules that hold where nothing tells the version. */
 const USUAL_MAJOR = 10;
@@ -38,7 +37,7 @@ export async function readPnpmSetup(
   const installed = await findInstalled("pnpm", env, folder);
   const version = manager.version ?? installed?.version ?? versionThatInstalled(root ?? from);
   const major = version === undefined ? USUAL_MAJOR : Number.parseInt(version);
-  const fromYaml = root && major >= 10 ? await readSettings(path.join(root, WORKSPACE_FILE)) : {};
+  const fromYaml = root && major >= 10 ? await readSettings(path.join(root, PNPM_WORKSPACE_FILE)) : {};
   const personal = await readPersonalSettings(major, env);
   const ofProject = major <= 10 ? readNpmrcs([root ?? from, from].map((each) => path.join(each, ".npmrc")), env) : {};
   noteSettings(personal, { ...ofProject, ...fromYaml, ...flags });
@@ -50,7 +49,7 @@ export async function readPnpmSetup(
 }
 
 export function findPnpmRoot(from: string): string | undefined {
-  return ancestors(from).find((folder) => statOf(folder + path.sep + WORKSPACE_FILE));
+  return ancestors(from).find((folder) => statOf(folder + path.sep + PNPM_WORKSPACE_FILE));
 }
 
 function versionThatInstalled(root: string): string | undefined {

@@ -14,6 +14,7 @@ import { findTools } from "./npm-tools.ts";
 import { type PnpmSetup, readPnpmSetup } from "./pnpm-settings.ts";
 import { partsForSh, portableShell } from "./shells.ts";
 import {
+  binFoldersOf,
   configVariables,
   isPersonal,
   onOneLine,
@@ -93,9 +94,7 @@ export function toolVariables({ installed, major }: PnpmSetup, folder: string, e
 
 function scriptVariables({ folder, initCwd, manifest, env }: Script, setup: PnpmSetup): EnvValues {
   const { major, root, settings } = setup;
-  const bins = [folder, ...root && root !== folder ? [root] : []].map((each) =>
-    path.join(each, "node_modules", ".bin")
-  );
+  const bins = binFoldersOf(folder, root ?? folder);
   bins.splice(1, 0, ...nodeGypFolders(setup));
   const isExported = ([, value]: [string, string]) => !value.startsWith("[");
   return {

@@ -89,3 +89,8 @@ export function binsOf({ bin, name }: Json): Record<string, string> | undefined 
     Object.entries(bins).map(([key, file]) => [path.basename(key), path.posix.join("/", String(file)).slice(1)]),
   );
 }
+
+/** Where these packages have their programs, each folder once. */
+export function binFoldersOf(...packages: string[]): string[] {
+  return [...new Set(packages)].map((folder) => path.join(folder, "node_modules", ".bin"));
+}

@@ -13,6 +13,7 @@ import { type Env, envAndStartScripts, type HandOver, type PackageManager, type 
 import { isAtLeast } from "./names.ts";
 import { findTools } from "./npm-tools.ts";
 import {
+  binFoldersOf,
   binsOf,
   configVariables,
   noteSettings,
@@ -69,7 +70,7 @@ async function scriptVariables(script: Script, settings: NpmConfig, root: string
   return {
     ...manifestVariables(script.manifest),
     ...configVariables(Object.fromEntries(exported)),
-    PATH: prependPath(env, [...new Set([folder, root])].map((each) => path.join(each, "node_modules", ".bin"))),
+    PATH: prependPath(env, binFoldersOf(folder, root)),
     INIT_CWD: env.INIT_CWD ?? script.initCwd,
     NODE: node,
     YARN_WRAP_OUTPUT: "false",

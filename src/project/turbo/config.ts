@@ -1,6 +1,6 @@
 // Reads one turbo.json. A key that is not known here is refused, since it may change what runs.
 import path from "node:path";
-import { describeValue, isRecord, UserError } from "../../tasks/errors.ts";
+import { describeValue, isRecord, readAt, UserError } from "../../tasks/errors.ts";
 import { flag, text } from "../../tasks/fields.ts";
 import { suggest } from "../../tasks/suggest.ts";
 import { type Json, readJson } from "../json.ts";
@@ -59,11 +59,7 @@ export async function readTurboFile(folder: string): Promise<TurboFile | undefin
 }
 
 export function inFile<T>(file: string, read: () => T): T {
-  try {
-    return read();
-  } catch (error) {
-    throw error instanceof UserError ? new UserError(`${showPath(file)}: ${error.message}`) : error;
-  }
+  return readAt(() => showPath(file), read);
 }
 
 export function refuseUnknownKeys(json: Json, known: string[], prefix = ""): void {

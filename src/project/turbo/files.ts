@@ -4,6 +4,7 @@ import { UserError } from "../../tasks/errors.ts";
 import type { KeySource } from "../../tasks/steps.ts";
 import { relativePath } from "../paths.ts";
 import type { Member } from "../workspace/model.ts";
+import { reachable } from "../workspace/reach.ts";
 import type { InputGroup } from "./config.ts";
 import type { Definitions } from "./definitions.ts";
 import type { TurboTask } from "./graph.ts";
@@ -24,9 +25,7 @@ export function globalInputs(repository: TurboRepository): KeySource[] {
 }
 
 export function usedByRoot({ workspace, dependenciesOf }: TurboRepository): Member[] {
-  const used = new Set(dependenciesOf(workspace.root));
-  for (const member of used) dependenciesOf(member).forEach((next) => used.add(next));
-  return [...used];
+  return [...reachable(dependenciesOf(workspace.root), dependenciesOf)];
 }
 
 export function inputsOf(task: TurboTask, definitions: Definitions, root: string): KeySource[] {

@@ -3,6 +3,7 @@ import { UserError } from "../../tasks/errors.ts";
 import { ROOT_ID } from "../../tasks/shared-fields.ts";
 import { suggest } from "../../tasks/suggest.ts";
 import type { Member } from "../workspace/model.ts";
+import { reachable } from "../workspace/reach.ts";
 import { type Definition, type Definitions, hasScript } from "./definitions.ts";
 import type { TurboRepository } from "./repository.ts";
 
@@ -91,16 +92,15 @@ export class TurboGraph {
 
 /** The tasks with a script that these stand for: themselves, or else the nearest below them. */
 export function nearestThatRun(tasks: TurboTask[]): TurboTask[] {
-  const reached = new Set(tasks);
-  for (const task of reached) {
-    if (!task.runs) [...task.needs, ...task.companions].forEach((next) => reached.add(next));
-  }
-  return [...reached].filter(({ runs }) => runs);
+  return [...reachable(tasks, (task) => task.runs ? [] : ledToBy(task))].filter(({ runs }) => runs);
 }
 
 /** The tasks that have to be started beside this one, for its own `with` and that of all it leads to. */
 export function companionsOf(task: TurboTask): TurboTask[] {
-  const reached = new Set([task]);
-  for (const each of reached) [...each.needs, ...each.companions].forEach((next) => reached.add(next));
+  const reached = reachable([task], ledToBy);
   return nearestThatRun([...reached].flatMap(({ companions }) => companions)).filter((each) => each !== task);
+}
+
+function ledToBy({ needs, companions }: TurboTask): TurboTask[] {
+  return [...needs, ...companions];
 }

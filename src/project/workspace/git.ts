@@ -3,9 +3,8 @@ import { execFile } from "node:child_process";
 import path from "node:path";
 import { findProgram } from "../../process/search-path.ts";
 import { UserError } from "../../tasks/errors.ts";
+import type { EnvValues } from "../../tasks/steps.ts";
 import { gitEnv } from "../git/environment.ts";
-
-type Env = Record<string, string | undefined>;
 
 const DEFAULT_BRANCHES = ["origin/HEAD", "origin/main", "origin/master", "main", "master"];
 const MAX_OUTPUT_BYTES = 1024 ** 3;
@@ -15,9 +14,9 @@ export class GitError extends UserError {}
 
 export class Repository {
   readonly #folder: string;
-  readonly #env: Env;
+  readonly #env: EnvValues;
 
-  constructor(folder: string, env: Env) {
+  constructor(folder: string, env: EnvValues) {
     this.#folder = folder;
     this.#env = gitEnv(folder, env);
   }

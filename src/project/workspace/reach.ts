@@ -17,7 +17,12 @@ export function reachOf({ root, members }: Workspace, edgesOf: (member: Member) 
 }
 
 function follow(starts: Iterable<Member>, neighbours: (member: Member) => Member[]): Set<Member> {
-  const reached = new Set([...starts].flatMap(neighbours));
-  for (const member of reached) neighbours(member).forEach((next) => reached.add(next));
+  return reachable([...starts].flatMap(neighbours), neighbours);
+}
+
+/** The starts and all that they lead to, the nearest first. */
+export function reachable<Node>(starts: Iterable<Node>, next: (node: Node) => Node[]): Set<Node> {
+  const reached = new Set(starts);
+  for (const node of reached) next(node).forEach((each) => reached.add(each));
   return reached;
 }

@@ -5,7 +5,7 @@ import type { Step } from "../../../tasks/steps.ts";
 import { findPackageFolder, hasScript, readScripts } from "../../package-scripts.ts";
 import { bun } from "../bun.ts";
 import { Options, type OptionTable } from "./options.ts";
-import { type CallSite, packageAt, programStep, scriptStep } from "./site.ts";
+import { type CallSite, packageAt, programStep, runCall, scriptStep } from "./site.ts";
 
 const OPTIONS: OptionTable = { "--silent": "silent", "--if-present": "if-present", "--cwd": "cwd=" };
 
@@ -30,24 +30,19 @@ export async function readBunCall(argv: string[], site: CallSite): Promise<Step 
   const given = options.last("cwd");
   const folder = given === undefined ? findPackageFolder(site.cwd) : packageAt(site.cwd, given);
   if (!folder || /^[./]/.test(name) || !hasScript((await readScripts(folder)).scripts, name)) return undefined;
-  return scriptStep(name, args[0] === "--" ? args.slice(1) : args, {
-    manager: { name: "bun" },
-    host: site.host,
-    folder,
-    initCwd: given === undefined ? site.cwd : folder,
-    command: "run",
-    flags: options.has("silent") ? { loglevel: "silent" } : {},
-  });
+  const call = runCall({ name: "bun" }, folder, site, options.has("silent"));
+  const initCwd = given === undefined ? site.cwd : folder;
+  return scriptStep(name, args[0] === "--" ? args.slice(1) : args, { ...call, initCwd });
 }
 
 export async function readBunxCall(words: string[], site: CallSite): Promise<Step | undefined> {
-  const { cwd, env, host } = site;
+  const { cwd, env } = site;
   const [name = ""] = words;
   const folder = findPackageFolder(cwd);
   const installed = { ...env, PATH: binFolders(cwd).join(path.delimiter) };
   if (!folder || !/^\w[\w.-]*$/.test(name) || !findProgram(name, installed, cwd)) return undefined;
   const { manifest } = await readScripts(folder);
-  const call = { manager: { name: "bun" as const }, host, folder, initCwd: cwd, command: "exec", flags: {} };
+  const call = { ...runCall({ name: "bun" }, folder, site), command: "exec" };
   const rules = await bun.rulesFor({ ...call, name, manifest, texts: new Map(), env });
   if (rules.handOver) return undefined;
   const own = { npm_command: "exec", npm_lifecycle_event: "bunx", npm_lifecycle_script: name };

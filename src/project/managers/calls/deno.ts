@@ -12,7 +12,7 @@ import { type Json, readJson } from "../../json.ts";
 import { hasScript } from "../../package-scripts.ts";
 import { statOf } from "../../paths.ts";
 import { Options, type OptionTable } from "./options.ts";
-import { type CallSite, scriptStep } from "./site.ts";
+import { type CallSite, runCall, scriptStep } from "./site.ts";
 
 const OPTIONS: OptionTable = { "-q": "quiet", "--quiet": "quiet", "--cwd": "cwd=" };
 
@@ -34,8 +34,7 @@ export async function readDenoCall([verb, ...argv]: string[], site: CallSite): P
     return step && within({ cwd: folder }, { ...step, silent: isQuiet || undefined });
   }
   if (!hasScript((await readJson(path.join(folder, "package.json")))?.scripts, name)) return undefined;
-  const call = { manager: { name: "deno" as const }, host: site.host, folder, initCwd: site.cwd, command: "run" };
-  return scriptStep(name, args, { ...call, flags: isQuiet ? { loglevel: "silent" } : {} });
+  return scriptStep(name, args, runCall({ name: "deno" }, folder, site, isQuiet));
 }
 
 /** Whether the task, and all that it depends on, are in this file and are not cached by Deno. */

@@ -33,13 +33,9 @@ export async function readNpxCall(argv: string[], site: CallSite): Promise<Step 
   const variables = scriptVariables(call, (await readScripts(call.prefix)).manifest, setting, env);
   return programStep(words, site.cwd, {
     ...variables,
-    PATH: prependPath(variables, [path.dirname(file), ...binFolders(site.cwd)].filter(isFirst)),
+    PATH: prependPath(variables, [...new Set([path.dirname(file), ...binFolders(site.cwd)])]),
     npm_package_json: path.join(site.cwd, "package.json"),
     npm_lifecycle_event: "npx",
     npm_lifecycle_script: singleQuote(name),
   }, site);
-}
-
-function isFirst(folder: string, index: number, folders: string[]): boolean {
-  return folders.indexOf(folder) === index;
 }

@@ -1,4 +1,5 @@
 // The order of members, as the managers work it out.
+import { reachable } from "../../workspace/reach.ts";
 
 export type DependenciesOf<Node> = (node: Node) => Node[];
 
@@ -32,8 +33,7 @@ export function asTheyBecomeReady<Node>(nodes: Node[], dependenciesOf: Dependenc
 export function throughOthers<Node>(chosen: Set<Node>, dependenciesOf: DependenciesOf<Node>): DependenciesOf<Node> {
   const known = new Map<Node, Node[]>();
   const find = (node: Node) => {
-    const reached = new Set(dependenciesOf(node));
-    for (const other of reached) if (!chosen.has(other)) dependenciesOf(other).forEach((each) => reached.add(each));
+    const reached = reachable(dependenciesOf(node), (other) => chosen.has(other) ? [] : dependenciesOf(other));
     return [...reached].filter((other) => other !== node && chosen.has(other));
   };
   return (node) => {

@@ -16,6 +16,9 @@ interface Job {
   name: string;
 }
 
+type JobsOf = (member: Member) => Job[];
+type Order = DependenciesOf<Member>;
+
 interface Plan {
   jobs: Job[];
   /** Whether two scripts could ever run at once, as pnpm sees it. */
@@ -38,9 +41,8 @@ export async function membersOfPnpm(pnpm: PnpmCall): Promise<Step | undefined> {
   if ([...scripts.values()].includes(undefined)) return undefined;
   const jobsOf = (member: Member) => scripts.get(member)!.map((name) => ({ member, name }));
   const keepGoing = "bail" in settings && !isOn(settings.bail);
-  const plan = major >= 12
-    ? planGraph(members, jobsOf, orderOf(workspace, members, pnpm), { limit, keepGoing })
-    : planBatches(members, jobsOf, orderOf(workspace, members, pnpm), { limit, keepGoing });
+  const order = orderOf(workspace, members, pnpm);
+  const plan = order && (major >= 12 ? planGraph : planBatches)(members, jobsOf, order, { limit, keepGoing });
   if (!plan || plan.jobs.length === 0) return undefined;
 
   const isLabelled = isOn(settings.stream) || (limit > 1 && plan.mayOverlap);
@@ -77,7 +79,7 @@ function scriptsOf(
 }
 
 /** Later versions also follow a dependency through members that were not chosen. */
-function orderOf(workspace: Workspace, members: Member[], { setup }: PnpmCall): DependenciesOf<Member> | undefined {
+function orderOf(workspace: Workspace, members: Member[], { setup }: PnpmCall): Order | undefined {
   if (!sorts(setup.settings)) return () => [];
   const chosen = new Set(members);
   const all = (member: Member) => workspace.managerEdgesOf(member).map(({ to }) => to);
@@ -97,13 +99,8 @@ interface Pace {
 }
 
 /** Before version 12, a batch of members starts when all of the batch before it have ended. */
-function planBatches(
-  members: Member[],
-  jobsOf: (member: Member) => Job[],
-  order: DependenciesOf<Member> | undefined,
-  pace: Pace,
-): Plan | undefined {
-  const batches = order && inBatches(members, order)?.map((batch) => batch.flatMap(jobsOf));
+function planBatches(members: Member[], jobsOf: JobsOf, order: Order, pace: Pace): Plan | undefined {
+  const batches = inBatches(members, order)?.map((batch) => batch.flatMap(jobsOf));
   if (!batches) return undefined;
   const jobs = batches.flat();
   const arrange = (steps: Step[]): Group => {
@@ -115,13 +112,8 @@ function planBatches(
 }
 
 /** From version 12 on, a script starts when those that it depends on have succeeded. */
-function planGraph(
-  members: Member[],
-  jobsOf: (member: Member) => Job[],
-  order: DependenciesOf<Member> | undefined,
-  pace: Pace,
-): Plan | undefined {
-  const sorted = order && asTheyBecomeReady(members, order);
+function planGraph(members: Member[], jobsOf: JobsOf, order: Order, pace: Pace): Plan | undefined {
+  const sorted = asTheyBecomeReady(members, order);
   if (!sorted) return undefined;
   const jobs = sorted.flatMap(jobsOf);
   const earlier = throughOthers(new Set(jobs.map(({ member }) => member)), order);

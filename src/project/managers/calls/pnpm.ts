@@ -1,17 +1,16 @@
 // `pnpm run` and `pnpm exec`, in one package.
-import path from "node:path";
 import { prependPath } from "../../../process/search-path.ts";
 import { type EnvValues, NOTHING, type Step } from "../../../tasks/steps.ts";
 import type { Json } from "../../json.ts";
 import { isOn } from "../../npm-config.ts";
 import { hasScript, readScripts } from "../../package-scripts.ts";
 import { detectManager } from "../detect.ts";
-import type { ScriptCall } from "../manager.ts";
+import { findPnpmRoot, readPnpmSetup } from "../pnpm-settings.ts";
 import { commonVariables, findPnpmLimit, toolVariables, verifiesDependencies } from "../pnpm.ts";
-import { findPnpmRoot, type PnpmSetup, readPnpmSetup } from "../pnpm-settings.ts";
+import { binFoldersOf } from "../variables.ts";
 import { flagsOf, isMisread, type PnpmLine, readPnpmLine, YIELDING_COMMANDS } from "./pnpm-line.ts";
 import { matchingScripts, type PnpmCall } from "./pnpm-scripts.ts";
-import { type CallSite, packageAround, packageAt, programStep, scriptStep } from "./site.ts";
+import { type CallSite, packageAround, packageAt, programStep, runCall, scriptStep } from "./site.ts";
 
 /** Settings under which pnpm would choose, order or show scripts in ways of its own. */
 const REDIRECTING = ["filter", "filter_prod", "global", "reverse", "resume_from", "aggregate_output", "report_summary"];
@@ -53,7 +52,7 @@ async function locate(line: PnpmLine, site: CallSite): Promise<PnpmCall | undefi
   if (!folder) return undefined;
   const setup = await readPnpmSetup({ manager, folder, flags: {} }, site.env);
   const flags = flagsOf(line, setup.major);
-  const call: ScriptCall = { manager, host: site.host, folder, initCwd: site.cwd, command: "run", flags };
+  const call = { ...runCall(manager, folder, site), flags };
   return { line, call, site, setup: { ...setup, settings: { ...setup.settings, ...flags } } };
 }
 
@@ -68,13 +67,9 @@ function execStep({ line, call, setup, site }: PnpmCall, manifest: Json): Step |
   const variables: EnvValues = {
     ...commonVariables(setup, folder, env),
     ...setup.major >= 12 && { ...toolVariables(setup, folder, env), INIT_CWD: site.cwd },
-    PATH: prependPath(env, execFolders(cwd, folder, setup)),
+    PATH: prependPath(env, binFoldersOf(cwd, folder, setup.root ?? folder)),
     PNPM_PACKAGE_NAME: typeof manifest.name === "string" ? manifest.name : undefined,
     npm_command: line.verb === "exec" ? "exec" : "run-script",
   };
   return programStep([line.name, ...line.args], cwd, variables, site);
-}
-
-function execFolders(cwd: string, folder: string, { root }: PnpmSetup): string[] {
-  return [...new Set([cwd, folder, root ?? folder])].map((each) => path.join(each, "node_modules", ".bin"));
 }

@@ -10,6 +10,7 @@ import { findPackageFolder } from "../../package-scripts.ts";
 import { statOf } from "../../paths.ts";
 import { scriptTask } from "../../scripts.ts";
 import type { Env, ScriptCall } from "../manager.ts";
+import type { ManagerChoice } from "../names.ts";
 
 /** Where a script calls a manager. */
 export interface CallSite {
@@ -40,6 +41,12 @@ export interface MemberRun {
   /** Names the member in xrun's own messages and outputs. */
   label: string | undefined;
   format: MemberFormat;
+}
+
+/** A manager's `run`, for the package in `folder`. */
+export function runCall(manager: ManagerChoice, folder: string, site: CallSite, isSilent = false): ScriptCall {
+  const flags: ScriptCall["flags"] = isSilent ? { loglevel: "silent" } : {};
+  return { manager, host: site.host, folder, initCwd: site.cwd, command: "run", flags };
 }
 
 export function scriptStep(name: string, args: string[], call: ScriptCall): TaskStep {

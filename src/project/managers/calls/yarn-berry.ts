@@ -7,7 +7,7 @@ import type { ScriptCall } from "../manager.ts";
 import type { ManagerChoice } from "../names.ts";
 import { accessibleBins, declarerOf, readYarnSetup, yarnBerry, type YarnSetup, yarnWorkspace } from "../yarn-berry.ts";
 import { Options, type OptionTable } from "./options.ts";
-import { callIn, type CallSite, packageAt, programStep, scriptStep } from "./site.ts";
+import { callIn, type CallSite, packageAt, programStep, runCall, scriptStep } from "./site.ts";
 
 const RUN_OPTIONS: OptionTable = {
   "-T": "top-level",
@@ -42,8 +42,7 @@ export async function readBerryCall(argv: string[], site: CallSite, manager: Man
     return isSameProject ? callIn(other, "yarn", [verb, ...rest]) : undefined;
   }
 
-  const call = { manager, host: site.host, folder, initCwd: site.cwd, command: "run", flags: {} };
-  const berry = { call, setup, site };
+  const berry = { call: runCall(manager, folder, site), setup, site };
   if (verb === "run") return await runStep(rest, berry);
   if (verb === "exec") return /^\w[\w.-]*$/.test(rest[0] ?? "") ? await execStep(rest, berry) : undefined;
   if (verb === "workspace") return inMember(rest, await yarnWorkspace(setup.root));

@@ -6,9 +6,10 @@ import { list } from "../../paths.ts";
 import { detectManager } from "../detect.ts";
 import type { ScriptCall } from "../manager.ts";
 import type { ManagerChoice } from "../names.ts";
+import { binFoldersOf } from "../variables.ts";
 import { yarnClassic, yarnClassicRoot } from "../yarn-classic.ts";
 import { Options, type OptionTable } from "./options.ts";
-import { callIn, type CallSite, membersStep, packageAt, programStep, scriptStep } from "./site.ts";
+import { callIn, type CallSite, membersStep, packageAt, programStep, runCall, scriptStep } from "./site.ts";
 
 const SILENT: OptionTable = { "-s": "silent", "--silent": "silent" };
 const OWN_COMMANDS = (
@@ -36,8 +37,7 @@ export async function readClassicCall(
   const [name, ...words] = verb === "run" ? rest.slice(hasSwitch ? 1 : 0) : [verb, ...rest];
   const args = scriptArguments(words);
   if (!name || name.startsWith("-") || !args) return undefined;
-  const flags: ScriptCall["flags"] = hasSwitch || options.has("silent") ? { loglevel: "silent" } : {};
-  const call = { manager, host: site.host, folder, initCwd: site.cwd, command: "run", flags };
+  const call = runCall(manager, folder, site, hasSwitch || options.has("silent"));
   const { scripts } = await readScripts(folder);
   if (hasScript(scripts, name)) return scriptStep(name, args, call);
   return Object.hasOwn(scripts, name) || name === "start" ? undefined : await binStep(name, args, call, site);
@@ -53,8 +53,7 @@ function scriptArguments(words: string[]): string[] | undefined {
 /** A program in node_modules/.bin runs as a script would. The root's comes before the member's own. */
 async function binStep(name: string, args: string[], call: ScriptCall, site: CallSite): Promise<Step | undefined> {
   const { folder } = call;
-  const bins = [await yarnClassicRoot(folder), folder].map((each) => path.join(each, "node_modules", ".bin"));
-  const having = [...new Set(bins)].filter((each) => list(each).includes(name));
+  const having = binFoldersOf(await yarnClassicRoot(folder), folder).filter((each) => list(each).includes(name));
   if (having.length === 0) return undefined;
   const { manifest } = await readScripts(folder);
   const rules = await yarnClassic.rulesFor({ ...call, name, manifest, texts: new Map(), env: site.env });

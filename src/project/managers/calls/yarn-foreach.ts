@@ -5,6 +5,7 @@ import type { Group, Step } from "../../../tasks/steps.ts";
 import { hasScript } from "../../package-scripts.ts";
 import { relativePath } from "../../paths.ts";
 import type { Member, Workspace } from "../../workspace/model.ts";
+import { reachable } from "../../workspace/reach.ts";
 import { isAtLeast } from "../names.ts";
 import { accessibleBins, declarerOf, type YarnSetup, yarnWorkspace } from "../yarn-berry.ts";
 import { Options, type OptionTable } from "./options.ts";
@@ -106,9 +107,8 @@ function select(workspace: Workspace, folder: string, options: Options): Member[
     return options.all(option).map((glob) => globTest(glob)).some((test) => test(name) || test(relative));
   };
   const starts = options.has("from") ? all.filter((member) => matches("from", member)) : [current];
-  const reached = new Set(options.has("recursive") ? starts : all);
-  for (const member of reached) workspace.managerEdgesOf(member).forEach(({ to }) => reached.add(to));
-  return [...reached]
+  const dependenciesOf = (member: Member) => workspace.managerEdgesOf(member).map(({ to }) => to);
+  return [...reachable(options.has("recursive") ? starts : all, dependenciesOf)]
     .filter((member) => !options.has("include") || matches("include", member))
     .filter((member) => !options.has("exclude") || !matches("exclude", member))
     .filter((member) => !options.has("no-private") || member.manifest?.private !== true);
