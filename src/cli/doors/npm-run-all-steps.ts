@@ -5,7 +5,7 @@ import { type ColorMode, type RunAllMember, runAllReporter } from "../../output/
 import { showCommand } from "../../process/quote.ts";
 import { installedMajor } from "../../project/installed.ts";
 import { readerOf } from "../../project/managers/calls/mod.ts";
-import { managerAbove } from "../../project/managers/running.ts";
+import { managerAbove } from "../../project/managers/manager.ts";
 import { configKey, isOn } from "../../project/npm-config.ts";
 import { findPackageFolder, readScripts } from "../../project/package-scripts.ts";
 import { splitWords } from "../../tasks/array-text.ts";

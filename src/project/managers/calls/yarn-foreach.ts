@@ -1,13 +1,13 @@
 // `yarn workspaces foreach`.
 import { availableParallelism } from "node:os";
-import path from "node:path";
+import { globTest } from "../../../tasks/glob-match.ts";
 import type { Group, Step } from "../../../tasks/steps.ts";
 import { hasScript } from "../../package-scripts.ts";
+import { relativePath } from "../../paths.ts";
 import type { Member, Workspace } from "../../workspace/model.ts";
-import { isAtLeast } from "../versions.ts";
-import type { YarnSetup } from "../yarn-berry.ts";
-import { accessibleBins } from "../yarn-bins.ts";
-import { declarerOf, yarnWorkspace } from "../yarn-project.ts";
+import { reachable } from "../../workspace/reach.ts";
+import { isAtLeast } from "../names.ts";
+import { accessibleBins, declarerOf, type YarnSetup, yarnWorkspace } from "../yarn-berry.ts";
 import { Options, type OptionTable } from "./options.ts";
 import { type DependenciesOf, inBatches } from "./order.ts";
 import { callIn, type CallSite, membersStep } from "./site.ts";
@@ -47,7 +47,7 @@ export async function foreachStep(
   // Earlier versions choose and order members in other ways.
   if (!name || name.startsWith("-") || !workspace || !isAtLeast(setup.version, 4, 18)) return undefined;
   const jobs = jobsOf(options);
-  const candidates = await select(workspace, folder, options);
+  const candidates = select(workspace, folder, options);
   if (!jobs || !candidates || candidates.some((member) => !member.isNamed && member !== workspace.root)) {
     return undefined;
   }
@@ -94,7 +94,7 @@ function jobsOf(options: Options): number | undefined {
   return given === "unlimited" ? Infinity : Number(given ?? Math.ceil(availableParallelism() / 2));
 }
 
-async function select(workspace: Workspace, folder: string, options: Options): Promise<Member[] | undefined> {
+function select(workspace: Workspace, folder: string, options: Options): Member[] | undefined {
   const all = [workspace.root, ...workspace.members];
   const current = all.find((member) => member.folder === folder);
   const scopes = ["all", "recursive", "worktree"].filter((name) => options.has(name));
@@ -102,15 +102,13 @@ async function select(workspace: Workspace, folder: string, options: Options): P
   // A member may list members of its own, anywhere.
   if (options.has("worktree") && current !== workspace.root) return undefined;
 
-  const { default: picomatch } = await import("picomatch");
   const matches = (option: string, { name, folder }: Member) => {
-    const relative = path.relative(workspace.root.folder, folder).replaceAll(path.sep, "/") || ".";
-    return picomatch.isMatch(name, options.all(option)) || picomatch.isMatch(relative, options.all(option));
+    const relative = relativePath(workspace.root.folder, folder) || ".";
+    return options.all(option).map((glob) => globTest(glob)).some((test) => test(name) || test(relative));
   };
   const starts = options.has("from") ? all.filter((member) => matches("from", member)) : [current];
-  const reached = new Set(options.has("recursive") ? starts : all);
-  for (const member of reached) workspace.managerEdgesOf(member).forEach(({ to }) => reached.add(to));
-  return [...reached]
+  const dependenciesOf = (member: Member) => workspace.managerEdgesOf(member).map(({ to }) => to);
+  return [...reachable(options.has("recursive") ? starts : all, dependenciesOf)]
     .filter((member) => !options.has("include") || matches("include", member))
     .filter((member) => !options.has("exclude") || !matches("exclude", member))
     .filter((member) => !options.has("no-private") || member.manifest?.private !== true);
