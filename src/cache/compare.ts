@@ -17,9 +17,9 @@ export interface Changes {
   unwanted: string[];
 }
 
-/** Rejects where the entry must not be restored. */
+/** With the outputs as they were last looked at. Rejects where the entry must not be restored. */
 export async function compare(entry: Entry, outputs: Outputs): Promise<Changes> {
-  const snapshot = outputs.look();
+  const { snapshot } = outputs;
   const obstacle = outputs.linkedFolders.find((folder) => snapshot.indexOf(folder) < 0);
   if (obstacle !== undefined) throw new Unusable(`${obstacle} is a link, and nothing is restored through one`);
 

@@ -1,5 +1,5 @@
 // An entry is one file: a header line, the archive, the log and the manifest. docs/cache-format.md has the details.
-import { closeSync, openSync } from "node:fs";
+import { closeSync, fstatSync, openSync } from "node:fs";
 import { statOf } from "../project/paths.ts";
 import { hashOf, readSpan } from "./bytes.ts";
 import { MAX_MANIFEST_BYTES } from "./limits.ts";
@@ -11,22 +11,29 @@ const VERSION = 2;
 export const HEADER_BYTES = 128;
 
 export interface Entry extends Manifest {
-  file: string;
   version: number;
+  /** Tells its file from another that is saved under the same key. */
+  identity: string;
 }
+
+/** All that a hit needs of an entry whose outputs are in place. */
+export type Summary = Omit<Entry, "items">;
 
 export function headerFor(manifest: Uint8Array, version = VERSION): Uint8Array {
   const line = [MAGIC, version, manifest.length, hashOf(manifest)].join(" ");
   return Buffer.from(`${line.padEnd(HEADER_BYTES - 1)}\n`);
 }
 
-/** Gives nothing where there is no such file. */
-export function readEntry(file: string, key: string): Entry | undefined {
+/** Undefined where there is no such file. The time of its last use is no part of it. */
+export function identityOf(file: string): string | undefined {
   const stats = statOf(file);
-  if (!stats?.isFile()) return undefined;
+  return stats?.isFile() ? `${stats.size} ${stats.ino} ${stats.birthtimeMs}` : undefined;
+}
+
+export function readEntry(file: string, key: string, identity: string): Entry {
   const fd = openSync(file, "r");
   try {
-    const entry = { ...readManifest(fd, stats.size), file };
+    const entry = { ...readManifest(fd, fstatSync(fd).size), identity };
     if (entry.key !== key) throw new Damaged("its entry was saved under another key");
     return entry;
   } finally {
@@ -34,7 +41,7 @@ export function readEntry(file: string, key: string): Entry | undefined {
   }
 }
 
-function readManifest(fd: number, fileBytes: number): Omit<Entry, "file"> {
+function readManifest(fd: number, fileBytes: number): Omit<Entry, "identity"> {
   if (fileBytes < HEADER_BYTES) throw new Damaged();
   const header = readSpan({ fd, start: 0, size: HEADER_BYTES }).toString("latin1");
   const [magic, version, length, hash] = header.trimEnd().split(" ");

@@ -2,8 +2,8 @@
 import { messageOf } from "../tasks/errors.ts";
 import { findLinkLeadingOut } from "./bounds.ts";
 import { removeQuietly } from "./bytes.ts";
-import { type Changes, compare } from "./compare.ts";
-import { type Entry, HEADER_BYTES, readEntry } from "./entry.ts";
+import { compare } from "./compare.ts";
+import { HEADER_BYTES, identityOf, readEntry, type Summary } from "./entry.ts";
 import { readFolderLimit } from "./limits.ts";
 import { LocalStore } from "./local-store.ts";
 import { openLog, Recorder } from "./log.ts";
@@ -102,7 +102,7 @@ export class Cache {
 
   async #previewRemote(key: string): Promise<Found | undefined> {
     if (!await (await this.#remoteTo("read"))?.has(key)) return undefined;
-    return { source: "remote", isInPlace: false, isEmpty: false, restore: () => Promise.resolve(undefined) };
+    return { source: "remote", isInPlace: false, restore: () => Promise.resolve(undefined) };
   }
 
   #download(key: string, { target }: Outputs): Promise<string | undefined> {
@@ -129,26 +129,35 @@ export class Cache {
   }
 
   async #examine(copy: Copy, outputs: Outputs): Promise<Found | undefined> {
-    const entry = readEntry(copy.file, copy.key);
-    if (!entry) return undefined;
-    // A task on this machine may link to whatever it likes. An entry from elsewhere may not.
-    const link = copy.source === "remote" && findLinkLeadingOut(entry.items, outputs);
-    if (link) throw new Damaged(`its entry holds a link, ${JSON.stringify(link.path)}, that leads outside the outputs`);
+    const { key, source, file } = copy;
+    const identity = identityOf(file);
+    if (!identity) return undefined;
+    outputs.look();
+    const { sameAs } = outputs;
+    if (sameAs?.key === key && sameAs.identity === identity && outputs.linkedFolders.length === 0) {
+      return { source, isInPlace: true, restore: () => this.#use(copy, sameAs, outputs, () => []) };
+    }
 
+    const entry = readEntry(file, key, identity);
+    // A task on this machine may link to whatever it likes. An entry from elsewhere may not.
+    const link = source === "remote" && findLinkLeadingOut(entry.items, outputs);
+    if (link) throw new Damaged(`its entry holds a link, ${JSON.stringify(link.path)}, that leads outside the outputs`);
     const changes = await compare(entry, outputs);
     const isInPlace = changes.wanted.length === 0 && changes.unwanted.length === 0;
-    const use = () => this.#use(copy, entry, isInPlace ? undefined : changes, outputs);
-    const restore = () => (isInPlace ? use() : this.#queue.run(use));
-    return { source: copy.source, isInPlace, isEmpty: entry.items.length === 0, restore };
+    const putInPlace = async () => {
+      const changed = isInPlace ? [] : await restore({ ...entry, file }, changes, outputs, this.#local);
+      outputs.noteRestored(entry, changes.wanted);
+      return changed;
+    };
+    return { source, isInPlace, restore: () => this.#queue.run(() => this.#use(copy, entry, outputs, putInPlace)) };
   }
 
   /** Another run may have replaced the file since its manifest was read. The hashes would then not match. */
-  async #use(copy: Copy, entry: Entry, changes: Changes | undefined, outputs: Outputs): Promise<Hit | undefined> {
+  async #use(copy: Copy, entry: Summary, outputs: Outputs, putInPlace: () => string[] | Promise<string[]>) {
     let replay: Hit["replay"] | undefined;
     try {
       replay = openLog(copy.file, { start: HEADER_BYTES + entry.archiveBytes, size: entry.logBytes }, entry.logHash);
-      const changed = changes ? await restore(entry, changes, outputs, this.#local) : [];
-      if (!changes) outputs.noteRestored(entry.items, outputs.snapshot);
+      const changed = await putInPlace();
       if (copy.source === "local") this.#local.markUsed(copy.key);
       else await this.#keepDownload(copy);
       return { duration: entry.duration, changed, replay };

@@ -7,7 +7,7 @@ import { kindOf, Snapshot } from "../project/files/snapshot.ts";
 import { Globs } from "../project/glob.ts";
 import { entryAt, isInside, relativePath, statOf } from "../project/paths.ts";
 import { isExclusion } from "../tasks/patterns.ts";
-import type { Item } from "./manifest.ts";
+import type { Entry, Summary } from "./entry.ts";
 import type { OutputGlobs, Target } from "./types.ts";
 import { Unusable } from "./unusable.ts";
 
@@ -19,6 +19,8 @@ export interface OnDisk {
   snapshot: Snapshot;
   /** Those that the task is not known to have written. */
   foreign: string[];
+  /** The entry that they were found to be exactly, which spares comparing them with it again. */
+  sameAs?: Summary;
 }
 
 /** Paths in and out are relative to the root, with `/`. */
@@ -29,6 +31,7 @@ export class Outputs {
   snapshot: Snapshot;
   /** Links to folders that a glob names outright, as `dist/**` names `dist`. What lies behind them is not listed. */
   linkedFolders: string[] = [];
+  sameAs: Summary | undefined;
   #foreign: Set<string>;
   readonly #cacheFolder: string;
   readonly #sets: (OutputGlobs & { globs: Globs })[];
@@ -38,6 +41,7 @@ export class Outputs {
     this.files = files;
     this.snapshot = earlier?.snapshot ?? Snapshot.empty();
     this.#foreign = new Set(earlier?.foreign);
+    this.sameAs = earlier?.sameAs;
     this.#cacheFolder = relativePath(target.root, files.cacheFolder);
     this.#sets = target.globs.map(({ cwd, patterns }) => {
       const whole = target.isTurbo ? patterns : patterns.flatMap(withFolderAndContents);
@@ -46,7 +50,7 @@ export class Outputs {
   }
 
   get onDisk(): OnDisk {
-    return { snapshot: this.snapshot, foreign: [...this.#foreign] };
+    return { snapshot: this.snapshot, foreign: [...this.#foreign], sameAs: this.sameAs };
   }
 
   /** Whether the task wrote it, and nobody has since. */
@@ -59,6 +63,7 @@ export class Outputs {
     const before = this.snapshot;
     const now = takeStamps(this.#list(), this.target.root, before, false);
     if (now === before) return now;
+    this.sameAs = undefined;
     const isOwn = (name: string, index: number) => {
       const earlier = before.indexOf(name, index);
       if (earlier >= 0 && before.hasStampAt(earlier, now.stamps, index)) return this.isOwn(name);
@@ -70,17 +75,13 @@ export class Outputs {
     return this.snapshot = now;
   }
 
-  /** The outputs now hold what the entry does, so what the task wrote then is its own. */
-  noteRestored(items: Item[], snapshot: Snapshot): void {
-    this.snapshot = snapshot;
-    for (const { path, written } of items) {
-      if (written && this.#foreign.delete(path)) snapshot.hasNews = true;
-    }
-  }
-
-  /** For what a restore is about to make. */
-  disown(file: string): void {
-    this.#foreign.add(file);
+  /** The outputs now hold what the entry does, so what the task wrote then is its own. `made` was not there before. */
+  noteRestored({ items, ...summary }: Entry, made: Entry["items"] = []): void {
+    for (const { path, written } of made) if (!written) this.#foreign.add(path);
+    for (const { path, written } of items) if (written) this.#foreign.delete(path);
+    const isExact = made.length === 0 && items.length === this.snapshot.names.length;
+    this.sameAs = isExact ? summary : undefined;
+    this.snapshot.hasNews ||= isExact;
   }
 
   async mayDelete(file: string, isFolder: boolean): Promise<boolean> {

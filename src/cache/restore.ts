@@ -1,24 +1,19 @@
 // Puts an entry's outputs in place. Every file is unpacked aside and checked before the first output is touched.
 import fs from "node:fs";
 import path from "node:path";
-import { writeNewFile } from "../host/many-files.ts";
 import { isWindows } from "../host/mod.ts";
-import { createSha256, type Hasher } from "../host/sha256.ts";
-import { startHash, takeStamps } from "../project/files/files.ts";
+import { takeStamps } from "../project/files/files.ts";
 import { kindOf } from "../project/files/snapshot.ts";
 import { entryAt, withLinksResolved } from "../project/paths.ts";
 import { codeOf } from "../tasks/errors.ts";
-import { type Contents, contentsOf } from "./archive.ts";
-import { removeQuietly, withFile, writeAll } from "./bytes.ts";
+import { removeQuietly, withFile } from "./bytes.ts";
 import type { Changes } from "./compare.ts";
-import { type Entry, HEADER_BYTES } from "./entry.ts";
+import type { Entry } from "./entry.ts";
 import type { LocalStore } from "./local-store.ts";
-import { filesOf, type Item, type LinkItem } from "./manifest.ts";
+import type { Item, LinkItem } from "./manifest.ts";
 import { foldersAbove, type Outputs, parentOf, permissionsOf } from "./outputs.ts";
-import { Damaged, Unusable } from "./unusable.ts";
-
-const WRITES_AT_ONCE = 256;
-const BYTES_AT_ONCE = 4 * 1024 * 1024;
+import { Unusable } from "./unusable.ts";
+import { unpack } from "./unpack.ts";
 
 /** Where the new files and folders are made. */
 interface Stage {
@@ -29,20 +24,25 @@ interface Stage {
 }
 
 /** Resolves with the paths that it wrote or deleted. */
-export async function restore(entry: Entry, changes: Changes, outputs: Outputs, store: LocalStore): Promise<string[]> {
+export async function restore(
+  entry: Entry & { file: string },
+  changes: Changes,
+  outputs: Outputs,
+  store: LocalStore,
+): Promise<string[]> {
   const { wanted, unwanted } = changes;
   const stage: Stage = { places: new Map(), tops: [] };
   try {
     prepare(stage, wanted, outputs, store);
     if (wanted.some(({ kind }) => kind === "file")) {
-      await withFile(entry.file, ({ fd }) => unpack(entry, fd, stage, outputs.target.signal));
+      await withFile(entry.file, ({ fd }) => unpack(entry, fd, stage.places, outputs.target.signal));
     }
     outputs.target.signal?.throwIfAborted();
     // Nothing waits from here on, so neither a signal nor another task comes in between.
     outputs.files.noteRestore([...unwanted, ...wanted.map((item) => item.path)]);
     const deleted = unwanted.toReversed().filter((file) => remove(outputs.absolute(file)));
     place(stage, wanted, outputs);
-    setModes(entry.items, wanted, outputs);
+    setModes(entry.items, outputs);
     return [...deleted, ...wanted.map((item) => item.path)];
   } catch (error) {
     for (const top of stage.tops) removeQuietly(stage.places.get(top)!);
@@ -62,67 +62,6 @@ function prepare({ places, tops }: Stage, wanted: Item[], { snapshot }: Outputs,
       : `${prefix ??= store.temporaryPath()}-${tops.push(path)}`;
     places.set(path, place);
     if (kind === "folder") fs.mkdirSync(place);
-  }
-}
-
-async function unpack(entry: Entry, entryFd: number, { places }: Stage, signal?: AbortSignal): Promise<void> {
-  const files = filesOf(entry.items);
-  const archive = { fd: entryFd, start: HEADER_BYTES, size: entry.archiveBytes };
-  const tar = entry.version === 1 ? (await import("./version-1.ts")).openTar(archive, files, signal) : undefined;
-  const contents = tar?.contents ?? contentsOf(archive, signal);
-  let writes: (Promise<void> | void)[] = [];
-  let earlierWrites: Promise<unknown> | undefined;
-  let bytesUnderWay = 0;
-  try {
-    for (const file of files) {
-      const place = places.get(file.path);
-      const hash = tar ? createSha256() : startHash(file.mode);
-      const mode = isWindows ? 0o666 : file.mode;
-      const first = file.size === 0 ? new Uint8Array() : contents.take(file.size) ?? await contents.refill(file.size);
-      if (first.length < file.size) {
-        await writePieces(contents, first, file.size, place && fs.openSync(place, "wx", mode), hash);
-      } else if (place) writes.push(writeNewFile(place, first, mode));
-      if (!place) continue;
-      if (first.length === file.size) hash.update(first);
-      if (hash.digest(tar ? "hex" : "base64url") !== file.hash) throw new Damaged();
-
-      bytesUnderWay += first.length;
-      if (writes.length < WRITES_AT_ONCE && bytesUnderWay < BYTES_AT_ONCE) continue;
-      const waited = earlierWrites;
-      earlierWrites = Promise.all(writes);
-      earlierWrites.catch(() => {});
-      writes = [];
-      bytesUnderWay = 0;
-      await waited;
-    }
-    await contents.expectEnd();
-    await Promise.all([earlierWrites, ...writes]);
-  } catch (error) {
-    await Promise.allSettled([earlierWrites, ...writes]);
-    throw error;
-  } finally {
-    tar?.close();
-  }
-}
-
-async function writePieces(
-  contents: Contents,
-  first: Uint8Array,
-  size: number,
-  fd: number | "" | undefined,
-  hash: Hasher,
-) {
-  try {
-    for (let piece = first, left = size - first.length;; left -= piece.length) {
-      if (typeof fd === "number") {
-        hash.update(piece);
-        writeAll(fd, piece);
-      }
-      if (left === 0) return;
-      piece = contents.take(left) ?? await contents.refill(left);
-    }
-  } finally {
-    if (typeof fd === "number") fs.closeSync(fd);
   }
 }
 
@@ -183,7 +122,7 @@ function move(staged: string, destination: string): void {
 }
 
 /** The umask has had its say in the modes so far. Also notes the stamps, by which the task's own files are known. */
-function setModes(items: Item[], wanted: Item[], outputs: Outputs): void {
+function setModes(items: Item[], outputs: Outputs): void {
   const stampAll = () => takeStamps(items.map((item) => item.path), outputs.target.root, outputs.snapshot, false);
   const stamped = stampAll();
   const wrong = isWindows
@@ -192,6 +131,5 @@ function setModes(items: Item[], wanted: Item[], outputs: Outputs): void {
       item.kind !== "link" && permissionsOf(stamped.modeAt(stamped.indexOf(item.path, index))) !== item.mode
     );
   for (const item of wrong.reverse()) if (item.kind !== "link") fs.chmodSync(outputs.absolute(item.path), item.mode);
-  for (const item of wanted) if (!item.written) outputs.disown(item.path);
-  outputs.noteRestored(items, wrong.length > 0 ? stampAll() : stamped);
+  outputs.snapshot = wrong.length > 0 ? stampAll() : stamped;
 }

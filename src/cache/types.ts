@@ -57,8 +57,6 @@ export interface Found {
   source: Source;
   /** The outputs are right already. */
   isInPlace: boolean;
-  /** It holds no output. */
-  isEmpty: boolean;
   /** Puts the outputs in place. Gives nothing where that fails, and `find` then says why. */
   restore(): Promise<Hit | undefined>;
 }

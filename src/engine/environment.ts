@@ -89,9 +89,10 @@ export class Environment {
   changesByLayer(): EnvValues[] {
     const [bottom, ...above] = this.#layers().reverse();
     const changes: EnvValues = {};
-    for (const name in { ...startEnv, ...bottom.#values }) {
+    for (const name in bottom.#values) {
       if (startEnv[name] !== bottom.#values[name]) changes[name] = bottom.#values[name];
     }
+    for (const name in startEnv) if (bottom.#values[name] === undefined) changes[name] = undefined;
     return [changes, ...above.filter((layer) => layer.#kind !== "context").map((layer) => layer.#values)];
   }
 

@@ -52,6 +52,7 @@ function openFolder(folder: string): number | undefined {
 }
 
 /** Bun does all of this in one job on another thread. The others would make a trip there for each call. */
-export function writeNewFile(file: string, bytes: Uint8Array, mode: number): Promise<void> | void {
-  return (runtime === "bun" ? promises.writeFile : writeFileSync)(file, bytes, { flag: "wx", mode });
+export function writeNewFile(file: string, bytes: Uint8Array, mode: number): Promise<void> | undefined {
+  if (runtime === "bun") return promises.writeFile(file, bytes, { flag: "wx", mode });
+  writeFileSync(file, bytes, { flag: "wx", mode });
 }

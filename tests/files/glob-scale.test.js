@@ -5,7 +5,7 @@ import { minimatch } from "minimatch";
 import { mayMatchFiles } from "../../src/cli/inline.ts";
 import { Globs } from "../../src/project/glob.ts";
 import { overlapTest } from "../../src/project/globs/overlap.ts";
-import { compileName } from "../../src/project/globs/wildcards.ts";
+import { compileName } from "../../src/project/globs/parts.ts";
 import { fc, property, textOf } from "../support/properties.js";
 import { withTree } from "../support/trees.js";
 
@@ -34,11 +34,11 @@ const nameGlob = fc.array(fc.oneof(starredText, extglob), { minLength: 1, maxLen
 const names = fc.array(textOf([..."aabA.-*"], 5, 1).filter((name) => !/^\.\.?$/.test(name)), { minLength: 20 });
 
 property("a name matches as it does under minimatch", [nameGlob, names, fc.boolean()], (glob, names, nocase) => {
-  const matches = compileName(glob, nocase);
   // minimatch cannot compile a named class beside a hyphen.
   fc.pre(!(glob.includes("[:") && glob.includes("-")));
+  const matches = compileName(glob, true, nocase);
   const expected = minimatch.filter(glob, { dot: true, nocase, nonegate: true, platform: "linux" });
-  assert.deepEqual(names.filter((name) => matches(name, true)), names.filter(expected));
+  assert.deepEqual(names.filter((name) => matches(name)), names.filter(expected));
 });
 
 Deno.test("thousands of files can be named one by one", () => {

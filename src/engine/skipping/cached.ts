@@ -113,7 +113,7 @@ export class CachedTask implements Keeper {
     noteSeen(this.#node, key, true);
     remember(key, this.names.key, this.#last, this.session);
     this.#noteOutputs(this.#outputs!);
-    if (found.isEmpty && !this.#node.task.keySources) this.#warnOfNoOutputs(scope);
+    if (this.#outputs!.snapshot.names.length === 0 && !this.#node.task.keySources) this.#warnOfNoOutputs(scope);
     if (this.#node.task.name) Object.assign(scope.output.activity!, { status: "fresh", restoredFrom: found.source });
     await replay(hit, scope);
     return true;
@@ -197,7 +197,7 @@ export class CachedTask implements Keeper {
       patterns: outputs,
     }));
     const isTurbo = task.keySources !== undefined;
-    const target = { label: labelOf(this.#node), root: cwd, globs, isTurbo, signal: trail?.scope!.signal };
+    const target = { label: labelOf(this.#node), root: cwd, globs, isTurbo, signal: trail?.scope?.signal };
     if (earlier) return new Outputs(target, this.session.files, earlier.onDisk);
     const json = this.session.entryOf(this.names.entry)?.json;
     const stored = json && JSON.parse(json);

@@ -53,5 +53,5 @@ function keyOfList(plainKey: string): string {
 }
 
 function noOutputs(node: Node, { files }: Session): Outputs {
-  return new Outputs({ label: labelOf(node), root: node.at.cwd, globs: [], signal: node.trail?.scope!.signal }, files);
+  return new Outputs({ label: labelOf(node), root: node.at.cwd, globs: [], signal: node.trail?.scope?.signal }, files);
 }

@@ -30,15 +30,13 @@ export async function listFiles(
     read.push(rebase(found.inputs, task.cwd, cwd));
     for (const file of rebase(found.edited, task.cwd, cwd)) edited.add(file);
   }
-  let definitions: string[] = [];
+  const defining = new Set<string>();
   for (const { files: named, projects, packagesUnder } of calls ? [own, calls] : [own]) {
     const found = [...named, ...projects.flatMap(projectFiles)];
     for (const folder of packagesUnder) found.push(...await manifestsUnder(folder, files));
-    definitions = union([
-      definitions,
-      found.filter((file) => statOf(file)?.isFile()).map((file) => relativePath(cwd, file)),
-    ], true);
+    for (const file of found) if (statOf(file)?.isFile()) defining.add(relativePath(cwd, file));
   }
+  const definitions = [...defining].sort();
 
   let written: string[] | undefined;
   const outputs = () => written ??= union(tasks.map((task) => rebase(outputsOf(task, files), task.cwd, cwd)));
@@ -97,13 +95,8 @@ function mayWriteAny(task: TaskFiles, files: string[], cwd: string): boolean {
   if (files.length === 0 || task.outputs.length === 0) return false;
   const globs = task.outputs.filter((glob) => !isExclusion(glob));
   if (task.cwd !== cwd || globs.some((glob) => !/^\.?\w[\w.-]*(\/|$)/.test(glob) || glob.includes(".."))) return true;
-  const written = new Set(globs.map(firstName));
-  return files.some((file) => written.has(firstName(file)));
-}
-
-function firstName(file: string): string {
-  const slash = file.indexOf("/");
-  return (slash < 0 ? file : file.slice(0, slash)).toLowerCase();
+  const names = new Set(globs.map((glob) => glob.split("/", 1)[0].replaceAll(".", "\\.")));
+  return new RegExp(`^(${[...names].join("|")})(/|$)`, "im").test(files.join("\n"));
 }
 
 /** `dist` inside `**` is only written. A glob of inputs that holds nothing but outputs, or shares their folder, is edited. */
@@ -165,8 +158,8 @@ export function rebase(files: string[], from: string, to: string): string[] {
   return files.map((file) => relativePath(to, path.resolve(from, file)) + (isEmptyFolder(file) ? "/" : "")).sort();
 }
 
-/** Each list is sorted already, unless `isUnsorted`. */
-function union(lists: string[][], isUnsorted = false): string[] {
+/** Each list is sorted already. */
+function union(lists: string[][]): string[] {
   const filled = lists.filter((list) => list.length > 0);
-  return filled.length === 1 && !isUnsorted ? filled[0] : [...new Set(filled.flat())].sort();
+  return filled.length === 1 ? filled[0] : [...new Set(filled.flat())].sort();
 }

@@ -1,6 +1,6 @@
 // One run of a task at a time, between processes. The lock is a file that names its owner's process, so that the lock
 // of a killed run is taken over at once, and that of a suspended one never. docs/architecture.md says why this is not proper-lockfile.
-import { mkdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, unlinkSync, utimesSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { startTime } from "../../host/clock.ts";
@@ -89,7 +89,7 @@ function hold(file: string, text: string, slots: Slots | undefined): () => void 
     removeSlots?.();
     if (statOf(waitersOf(file))) remove(waitersOf(file));
     // It may have been deleted with its folder, and be another run's by now.
-    if (textOf(file) === text) remove(file);
+    if (textOf(file) === text) remove(file, unlinkSync);
   };
 }
 
@@ -178,9 +178,9 @@ function touch(file: string): void {
   }
 }
 
-function remove(file: string): void {
+function remove(file: string, how = (each: string) => rmSync(each, { force: true, recursive: true })): void {
   try {
-    rmSync(file, { force: true, recursive: true });
+    how(file);
   } catch {
     // A waiter has just added to it, and takes that away again.
   }

@@ -14,6 +14,7 @@ const UNFINISHED_RECORD = new RegExp(`^.{${SUM_LENGTH}} ${VERSION} (done|again)`
 const NEWLINE = 10;
 /** Every run reads it all, so past this size it forgets the tasks that ran longest ago. */
 const MOST_BYTES = 32 * 1024 * 1024;
+const MOST_WASTE = 1.4;
 const LEAST_WORTH_COMPACTING = 64 * 1024;
 
 /** The last word on one task. A later word is another object. */
@@ -78,11 +79,11 @@ export class Log {
     this.#append(`again:${entry?.sum ?? ""} ${name} ${JSON.stringify(record)}`);
   }
 
-  /** Drops the lines that no longer count, once they are most of the file. */
+  /** Drops the lines that no longer count, once they are a good part of the file. */
   compact(): void {
     if (!this.#hasWritten) return;
     const keptBytes = this.#kept().reduce((sum, [name, { json }]) => sum + name.length + json.length, 0);
-    if (!this.isDamaged && this.#bytesRead < 2 * keptBytes + LEAST_WORTH_COMPACTING) return;
+    if (!this.isDamaged && this.#bytesRead < MOST_WASTE * keptBytes + LEAST_WORTH_COMPACTING) return;
     const staged = path.join(this.#compaction, crypto.randomUUID());
     try {
       fs.mkdirSync(this.#compaction);
@@ -140,11 +141,15 @@ export class Log {
   }
 
   #openToAppend(): number {
-    if (!statOf(this.#file)?.isFile()) {
+    if (this.#identity === undefined) openStore(this.folder);
+    try {
+      return fs.openSync(this.#file, "a");
+    } catch {
+      // A task has deleted the folder, or something else is in the file's place.
       openStore(this.folder);
       if (statOf(this.#file)?.isDirectory()) fs.rmSync(this.#file, { force: true, recursive: true });
+      return fs.openSync(this.#file, "a");
     }
-    return fs.openSync(this.#file, "a");
   }
 
   #readTail(): void {

@@ -89,5 +89,5 @@ export function nodeOf(trail: Trail): Node {
 }
 
 export function labelOf({ trail }: Node): string {
-  return trail?.scope!.output.activity?.label ?? "a task";
+  return trail?.scope?.output.activity?.label ?? "a task";
 }

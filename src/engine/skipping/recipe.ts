@@ -59,7 +59,9 @@ export function hashPortably(value: unknown, project: ProjectTasks): string {
   let text = JSON.stringify(value);
   for (const folder of new Set([project.root, workspaceRootOf(project)])) {
     const written = JSON.stringify(folder).slice(1, -1);
-    if (written.length > 1) text = text.replaceAll(written, relativePath(project.root, folder) || ".");
+    if (written.length > 1 && text.includes(written)) {
+      text = text.replaceAll(written, relativePath(project.root, folder) || ".");
+    }
   }
   return hashText(text);
 }

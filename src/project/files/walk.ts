@@ -31,6 +31,7 @@ export interface Start {
 
 interface Place extends Start {
   parent?: Place;
+  isBehindLink?: boolean;
   countsIfEmpty?: boolean;
 }
 
@@ -67,7 +68,8 @@ export function walk(start: Start, { cwd, finds, skipsLinkedPackages }: WalkOpti
 
       const isBarred = isLink && (finds === "entries" || (skipsLinkedPackages && /(^|\/)node_modules\//.test(prefix)));
       const inside = isFolder && !isBarred ? filter.inside(entry) : undefined;
-      if (!inside || (isLink && leadsBack(inner, inside, place))) continue;
+      const isBehindLink = isLink || place.isBehindLink;
+      if (!inside || (isBehindLink && leadsBack(inner, inside, place))) continue;
       // Its files cannot be listed, so whoever reads the results must stumble over the folder itself.
       if (finds === "inputs" && hasLostName(inner)) found.push(prefix + name);
       pending.push({
@@ -76,6 +78,7 @@ export function walk(start: Start, { cwd, finds, skipsLinkedPackages }: WalkOpti
         prefix: inner === cwd ? "" : `${prefix}${name}/`,
         filter: inside,
         parent: place,
+        isBehindLink,
         countsIfEmpty: finds === "inputs" && isTaken && !isLink,
       });
     }
@@ -87,9 +90,9 @@ export function hasLostName(file: string): boolean {
   return file.includes("\uFFFD") && !entryAt(file);
 }
 
-/** The link leads to a folder on the way here, with nothing new to look for in it. */
-function leadsBack(link: string, filter: Filter, from: Place): boolean {
-  const target = realpathSync(link);
+/** Links have led to a folder on the way here, with nothing new to look for in it. */
+function leadsBack(folder: string, filter: Filter, from: Place): boolean {
+  const target = realpathSync(folder);
   if (!filter.addsTo && isInside(target, realpathSync(from.folder))) return true;
   for (let above: Place | undefined = from; above; above = above.parent) {
     if (realpathSync(above.folder) === target && !filter.addsTo?.(above.filter)) return true;

@@ -20,6 +20,7 @@ export class Repository {
   readonly excludeFiles: [own: string, personal: string];
   /** Sorted. */
   #tracked: string[] = [];
+  #trackedSet = new Set<string>();
   readonly #index: string;
   readonly #indexStamp: string | undefined;
 
@@ -42,7 +43,7 @@ export class Repository {
   /** `file` is from the top, with `/`. A folder counts where it leads to a tracked file. */
   tracks(file: string): boolean {
     const name = this.ignoresCase ? file.toLowerCase() : file;
-    return this.#firstFrom(name) === name || this.#firstFrom(`${name}/`)?.startsWith(`${name}/`) === true;
+    return this.#trackedSet.has(name) || this.#firstFrom(`${name}/`)?.startsWith(`${name}/`) === true;
   }
 
   #firstFrom(name: string): string | undefined {
@@ -70,6 +71,7 @@ export class Repository {
       }
     }
     this.#tracked = (this.ignoresCase ? listing?.toLowerCase() : listing)?.split("\0").slice(0, -1).sort() ?? [];
+    this.#trackedSet = new Set(this.#tracked);
     this.state = listing === undefined ? "refused" : "answered";
   }
 

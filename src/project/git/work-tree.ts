@@ -37,13 +37,11 @@ export class WorkTree {
   list(folder: string): Promise<string[]> {
     return this.#withAnswers(() => {
       const found: string[] = [];
-      const rules = this.#rulesIn(folder);
-      if (rules.repository?.state === "asking") return found;
-      walk(
-        { folder, prefix: "", filter: this.#filterFor(folder, rules.asPackage()) },
-        { cwd: folder, finds: "inputs" },
-        found,
-      );
+      const isInRoot = folder.startsWith(this.#root + path.sep);
+      const outer = this.#rulesIn(isInRoot ? path.dirname(folder) : folder);
+      if (outer.repository?.state === "asking") return found;
+      const rulesFor = (entries: Dirent[]) => (isInRoot ? this.#enter(outer, folder, entries) : outer).asPackage();
+      walk({ folder, prefix: "", filter: this.#filterFor(folder, rulesFor) }, { cwd: folder, finds: "inputs" }, found);
       return found.sort();
     });
   }
@@ -77,22 +75,24 @@ export class WorkTree {
     }
   }
 
-  #filterFor(folder: string, given: FolderRules | ((entries: Dirent[]) => FolderRules)): Filter {
+  #filterFor(folder: string, rulesFor: (entries: Dirent[]) => FolderRules): Filter {
     let rules: FolderRules;
     const takes = (entry: Dirent) =>
       rules.tracks(entry.name) || !(NEVER_LISTED.has(entry.name) || rules.ignores(entry.name, entry.isDirectory()));
     return {
-      read: (entries) => void (rules = typeof given === "function" ? given(entries) : given),
+      read: (entries) => void (rules = rulesFor(entries)),
       takes,
       inside: (entry) => {
         const inner = folder + path.sep + entry.name;
         if (inner === this.#leftOut || !takes(entry)) return undefined;
-        return this.#filterFor(inner, (entries) => {
-          const has = (name: string) => entries.some((each) => each.name === name);
-          return has(".git") ? this.#atTop(inner) : rules.enter(inner, has(".gitignore"));
-        });
+        return this.#filterFor(inner, (entries) => this.#enter(rules, inner, entries));
       },
     };
+  }
+
+  #enter(outer: FolderRules, folder: string, entries: Dirent[]): FolderRules {
+    const names = entries.map((entry) => entry.name);
+    return names.includes(".git") ? this.#atTop(folder) : outer.enter(folder, names.includes(".gitignore"));
   }
 
   #rulesIn(folder: string): FolderRules {

@@ -1,9 +1,10 @@
 // A glob as a chain of parts, one for each name of a path. A walk keeps the parts that the next name may match, and so
 // knows exactly which folders can still hold a match.
 import path from "node:path";
+import { Minimatch } from "minimatch";
+import { expressionTest, type Test } from "../../tasks/expressions.ts";
 import type { Filter } from "../files/walk.ts";
 import { type Alternative, SPECIAL } from "./parse.ts";
-import { compileName, type NameTest } from "./wildcards.ts";
 
 export interface Part {
   matches(name: string): boolean;
@@ -34,7 +35,7 @@ export interface PartOptions {
 const BARE_CHOICE = /(?<![?*+@!\\])\([^()]*\|[^()]*\)/g;
 
 /** Most packages have the same globs. For each name: the test that minds case, and the one that does not. */
-const compiled = new Map<string, NameTest[]>();
+const compiled = new Map<string, Test[]>();
 
 /** The first part stands for the base, whatever its name is. */
 export function toParts({ names, foldersOnly }: Alternative, options: PartOptions): Part {
@@ -125,19 +126,29 @@ function sameName(expected: string, anyCase: () => boolean): Part["matches"] {
   return (name) => name === expected || (name.toLowerCase() === lowerCase && anyCase());
 }
 
-function wildcardPart(text: string, { dot, anyCase, asWritten, skipped }: PartOptions): Part {
+function wildcardPart(given: string, { dot, anyCase, asWritten, skipped }: PartOptions): Part {
+  // For Turborepo, `?` is a whole emoji, where minimatch sees two characters.
+  const narrowed = (name: string) => asWritten || !given.includes("?") ? name : name.replace(/[\uD800-\uDBFF]/g, "");
+  const text = narrowed(given);
   if (text === "**") return newPart((name) => dot || name[0] !== ".", skipped, true);
-  const isText = sameName(text, anyCase);
+  const isText = sameName(given, anyCase);
   if (!SPECIAL.test(text)) return newPart(isText, skipped);
-  if (!compiled.has(text)) {
-    compiled.set(text, [false, true].map((inAnyCase) => compileName(text.replace(BARE_CHOICE, "@$&"), inAnyCase)));
-  }
-  const [exact, loose] = compiled.get(text)!;
+  const key = `${dot} ${text}`;
+  if (!compiled.has(key)) compiled.set(key, [false, true].map((nocase) => compileName(text, dot, nocase)));
+  const [exact, loose] = compiled.get(key)!;
   const negates = /[!^]/.test(text);
-  const matches = (name: string) => {
-    const asCased = exact(name, dot);
-    const caseDecides = (negates || !asCased) && loose(name, dot) !== asCased;
+  const matches = (whole: string) => {
+    const name = narrowed(whole);
+    const asCased = exact(name);
+    const caseDecides = (negates || !asCased) && loose(name) !== asCased;
     return (caseDecides && anyCase() ? !asCased : asCased) || (asWritten && isText(name));
   };
   return newPart(matches, skipped);
+}
+
+export function compileName(text: string, dot: boolean, nocase: boolean): Test {
+  const glob = text.replace(BARE_CHOICE, "@$&");
+  const options = { dot, nocase, nobrace: true, nocomment: true, nonegate: true, platform: "linux" as const };
+  const [[pattern]] = new Minimatch(glob, options).set;
+  return pattern instanceof RegExp ? expressionTest(pattern, glob) : sameName(String(pattern), () => nocase);
 }

@@ -1,7 +1,7 @@
 // `--filter`: members by name, folder and change, with those that they depend on or that depend on them.
 import path from "node:path";
 import { UserError } from "../../tasks/errors.ts";
-import { expressionTest } from "../../tasks/glob-match.ts";
+import { expressionTest } from "../../tasks/expressions.ts";
 import { isInside } from "../paths.ts";
 import type { SharedTest } from "./changes.ts";
 import type { FilterRules, Member, Workspace } from "./model.ts";
