@@ -42,11 +42,19 @@ const TYPICAL_RUNS = [
   ["--package-manager=pnpm", "script", "fresh"],
   // By now it has a record.
   ["--package-manager=pnpm", "fresh"],
+  // A miss, and a hit.
+  ["cached"],
+  ["cached"],
 ];
 const TYPICAL_PROJECT = {
   "package.json": JSON.stringify({
     scripts: { script: "node --version", nested: "run-p script* && npm run script" },
-    xrun: { tasks: { fresh: { task: "node --version", inputs: ["**/*.ts"], outputs: [] } } },
+    xrun: {
+      tasks: {
+        fresh: { task: "node --version", inputs: ["**/*.ts"], outputs: [] },
+        cached: { task: ["script"], inputs: ["tasks.ts"], cache: true },
+      },
+    },
   }),
   "tasks.ts": 'import { task } from "xrun"; export default { function: task(() => {}) };',
 };

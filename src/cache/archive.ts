@@ -3,10 +3,9 @@
 import { closeSync, constants, openSync, readSync } from "node:fs";
 import { nextTurn } from "../host/clock.ts";
 import { type Codec, compress, decompress } from "../host/compression.ts";
-import { noteGarbage } from "../host/memory.ts";
 import { isWindows } from "../host/mod.ts";
 import { startHash } from "../project/files/files.ts";
-import { readSpan, type Span, writeAll } from "./bytes.ts";
+import { noteGarbage, readSpan, type Span, writeAll } from "./bytes.ts";
 import { MAX_ENTRY_BYTES, showSize } from "./limits.ts";
 import { type FileItem, unpackedBytes } from "./manifest.ts";
 import type { Outputs } from "./outputs.ts";
@@ -16,8 +15,8 @@ const BLOCK_BYTES = 1024 * 1024;
 const HEAD_BYTES = 5;
 /** By their numbers. */
 const CODECS: (Codec | "none")[] = ["none", "deflate", "zstd"];
-/** Less than this takes one block of a disk either way. */
-const WORTH_COMPRESSING = 2048;
+/** Less than this is read faster than a decoder is set up. */
+const WORTH_COMPRESSING = 64 * 1024;
 const BLOCKS_AT_ONCE = 4;
 
 /** Appends the archive to `fd` and fills in each file's hash. Resolves with the archive's size. */

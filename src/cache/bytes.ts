@@ -1,11 +1,16 @@
 // Reading and writing open files in pieces, so that memory stays flat whatever their size.
 import { closeSync, fstatSync, openSync, readSync, rmSync, writeSync } from "node:fs";
-import { noteGarbage } from "../host/memory.ts";
+import { noteGarbage as noteAnyGarbage } from "../host/memory.ts";
 import { createSha256 } from "../host/sha256.ts";
 import { Unusable } from "./unusable.ts";
 
 export const CHUNK_BYTES = 256 * 1024;
 const BYTES_BETWEEN_PAUSES = 16 * CHUNK_BYTES;
+
+/** An entry of many files fills the heap, which makes each collection dear. */
+export function noteGarbage(bytes: number): void {
+  noteAnyGarbage(bytes, 160 * CHUNK_BYTES);
+}
 
 /** A stretch of an open file. */
 export interface Span {

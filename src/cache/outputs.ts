@@ -8,7 +8,7 @@ import { Globs } from "../project/glob.ts";
 import { entryAt, isInside, relativePath, statOf } from "../project/paths.ts";
 import { isExclusion } from "../tasks/patterns.ts";
 import type { Entry, Summary } from "./entry.ts";
-import type { OutputGlobs, Target } from "./types.ts";
+import type { Target } from "./types.ts";
 import { Unusable } from "./unusable.ts";
 
 const RESERVED = /(^|\/)\.(git|xrun)(\/|$)/i;
@@ -34,7 +34,7 @@ export class Outputs {
   sameAs: Summary | undefined;
   #foreign: Set<string>;
   readonly #cacheFolder: string;
-  readonly #sets: (OutputGlobs & { globs: Globs })[];
+  readonly #sets: { cwd: string; patterns: string[]; globs: Globs }[];
 
   constructor(target: Target, files: Files, earlier?: OnDisk) {
     this.target = target;
@@ -43,7 +43,7 @@ export class Outputs {
     this.#foreign = new Set(earlier?.foreign);
     this.sameAs = earlier?.sameAs;
     this.#cacheFolder = relativePath(target.root, files.cacheFolder);
-    this.#sets = target.globs.map(({ cwd, patterns }) => {
+    this.#sets = target.globs.map(({ cwd, outputs: patterns }) => {
       const whole = target.isTurbo ? patterns : patterns.flatMap(withFolderAndContents);
       return { cwd, patterns, globs: new Globs(whole, cwd, { find: "entries", dot: true, turbo: target.isTurbo }) };
     });

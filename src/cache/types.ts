@@ -33,7 +33,7 @@ export interface CacheOptions {
 
 export interface OutputGlobs {
   cwd: string;
-  patterns: string[];
+  outputs: string[];
   turbo?: boolean;
 }
 

@@ -3,7 +3,7 @@ import { runtime } from "./mod.ts";
 
 declare const Bun: BunApi;
 
-const COLLECT_EVERY = 12 * 1024 * 1024;
+const MB = 1024 * 1024;
 
 let uncollected = 0;
 let collect: Promise<() => void> | undefined;
@@ -12,9 +12,9 @@ let collect: Promise<() => void> | undefined;
  * Counts bytes that passed through buffers at full speed. Collectors barely see memory outside their heap,
  * and would let hundreds of megabytes of it pile up.
  */
-export function noteGarbage(bytes: number): void {
+export function noteGarbage(bytes: number, tolerated: number = 12 * MB): void {
   uncollected += bytes;
-  if (uncollected < COLLECT_EVERY) return;
+  if (uncollected < tolerated) return;
   uncollected = 0;
   collect ??= findCollector();
   collect.then((run) => run(), () => {});

@@ -16,7 +16,7 @@ async function runJob({ root, folder, env, modes = DEFAULT_MODES, actions }) {
     onWarning: (message) => report.warnings.push(message),
     onProgress: (progress) => report.progress.push(progress),
   });
-  const target = { label: "build", root, globs: [{ cwd: root, patterns: ["dist/**"] }] };
+  const target = { label: "build", root, globs: [{ cwd: root, outputs: ["dist/**"] }] };
   const newOutputs = () => new Outputs(target, new Files(root, folder, () => undefined));
   for (const [method, key] of actions) {
     if (method === "has") report.results.push((await cache.find(key, newOutputs(), true)).source ?? "miss");

@@ -66,7 +66,7 @@ export class Checkout {
 
   /** With nothing known of them from before. */
   outputs(signal) {
-    const target = { label: "build", root: this.root, globs: [{ cwd: this.root, patterns: this.patterns }], signal };
+    const target = { label: "build", root: this.root, globs: [{ cwd: this.root, outputs: this.patterns }], signal };
     return new Outputs(target, new Files(this.root, this.folder, () => undefined));
   }
 

@@ -1,8 +1,8 @@
 // A task with `cache`: its outputs and its log are restored in place of running it.
-import path from "node:path";
 import { Cache } from "../../cache/mod.ts";
 import { DEFAULT_MODES, parseCacheModes } from "../../cache/modes.ts";
-import { Outputs } from "../../cache/outputs.ts";
+import type { Result } from "../../cache/save.ts";
+import { type OnDisk, Outputs } from "../../cache/outputs.ts";
 import type { Found, Hit, Miss, Progress } from "../../cache/types.ts";
 import { takeStamps } from "../../project/files/files.ts";
 import { Snapshot } from "../../project/files/snapshot.ts";
@@ -25,16 +25,17 @@ import { keysOfNeeds } from "./needs.ts";
 import { type Key, labelOf, type Node, nodeOf } from "./node.ts";
 import { type Keeper, LOCK_LOST, ownership, runLocked, tryToSkip } from "./policy.ts";
 import { namesOf, recordIn, type TaskRecord } from "./records.ts";
-import { type CacheRun, onlyWritten, outputCloses, runForCache } from "./saving.ts";
+import { onlyWritten, runForCache } from "./saving.ts";
 import { type Claim, type Session, sessionOf } from "./session.ts";
 
 export async function withCache(task: Task, scope: Scope, next: Work): Promise<Outcome> {
   const node = nodeOf(scope.call.trail!);
-  const keeper = new CachedTask(node, await sessionOf(scope));
+  const session = await sessionOf(scope);
   node.key = Promise.resolve({ doubt: "it has not succeeded" });
-  const rival = keeper.claim();
-  const skipping = rival ? rival.lookedUp.then(() => false) : tryToSkip(keeper, scope);
-  keeper.noteLookUp(skipping);
+  const claim = cacheOf(session).isOff ? undefined : claimOutputs(node, session);
+  const keeper = new CachedTask(node, session, claim);
+  const skipping = claim?.rival ? claim.rival.lookedUp.then(() => false) : tryToSkip(keeper, scope);
+  if (claim) claim.lookedUp = skipping.catch(() => {});
   if (await skipping) return OK;
   return isOneJob(task) ? inSlot(scope, (inner) => runLocked(keeper, inner, next)) : runLocked(keeper, scope, next);
 }
@@ -47,28 +48,18 @@ export class CachedTask implements Keeper {
   key: Key | undefined;
   readonly #node: Node;
   readonly #cache: Cache;
+  readonly #claim: Claim | undefined;
   #last: TaskRecord | undefined;
   #outputs: Outputs | undefined;
   #found: Found | Miss | undefined;
-  #claim: Claim | undefined;
-  #rival: Claim | undefined;
 
-  constructor(node: Node, session: Session) {
-    const { task, record } = namesOf(node, path.dirname(session.log.folder));
+  constructor(node: Node, session: Session, claim?: Claim) {
+    const { task, record } = namesOf(node, session.logRoot);
     this.session = session;
     this.names = { lock: task, entry: `outputs:${task}`, key: `key:${record}` };
     this.#node = node;
-    this.#cache = session.cache ??= openCache(session);
-  }
-
-  /** Gives the earlier task whose outputs clash with this one's, if there is one. */
-  claim(): Claim | undefined {
-    if (!this.#cache.isOff) ({ claim: this.#claim, rival: this.#rival } = claimOutputs(this.#node, this.session));
-    return this.#rival;
-  }
-
-  noteLookUp(skipping: Promise<unknown>): void {
-    if (this.#claim) this.#claim.lookedUp = skipping.catch(() => {});
+    this.#cache = cacheOf(session);
+    this.#claim = claim;
   }
 
   async look(): Promise<Facts> {
@@ -77,7 +68,7 @@ export class CachedTask implements Keeper {
     const known = this.key;
     this.key = this.#outputs = undefined;
     if (this.#cache.isOff) return { obstacle: "--cache turns the cache off" };
-    if (this.#rival) return { obstacle: "its outputs are another task's too" };
+    if (this.#claim?.rival) return { obstacle: "its outputs are another task's too" };
 
     const last = this.#last = recordIn(this.session.entryOf(this.names.key), node.at.cwd);
     const plan = await planForKey(node.task, node);
@@ -113,43 +104,32 @@ export class CachedTask implements Keeper {
     noteSeen(this.#node, key, true);
     remember(key, this.names.key, this.#last, this.session);
     this.#noteOutputs(this.#outputs!);
-    if (this.#outputs!.snapshot.names.length === 0 && !this.#node.task.keySources) this.#warnOfNoOutputs(scope);
+    if (!this.#node.task.keySources) this.#warnOfNoOutputs(this.#outputs!, scope);
     if (this.#node.task.name) Object.assign(scope.output.activity!, { status: "fresh", restoredFrom: found.source });
     await replay(hit, scope);
     return true;
   }
 
   async run(scope: Scope, next: Work, lock: Lock): Promise<Outcome> {
-    if (!this.#cache.isOff) this.session.totals.misses++;
-    if (this.#rival) {
-      const other = labelOf(this.#rival.node);
-      notify(scope, "warn", `is not cached, because its outputs overlap those of ${other}. Give each its own`);
-    }
-    this.session.log.begin(this.names.entry);
+    const { session, key } = this;
+    const { isOff, canWrite } = this.#cache;
+    if (!isOff) session.totals.misses++;
+    const rival = this.#claim?.rival && labelOf(this.#claim.rival.node);
+    if (rival) notify(scope, "warn", `is not cached, because its outputs overlap those of ${rival}. Give each its own`);
+    session.log.begin(this.names.entry);
     const isOurs = ownership(this, lock);
-    const before = this.#outputsOf(this.key);
-    const unseen = attempt(() => before.look());
-    const startedAt = earliestChangeTime();
+    const lookAfterRun = this.#watchOutputs(key);
     const log = this.#cache.recordLog();
     try {
-      const ran: CacheRun = this.key
-        ? await runForCache(this.#node, this.key, this.session, scope, next, this.#cache.canWrite ? log : undefined)
-        : { outcome: await next(scope) };
-      if (!this.key && ran.outcome.status === "ok") await outputCloses(scope);
-      const outputs = this.#outputsOf(ran.key ?? this.key, before);
+      const ran = await runForCache(this.#node, key, session, scope, next, canWrite ? log : undefined);
       const isAlone = isOurs();
-      const wasSeen = !unseen && JSON.stringify(outputs.target.globs) === JSON.stringify(before.target.globs);
-      // What two tasks wrote at once is known to be the work of neither.
-      const unreadable = attempt(() =>
-        outputs.look(isAlone && !this.#claim?.isShared ? (wasSeen ? 0 : startedAt) : undefined)
-      );
-      const doubt = ran.doubt ?? (ran.key && (isAlone ? unreadable : LOCK_LOST));
-      if (doubt && this.#cache.canWrite) {
-        notify(scope, doubt === unreadable ? "warn" : "info", `is not cached, because ${doubt}`);
-      }
+      // What two runs wrote at once is known to be the work of neither.
+      const { outputs, trouble } = lookAfterRun(ran.key ?? key, isAlone && !this.#claim?.isShared);
+      const doubt = ran.doubt ?? (ran.key && (isAlone ? trouble : LOCK_LOST));
+      if (doubt && canWrite) notify(scope, doubt === trouble ? "warn" : "info", `is not cached, because ${doubt}`);
       if (ran.key && !doubt) {
-        if (outputs.snapshot.names.length === 0) this.#warnOfNoOutputs(scope);
-        if (this.#cache.canWrite) await this.#save(ran.key, { outputs, log, duration: ran.duration! });
+        this.#warnOfNoOutputs(outputs, scope);
+        if (canWrite) await this.#save(ran.key, { outputs, log, duration: ran.duration! });
         this.#node.key = Promise.resolve(ran.key);
       }
       this.#noteOutputs(outputs);
@@ -157,6 +137,18 @@ export class CachedTask implements Keeper {
     } finally {
       log.discard();
     }
+  }
+
+  /** Looks at the outputs before a run. Returns the function that looks again, and so finds what the run wrote. */
+  #watchOutputs(keyBefore: Key | undefined): (key: Key | undefined, wroteAlone: boolean) => Looked {
+    const before = lookAt(this.#outputsOf(keyBefore));
+    const startedAt = earliestChangeTime();
+    return (key, wroteAlone) => {
+      const outputs = this.#outputsOf(key, before.outputs.onDisk);
+      // The outputs of what a function has called were not seen before, so there only the time tells.
+      const wereSeen = !before.trouble && !key?.calls?.tasks.length;
+      return lookAt(outputs, wroteAlone ? (wereSeen ? 0 : startedAt) : undefined);
+    };
   }
 
   #find(key: Key): Promise<Found | Miss> {
@@ -180,32 +172,25 @@ export class CachedTask implements Keeper {
     return keyOf({ ...key, ...fingerprint });
   }
 
-  async #save(key: Key, result: Parameters<Cache["save"]>[1]): Promise<void> {
+  async #save(key: Key, result: Result): Promise<void> {
     if (!await this.#cache.save(key.hash, result)) return;
     if (key.calls) await saveCalls((await this.#withCalls(key, undefined)).hash, key.calls, this.#node, this.session);
     remember(key, this.names.key, undefined, this.session);
   }
 
   /** Its own, and those of the tasks that it calls. */
-  #outputsOf(key: Key | undefined, earlier?: Outputs): Outputs {
-    const { task, at: { cwd }, trail } = this.#node;
-    const tasks = key
-      ? [...key.plan.dependencies.tasks, ...key.calls?.tasks ?? []]
-      : [{ cwd, outputs: task.outputs ?? [] }];
-    const globs = tasks.filter(({ outputs }) => outputs.length > 0).map(({ cwd, outputs }) => ({
-      cwd,
-      patterns: outputs,
-    }));
-    const isTurbo = task.keySources !== undefined;
+  #outputsOf(key: Key | undefined, earlier = this.#storedOutputs()): Outputs {
+    const { task: { outputs = [], keySources }, at: { cwd }, trail } = this.#node;
+    const tasks = key ? [...key.plan.dependencies.tasks, ...key.calls?.tasks ?? []] : [{ cwd, outputs }];
+    const globs = tasks.filter((each) => each.outputs.length > 0);
+    const isTurbo = keySources !== undefined;
     const target = { label: labelOf(this.#node), root: cwd, globs, isTurbo, signal: trail?.scope?.signal };
-    if (earlier) return new Outputs(target, this.session.files, earlier.onDisk);
-    const json = this.session.entryOf(this.names.entry)?.json;
-    const stored = json && JSON.parse(json);
-    return new Outputs(
-      target,
-      this.session.files,
-      stored ? { ...stored, snapshot: Snapshot.fromStored(stored.snapshot) } : undefined,
-    );
+    return new Outputs(target, this.session.files, earlier);
+  }
+
+  #storedOutputs(): OnDisk | undefined {
+    const stored = JSON.parse(this.session.entryOf(this.names.entry)?.json || "null");
+    return stored ? { ...stored, snapshot: Snapshot.fromStored(stored.snapshot) } : undefined;
   }
 
   #noteOutputs(outputs: Outputs): void {
@@ -219,24 +204,30 @@ export class CachedTask implements Keeper {
     };
   }
 
-  #warnOfNoOutputs(scope: Scope): void {
-    const globs = this.#node.task.outputs?.filter((glob) => !isExclusion(glob)) ?? [];
-    if (globs.length > 0) notify(scope, "warn", `made no file that matches its outputs: ${globs.join(", ")}`);
+  #warnOfNoOutputs({ snapshot }: Outputs, scope: Scope): void {
+    const globs = snapshot.names.length === 0 ? this.#node.task.outputs?.filter((glob) => !isExclusion(glob)) : [];
+    if (globs?.length) notify(scope, "warn", `made no file that matches its outputs: ${globs.join(", ")}`);
   }
 }
 
-/** Gives what went wrong, if anything did. */
-function attempt(work: () => unknown): string | undefined {
+interface Looked {
+  outputs: Outputs;
+  /** Why they could not be listed. */
+  trouble?: string;
+}
+
+function lookAt(outputs: Outputs, ranSince?: number): Looked {
   try {
-    work();
+    outputs.look(ranSince);
+    return { outputs };
   } catch (error) {
-    return messageOf(error);
+    return { outputs, trouble: messageOf(error) };
   }
 }
 
-function openCache(session: Session): Cache {
+function cacheOf(session: Session): Cache {
   const { run: { options }, env } = session.top;
-  return new Cache({
+  return session.cache ??= new Cache({
     folder: session.files.cacheFolder,
     modes: options.cache?.modes ?? parseCacheModes(DEFAULT_MODES),
     env: env.all(),

@@ -10,19 +10,18 @@ import type { Claim, Session } from "./session.ts";
 
 const overlap = overlapTest();
 
-/** `rival` is an earlier task of the project that the outputs of this one clash with. */
-export function claimOutputs(node: Node, { claims }: Session): { claim?: Claim; rival?: Claim } {
+export function claimOutputs(node: Node, { claims }: Session): Claim | undefined {
   const { task: { outputs, keySources }, at: { project, cwd } } = node;
-  if (!outputs?.length) return {};
+  if (!outputs?.length) return undefined;
   const earlier = claims.get(project.root) ?? [];
   claims.set(project.root, earlier);
   const claim: Claim = { node, cwd, patterns: outputs, turbo: keySources !== undefined, lookedUp: Promise.resolve() };
-  const rival = earlier.find((each) =>
+  claim.rival = earlier.find((each) =>
     overlap(each, claim) && !isSameWork(each.node, node) && !follows(node, each.node)
   );
-  if (rival) rival.isShared = claim.isShared = true;
+  if (claim.rival) claim.rival.isShared = claim.isShared = true;
   earlier.push(claim);
-  return { claim, rival };
+  return claim;
 }
 
 function isSameWork(...nodes: Node[]): boolean {

@@ -1,6 +1,5 @@
 // How a task's needs count in its key. A cached one counts by its own key. Any other gets a key all the same, from its
 // commands, its files and its own needs, and so does a member that lacks the task.
-import path from "node:path";
 import { isInside } from "../../project/paths.ts";
 import { messageOf } from "../../tasks/errors.ts";
 import { isCached } from "../../tasks/layers.ts";
@@ -68,7 +67,7 @@ async function keyByFiles(node: Node, session: Session): Promise<Key | Doubt> {
   const { task, at, trail } = node;
   const { files } = session;
   const plan = await planForKey({ ...task, cache: { portable: true } }, node);
-  const name = `key:${namesOf(node, path.dirname(session.log.folder)).record}`;
+  const name = `key:${namesOf(node, session.logRoot).record}`;
   const last = recordIn(session.entryOf(name), at.cwd);
   const called = () => node.seen?.isSkipped ? node.seen.dependencies : gatherCalls(trail!).dependencies;
   const calls = plan.isOpen && !task.ready ? (trail ? beyondPlan(called(), plan) : last?.calls) : undefined;

@@ -1,5 +1,4 @@
 // A task with `inputs`: it is skipped while nothing that it depends on or made has changed since its record.
-import path from "node:path";
 import { warmUp } from "../../host/mod.ts";
 import { messageOf } from "../../tasks/errors.ts";
 import { OK, type Outcome } from "../../tasks/events.ts";
@@ -35,7 +34,7 @@ export class RecordedTask implements Keeper {
   #seen: { fingerprint: Fingerprint; record: TaskRecord } | undefined;
 
   constructor(node: Node, session: Session) {
-    const { task, record } = namesOf(node, path.dirname(session.log.folder));
+    const { task, record } = namesOf(node, session.logRoot);
     this.session = session;
     this.names = { lock: task, entry: `run:${record}` };
     this.#node = node;

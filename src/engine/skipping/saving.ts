@@ -30,9 +30,10 @@ export interface CacheRun {
   doubt?: string;
 }
 
+/** A task with no key runs too, and its dependents wait as long for it. */
 export async function runForCache(
   node: Node,
-  before: Key,
+  before: Key | undefined,
   session: Session,
   scope: Scope,
   next: Work,
@@ -47,6 +48,7 @@ export async function runForCache(
     duration = now() - start;
     return outcome;
   };
+  if (!before) return { outcome: await timed(scope) };
   // What a function captures quietly was not shown, and is not replayed.
   const logged = log && withTap(scope, ({ display }, stream, bytes) => {
     if (!display.hidden || scope.output.display.hidden) log.write(stream, bytes);
@@ -67,7 +69,7 @@ export async function runForCache(
 }
 
 /** A process in the background that can still print may still be writing the task's outputs. */
-export async function outputCloses({ call, signal }: Scope): Promise<boolean> {
+async function outputCloses({ call, signal }: Scope): Promise<boolean> {
   const pipes = openPipesOf(call.trail!);
   return pipes.length === 0 || await withController(signal, async (timer) => {
     const timeUp = sleep(OUTPUT_PATIENCE * 1000, timer.signal).then(() => false);

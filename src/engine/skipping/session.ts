@@ -17,6 +17,8 @@ export interface Claim extends GlobList {
   node: Node;
   /** Resolves once it has been restored, or has missed. */
   lookedUp: Promise<unknown>;
+  /** An earlier task of the project that its outputs clash with. */
+  rival?: Claim;
   /** Another task writes there at the same time. */
   isShared?: boolean;
 }
@@ -49,6 +51,8 @@ export function cacheFolderOf(root: string, { cache }: RunOptions): string {
 export class Session {
   readonly files: Files;
   readonly log: Log;
+  /** The folder whose tasks the Log is for. */
+  readonly logRoot: string;
   /** The scope of the runner that was the first to ask. */
   readonly top: Scope;
   /** Set by the first cached task. */
@@ -62,6 +66,7 @@ export class Session {
     const epochs = () => writers.begun === writers.ended ? writers.ended : undefined;
     this.files = new Files(root, cacheFolderOf(root, options), epochs);
     this.log = new Log(path.join(logRoot, ".xrun"));
+    this.logRoot = logRoot;
     this.top = top;
   }
 
