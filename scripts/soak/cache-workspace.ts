@@ -72,9 +72,13 @@ export function tasksOf(variant: Variant): Task[] {
     `echo ${last} >> ${file}`,
   ];
   const copySources = ["rm -rf public/src", "mkdir -p public", "cp -RPp src public/src"];
+  // Under --turbo a task that is not cached has no lock and no outputs, so two runs must be able to share its file.
+  const generate = variant.driver === "turbo"
+    ? ["mkdir -p generated", "cat src/[ab] > ../../../generated.$$", "mv ../../../generated.$$ generated/all"]
+    : joinInto("generated/all", '"$MODE"');
   return [
     // It prints nothing, since a task that is skipped without a cache has no log to replay.
-    task("api", "generate", "generated/all", ...joinInto("generated/all", '"$MODE"')),
+    task("api", "generate", "generated/all", ...generate),
     ...BUILT.map((member) => task(member, "build", "dist", ...buildSteps(member, variant))),
     task("site", "assets", "public/src", ...copySources, "cksum public/src/a"),
     task("sdk", "js", "lib/index.js", ...joinInto("lib/index.js", '"$MODE"'), "cksum lib/index.js"),

@@ -53,12 +53,12 @@ async function previewEachChange(project, preview, check) {
   for (const [change, options, running] of CHANGES) {
     change(project);
     const before = stampsIn(project);
-    const hadOutput = project.exists("out");
+    const wasInPlace = project.exists("out") && project.read("out") === project.read("input");
     const lines = await succeeds(project, `${preview} ${options} ${ALL}`);
     assert.deepEqual(stampsIn(project), before);
     const { missed } = await cachedRun(project, `${options} ${ALL}`);
     assert.deepEqual(Object.keys(missed).sort(), running);
-    check(lines, missed, hadOutput);
+    check(lines, missed, wasInPlace);
   }
 }
 
@@ -72,14 +72,14 @@ e2e("--dry-run notes what a run would decide, and why, and writes nothing", FILE
 }, ONE_RUNTIME);
 
 e2e("--dry-run --json gives the decision and its reason", FILES, async (project) => {
-  await previewEachChange(project, "--dry-run --json", (lines, missed, hadOutput) => {
+  await previewEachChange(project, "--dry-run --json", (lines, missed, wasInPlace) => {
     const { build, lint, plain } = Object.fromEntries(
       JSON.parse(lines.join("\n")).tasks.map((task) => [task.task, task]),
     );
     assert.match(build.key, /^[\da-f]{64}$/);
     assert.deepEqual(
       [build.hit, build.decision],
-      missed.build ? [false, "run"] : [true, hadOutput ? "fresh" : "restore"],
+      missed.build ? [false, "run"] : [true, wasInPlace ? "fresh" : "restore"],
     );
     assert.deepEqual([lint.decision, plain.decision], [missed.lint ? "run" : "fresh", null]);
     for (const [name, reason] of Object.entries(missed)) assert.equal({ build, lint }[name].reason, reason);

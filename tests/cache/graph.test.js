@@ -192,3 +192,9 @@ e2e("a dependency that is not waited for still counts by its files", {
     await misses(project, "core#build", { "core#build": `${name}/src/index.js` });
   }
 }, ONE_RUNTIME);
+
+e2e("a task is not saved where what its need made is made anew under it", FILES, async (project) => {
+  project.write({ "../then": 'case "$PWD" in */app) echo other > made; esac' });
+  const { stderr } = await cachedRun(project, ALL);
+  assert.match(stderr, /app#build is not cached, because in its need gen, made changed while it ran/);
+}, ONE_RUNTIME);

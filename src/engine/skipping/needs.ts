@@ -43,7 +43,11 @@ export async function changedUnderNeeds(
     const before = await keyOfNeed(need, session);
     if ("doubt" in before) return `a file of its need ${nameOf(need, node)} changed`;
     const after = await takeFingerprint(need, before.plan, session.files, before);
-    const change = changedInput(before, after, () => rebase(outputs(), node.at.cwd, need.at.cwd));
+    const ownOutputs = () => rebase(outputs(), node.at.cwd, need.at.cwd);
+    const made = before.outputs && session.files.read(after.listing.outputs(), need.at.cwd, before.outputs);
+    const remade = made?.differenceFrom(before.outputs!) &&
+      without(made, ownOutputs()).differenceFrom(without(before.outputs!, ownOutputs()));
+    const change = changedInput(before, after, ownOutputs) ?? remade;
     if (change) return `in its need ${nameOf(need, node)}, ${change}`;
     if (!isCached(need.task)) { for (const further of need.needs()) pending.add(further); }
   }
