@@ -91,3 +91,21 @@ for (const name of ["cached", "fresh"]) {
     }, ONE_RUNTIME);
   }
 }
+
+e2e("a task is not saved where another run has built its need again under it", {
+  "package.json": {
+    xrun: {
+      tasks: {
+        lib: { cache: true, inputs: ["package.json"], inputEnv: ["M"], outputs: ["lib"], task: "echo $M > lib" },
+        app: { cache: true, inputs: ["package.json"], needs: ["lib"], outputs: ["app"], task: `${PAUSE}; cp lib app` },
+      },
+    },
+  },
+}, async (project) => {
+  const run = await startPaused(project, "app", "prod");
+  await succeeds(project, "lib", DEV);
+  await openGate(project, "../prod");
+  assert.match((await run.ended()).stderr, /app is not cached, because in its need lib, lib changed while it ran/);
+  await misses(project, "app", { app: "" }, PROD);
+  assert.equal(project.read("app"), "prod\n");
+}, { ...ONE_RUNTIME, ignore: WINDOWS });

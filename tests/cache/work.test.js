@@ -8,9 +8,9 @@ import { ONE_RUNTIME, succeeds } from "../support/tasks.js";
 
 /** The most for each task, which has three sources and makes three files. `gitStarts` is for the whole run. */
 const LIMITS = {
-  cached: { fileCalls: 0, hashers: 11, gitStarts: 2 },
-  restored: { fileCalls: 0, hashers: 15, gitStarts: 2 },
-  fresh: { fileCalls: 0, hashers: 11, gitStarts: 0 },
+  cached: { fileCalls: 38, hashers: 10, gitStarts: 2 },
+  restored: { fileCalls: 74, hashers: 15, gitStarts: 2 },
+  fresh: { fileCalls: 29, hashers: 7, gitStarts: 0 },
 };
 const PACKAGES = 8;
 
