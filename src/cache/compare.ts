@@ -73,14 +73,13 @@ async function refuseLostWork({ path }: Item, outputs: Outputs): Promise<void> {
 /** The extra files that may be deleted, and what stands in the way of another kind of thing. */
 async function findUnwanted(wanted: Item[], extra: string[], outputs: Outputs): Promise<string[]> {
   const { snapshot } = outputs;
-  const isFolder = (file: string) => kindOf(snapshot.modeAt(snapshot.indexOf(file))) === "folder";
   const deleted: string[] = [];
   const spared: string[] = [];
-  for (const file of extra) (await outputs.mayDelete(file, isFolder(file)) ? deleted : spared).push(file);
+  for (const file of extra) (await outputs.mayDelete(file, snapshot.isFolder(file)) ? deleted : spared).push(file);
   const holdsSpared = new Set(foldersAbove(spared));
 
   for (const { path, kind } of wanted) {
-    if (snapshot.indexOf(path) < 0 || isFolder(path) === (kind === "folder")) continue;
+    if (snapshot.indexOf(path) < 0 || snapshot.isFolder(path) === (kind === "folder")) continue;
     if (kind === "folder" ? !await outputs.mayDelete(path, false) : holdsSpared.has(path)) {
       const why = await outputs.isTracked(path) ? "git tracks it" : "the task did not write it";
       throw new Unusable(`${path} is in the way, and ${why}`);

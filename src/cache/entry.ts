@@ -19,8 +19,8 @@ export interface Entry extends Manifest {
 /** All that a hit needs of an entry whose outputs are in place. */
 export type Summary = Omit<Entry, "items">;
 
-export function headerFor(manifest: Uint8Array, version = VERSION): Uint8Array {
-  const line = [MAGIC, version, manifest.length, hashOf(manifest)].join(" ");
+export function headerFor(manifest: Uint8Array): Uint8Array {
+  const line = [MAGIC, VERSION, manifest.length, hashOf(manifest)].join(" ");
   return Buffer.from(`${line.padEnd(HEADER_BYTES - 1)}\n`);
 }
 

@@ -67,6 +67,8 @@ export class Outputs {
     const isOwn = (name: string, index: number) => {
       const earlier = before.indexOf(name, index);
       if (earlier >= 0 && before.hasStampAt(earlier, now.stamps, index)) return this.isOwn(name);
+      // `chmod -R` changes a stamp too.
+      if (earlier >= 0 && !this.isOwn(name) && before.isSameFileAt(earlier, now, index)) return false;
       // A folder has no time here, and some systems know only the second, or every other one.
       const changedAt = now.changeTimeAt(index) || Date.now();
       return changedAt + (changedAt % 1000 === 0 ? 2000 : 0) >= ranSince;
@@ -82,6 +84,10 @@ export class Outputs {
     const isExact = made.length === 0 && items.length === this.snapshot.names.length;
     this.sameAs = isExact ? summary : undefined;
     this.snapshot.hasNews ||= isExact;
+  }
+
+  disown(): void {
+    this.#foreign = new Set(this.snapshot.names);
   }
 
   async mayDelete(file: string, isFolder: boolean): Promise<boolean> {

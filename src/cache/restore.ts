@@ -3,7 +3,6 @@ import fs from "node:fs";
 import path from "node:path";
 import { isWindows } from "../host/mod.ts";
 import { takeStamps } from "../project/files/files.ts";
-import { kindOf } from "../project/files/snapshot.ts";
 import { entryAt, withLinksResolved } from "../project/paths.ts";
 import { codeOf } from "../tasks/errors.ts";
 import { removeQuietly, withFile } from "./bytes.ts";
@@ -39,7 +38,7 @@ export async function restore(
     }
     outputs.target.signal?.throwIfAborted();
     // Nothing waits from here on, so neither a signal nor another task comes in between.
-    outputs.files.noteRestore([...unwanted, ...wanted.map((item) => item.path)]);
+    outputs.files.epoch.noteRestore([...unwanted, ...wanted.map((item) => item.path)]);
     const deleted = unwanted.toReversed().filter((file) => remove(outputs.absolute(file)));
     place(stage, wanted, outputs);
     setModes(entry.items, outputs);
@@ -51,10 +50,9 @@ export async function restore(
 }
 
 function prepare({ places, tops }: Stage, wanted: Item[], { snapshot }: Outputs, store: LocalStore): void {
-  const isFolderNow = (file: string) => kindOf(snapshot.modeAt(snapshot.indexOf(file))) === "folder";
   let prefix: string | undefined;
   for (const { kind, path } of wanted) {
-    if (kind === "link" || (kind === "folder" && isFolderNow(path))) continue;
+    if (kind === "link" || (kind === "folder" && snapshot.isFolder(path))) continue;
     const parent = parentOf(path);
     const folder = places.get(parent);
     const place = folder

@@ -109,3 +109,17 @@ e2e("a task is not saved where another run has built its need again under it", {
   await misses(project, "app", { app: "" }, PROD);
   assert.equal(project.read("app"), "prod\n");
 }, { ...ONE_RUNTIME, ignore: WINDOWS });
+
+e2e("outputs that are still right are no hit while another run is about to change them", {
+  "package.json": {
+    xrun: { tasks: { lib: { cache: true, inputEnv: ["M"], outputs: ["lib"], task: `${PAUSE}; echo $M > lib` } } },
+  },
+}, async (project) => {
+  await succeeds(project, "lib", PROD);
+  const owner = await startPaused(project, "lib", "dev");
+  const waiter = project.start("lib", PROD);
+  await waiter.waitFor("waits for another run");
+  await openGate(project, "../dev");
+  await Promise.all([owner.ended(), waiter.ended()]);
+  assert.equal(project.read("lib"), "prod\n");
+}, { ...ONE_RUNTIME, ignore: WINDOWS });

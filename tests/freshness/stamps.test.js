@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import assert from "node:assert/strict";
-import { Files } from "../../src/project/files/files.ts";
+import { Epoch, Files } from "../../src/project/files/files.ts";
 
 function withFileOfAge(age, work) {
   const folder = fs.mkdtempSync(path.join(tmpdir(), "xrun-test-"));
@@ -21,7 +21,7 @@ function withFileOfAge(age, work) {
 
 /** Within one run, and in the next. */
 function isReadAgain(folder) {
-  const newFiles = () => new Files(folder, path.join(folder, "cache"), () => undefined);
+  const newFiles = () => new Files(folder, path.join(folder, "cache"), new Epoch(() => undefined));
   const files = newFiles();
   const earlier = files.read(["file"], folder);
   earlier.hashes[0] = "old";

@@ -3,7 +3,7 @@ import process from "node:process";
 import { Cache } from "../../src/cache/mod.ts";
 import { DEFAULT_MODES, parseCacheModes } from "../../src/cache/modes.ts";
 import { Outputs } from "../../src/cache/outputs.ts";
-import { Files } from "../../src/project/files/files.ts";
+import { Epoch, Files } from "../../src/project/files/files.ts";
 import { restoreFrom } from "./cache-use.js";
 
 /** Each action is `[method, key]`. */
@@ -17,7 +17,7 @@ async function runJob({ root, folder, env, modes = DEFAULT_MODES, actions }) {
     onProgress: (progress) => report.progress.push(progress),
   });
   const target = { label: "build", root, globs: [{ cwd: root, outputs: ["dist/**"] }] };
-  const newOutputs = () => new Outputs(target, new Files(root, folder, () => undefined));
+  const newOutputs = () => new Outputs(target, new Files(root, folder, new Epoch(() => undefined)));
   for (const [method, key] of actions) {
     if (method === "has") report.results.push((await cache.find(key, newOutputs(), true)).source ?? "miss");
     else if (method === "save") {

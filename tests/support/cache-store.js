@@ -5,11 +5,10 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { gzipSync } from "node:zlib";
 import tar from "tar-stream";
-import { headerFor } from "../../src/cache/entry.ts";
 import { Cache } from "../../src/cache/mod.ts";
 import { DEFAULT_MODES, parseCacheModes } from "../../src/cache/modes.ts";
 import { Outputs } from "../../src/cache/outputs.ts";
-import { Files } from "../../src/project/files/files.ts";
+import { Epoch, Files } from "../../src/project/files/files.ts";
 import { restoreFrom } from "./cache-use.js";
 import { WINDOWS } from "./runtimes.js";
 
@@ -67,7 +66,7 @@ export class Checkout {
   /** With nothing known of them from before. */
   outputs(signal) {
     const target = { label: "build", root: this.root, globs: [{ cwd: this.root, outputs: this.patterns }], signal };
-    return new Outputs(target, new Files(this.root, this.folder, () => undefined));
+    return new Outputs(target, new Files(this.root, this.folder, new Epoch(() => undefined)));
   }
 
   /** One run's use of the cache. */
@@ -140,5 +139,9 @@ export async function forgeEntry(items, { key = KEY, padding = 0 } = {}) {
   );
   const fields = { key, duration: 1, archiveBytes: archive.length, logBytes: 0, logHash: sha256(""), items: listed };
   const manifest = Buffer.from(JSON.stringify(fields));
-  return Buffer.concat([headerFor(manifest, 1), archive, manifest]);
+  return Buffer.concat([
+    Buffer.from(`${`xrun-cache 1 ${manifest.length} ${sha256(manifest)}`.padEnd(127)}\n`),
+    archive,
+    manifest,
+  ]);
 }

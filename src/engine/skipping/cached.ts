@@ -21,6 +21,7 @@ import { emptyInputs, noteSeen, takeFingerprint } from "./fingerprint.ts";
 import { keyOf, planForKey, recordOf, remember, sharedFilesOf } from "./key.ts";
 import { fetchCalls, saveCalls } from "./known-calls.ts";
 import type { Lock } from "./lock.ts";
+import type { Entry } from "./log.ts";
 import { keysOfNeeds } from "./needs.ts";
 import { type Key, labelOf, type Node, nodeOf } from "./node.ts";
 import { type Keeper, LOCK_LOST, ownership, runLocked, tryToSkip } from "./policy.ts";
@@ -50,6 +51,8 @@ export class CachedTask implements Keeper {
   readonly #cache: Cache;
   readonly #claim: Claim | undefined;
   #last: TaskRecord | undefined;
+  /** What the Log said of its outputs. */
+  #entry: Entry | undefined;
   #outputs: Outputs | undefined;
   #found: Found | Miss | undefined;
 
@@ -70,6 +73,7 @@ export class CachedTask implements Keeper {
     if (this.#cache.isOff) return { obstacle: "--cache turns the cache off" };
     if (this.#claim?.rival) return { obstacle: "its outputs are another task's too" };
 
+    const entry = this.#entry = this.session.entryOf(this.names.entry);
     const last = this.#last = recordIn(this.session.entryOf(this.names.key), node.at.cwd);
     const plan = await planForKey(node.task, node);
     const fingerprint = await takeFingerprint(node, plan, files, {
@@ -87,7 +91,7 @@ export class CachedTask implements Keeper {
 
     this.#found = await this.#find(key);
     if (!this.#found.source && (plan.isOpen || key.calls)) await this.#findByOtherCalls(key);
-    return { now: () => recordOf(key), last, entry: this.#found };
+    return { now: () => recordOf(key), last, entry: this.#found, isBegun: (entry?.state ?? "done") !== "done" };
   }
 
   async skip(scope: Scope): Promise<boolean> {
@@ -103,7 +107,7 @@ export class CachedTask implements Keeper {
     this.#node.key = Promise.resolve(key);
     noteSeen(this.#node, key, true);
     remember(key, this.names.key, this.#last, this.session);
-    this.#noteOutputs(this.#outputs!);
+    this.#noteOutputs(this.#outputs!, !found.isInPlace || (this.#entry?.state ?? "done") !== "done");
     if (!this.#node.task.keySources) this.#warnOfNoOutputs(this.#outputs!, scope);
     if (this.#node.task.name) Object.assign(scope.output.activity!, { status: "fresh", restoredFrom: found.source });
     await replay(hit, scope);
@@ -123,16 +127,17 @@ export class CachedTask implements Keeper {
     try {
       const ran = await runForCache(this.#node, key, session, scope, next, canWrite ? log : undefined);
       const isAlone = isOurs();
-      // What two runs wrote at once is known to be the work of neither.
-      const { outputs, trouble } = lookAfterRun(ran.key ?? key, isAlone && !this.#claim?.isShared);
+      // A file counts as the task's only if an entry keeps it too, since a person may have added it during the run.
+      const isKept = ran.key !== undefined && canWrite;
+      const { outputs, trouble } = lookAfterRun(ran.key ?? key, isKept && isAlone && !this.#claim?.isShared);
       const doubt = ran.doubt ?? (ran.key && (isAlone ? trouble : LOCK_LOST));
       if (doubt && canWrite) notify(scope, doubt === trouble ? "warn" : "info", `is not cached, because ${doubt}`);
       if (ran.key && !doubt) {
         this.#warnOfNoOutputs(outputs, scope);
-        if (canWrite) await this.#save(ran.key, { outputs, log, duration: ran.duration! });
+        if (canWrite && !await this.#save(ran.key, { outputs, log, duration: ran.duration! })) outputs.disown();
         this.#node.key = Promise.resolve(ran.key);
       }
-      this.#noteOutputs(outputs);
+      this.#noteOutputs(outputs, isAlone);
       return ran.outcome;
     } finally {
       log.discard();
@@ -172,10 +177,11 @@ export class CachedTask implements Keeper {
     return keyOf({ ...key, ...fingerprint });
   }
 
-  async #save(key: Key, result: Result): Promise<void> {
-    if (!await this.#cache.save(key.hash, result)) return;
+  async #save(key: Key, result: Result): Promise<boolean> {
+    if (!await this.#cache.save(key.hash, result)) return false;
     if (key.calls) await saveCalls((await this.#withCalls(key, undefined)).hash, key.calls, this.#node, this.session);
     remember(key, this.names.key, undefined, this.session);
+    return true;
   }
 
   /** Its own, and those of the tasks that it calls. */
@@ -193,13 +199,14 @@ export class CachedTask implements Keeper {
     return stored ? { ...stored, snapshot: Snapshot.fromStored(stored.snapshot) } : undefined;
   }
 
-  #noteOutputs(outputs: Outputs): void {
+  #noteOutputs(outputs: Outputs, holdsLock: boolean): void {
     const { session, names } = this;
     const { snapshot } = outputs;
-    if (snapshot.hasNews) session.note(names.entry, outputs.onDisk);
+    if (holdsLock) session.note(names.entry, outputs.onDisk);
+    else if (snapshot.hasNews) session.note(names.entry, outputs.onDisk, { seen: this.#entry });
     const entry = session.log.get(names.entry);
     this.#node.changedOutput = () => {
-      if (session.entryOf(names.entry) === entry) return undefined;
+      if (entry?.state === "done" && session.entryOf(names.entry) === entry) return undefined;
       return takeStamps(snapshot.names, outputs.target.root, undefined, false).writeSince(snapshot);
     };
   }

@@ -14,6 +14,8 @@ export interface Facts {
   isLogDamaged?: boolean;
   /** For a cached task: what the cache has under its key. */
   entry?: Pick<Found, "source" | "isInPlace"> | Miss;
+  /** Another run has begun to write its outputs, and may not have ended. */
+  isBegun?: boolean;
   /** For any other: a mistake in its globs, as far as its files show one. */
   slip?: string;
 }

@@ -73,9 +73,11 @@ function hashesByName(snapshots: Snapshot[]): Map<string, string> {
 /** The files that count in the keys of many tasks. */
 export async function sharedFilesOf({ task, at }: Plan, files: Files): Promise<Snapshot[]> {
   const root = workspaceRootOf(at.project);
-  const shared = [files.once(`locks ${root}`, () => files.read(lockFilesFor(root), root), /lock|shrinkwrap/)];
+  const shared = [files.epoch.once(`locks ${root}`, () => files.read(lockFilesFor(root), root), /lock|shrinkwrap/)];
   for (const source of task.keySources?.files ?? []) {
-    if (isShared(source, at.project)) shared.push(await files.once(source, () => readSource(source, root, files)));
+    if (isShared(source, at.project)) {
+      shared.push(await files.epoch.once(source, () => readSource(source, root, files)));
+    }
   }
   return shared;
 }

@@ -104,7 +104,9 @@ function editedByDeclaration(task: TaskFiles, inputs: string[], outputs: Set<str
   const both = inputs.filter((file) => outputs.has(file));
   if (both.length === 0) return [];
   const eachWritten = eachGlob(task.outputs, task);
-  return eachGlob(task.inputs, task).flatMap((read) => {
+  // Most globs that are many name one file each.
+  const isBoth = new Set(both);
+  const wider = eachGlob(task.inputs.filter((glob) => !isBoth.has(glob)), task).flatMap((read) => {
     const matched = both.filter((file) => read.matches(file));
     if (!inputs.some((file) => !outputs.has(file) && read.matches(file))) return matched;
     const alongside = eachWritten.filter((written) =>
@@ -112,6 +114,7 @@ function editedByDeclaration(task: TaskFiles, inputs: string[], outputs: Set<str
     );
     return matched.filter((file) => alongside.some((written) => written.matches(file)));
   });
+  return [...task.inputs.filter((glob) => isBoth.has(glob)), ...wider];
 }
 
 /**
@@ -127,7 +130,6 @@ async function editedByGit(task: TaskFiles, defaults: string[], outputs: Set<str
     if (["tracked", "unknown"].includes(await tree.statusOf(path.resolve(task.cwd, file)))) tracked.push(file);
   }
   if (tracked.length === 0) return [];
-  // Most globs that are many name one file each.
   const named = new Set(task.outputs);
   const wider = eachGlob(task.outputs.filter((glob) => !outputs.has(glob)), task);
   const edited = wider.filter((written) => tracked.some((file) => written.matches(file)));

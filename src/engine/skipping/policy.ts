@@ -36,9 +36,10 @@ export async function tryToSkip(keeper: Keeper, scope: Scope): Promise<boolean> 
   let lock: Lock | undefined;
   try {
     while (true) {
-      const { action } = decide(await factsOf(keeper));
+      const facts = await factsOf(keeper);
+      const { action } = decide(facts);
       if (action === "run") return false;
-      if (action === "restore" && !lock) {
+      if ((action === "restore" || facts.isBegun) && !lock) {
         lock = await takeLock(keeper, { ...scope, slots: undefined }).catch(() => undefined);
         if (!lock) return false;
         if (lock.followsAnother) continue;
@@ -83,7 +84,7 @@ async function takeLock({ session: { log, files }, names }: Keeper, scope: Scope
   if (!lock) return undefined;
   log.catchUp();
   lock.followsAnother ||= lastWord() !== before;
-  if (lock.followsAnother) files.endEpoch();
+  if (lock.followsAnother) files.epoch.end();
   return lock;
 }
 

@@ -6,13 +6,12 @@ import { NO_INPUT } from "../policies/input.ts";
 import type { Scope } from "../scope.ts";
 import { CachedTask } from "./cached.ts";
 import { decide, type Decision } from "./decide.ts";
-import { workspaceRootOf } from "./dependencies.ts";
 import { recordOf } from "./key.ts";
 import type { Doubt, Key, Node } from "./node.ts";
 import { factsOf } from "./policy.ts";
 import { RecordedTask } from "./recorded.ts";
 import type { TaskRecord } from "./records.ts";
-import { openSession, type Session } from "./session.ts";
+import { type Session, Sessions } from "./session.ts";
 
 export interface Prediction {
   decision: Decision;
@@ -22,12 +21,8 @@ export interface Prediction {
 
 /** `root` is the scope that `plan`, the outline of a whole run, was made in. */
 export async function predict(plan: Outline, root: Scope): Promise<Map<Outline, Prediction>> {
-  const sessions = new Map<string, Promise<Session>>();
-  const sessionFor = ({ project }: Outline) => {
-    const folder = workspaceRootOf(project);
-    if (!sessions.has(folder)) sessions.set(folder, openSession(project, { ...root, env: plan.env }));
-    return sessions.get(folder)!;
-  };
+  const sessions = new Sessions(root.run);
+  const top = { ...root, env: plan.env };
   const nodes = new Map<Outline, Node>();
   const nodeFor = (outline: Outline): Node => {
     if (!nodes.has(outline)) nodes.set(outline, toNode(outline, nodeFor));
@@ -36,9 +31,9 @@ export async function predict(plan: Outline, root: Scope): Promise<Map<Outline, 
 
   const skippable = nodesOf(plan).filter((outline) => !outline.sameAs && canBeSkipped(outline));
   // Each task finds the keys of its needs under way by the time that it asks for them.
-  const predictions = skippable.map((outline) => predictOne(nodeFor(outline), sessionFor(outline)));
+  const predictions = skippable.map((outline) => predictOne(nodeFor(outline), sessions.of(outline.project, top)));
   const answers = await Promise.all(predictions);
-  for (const session of sessions.values()) await (await session).close();
+  await sessions.close();
   return new Map(skippable.map((outline, index) => [outline, answers[index]]));
 }
 

@@ -1,7 +1,7 @@
 // What the tasks of one workspace share for a run, or for one round of a watch: Files, the Log, and the cache.
 import path from "node:path";
 import type { Cache } from "../../cache/mod.ts";
-import { Files } from "../../project/files/files.ts";
+import { Epoch, Files } from "../../project/files/files.ts";
 import type { GlobList } from "../../project/globs/overlap.ts";
 import { findWorkspaceRoot } from "../../project/workspace/root.ts";
 import { formatDuration } from "../../tasks/duration.ts";
@@ -23,25 +23,40 @@ export interface Claim extends GlobList {
   isShared?: boolean;
 }
 
-const sessionsByRound = new WeakMap<object, Map<string, Promise<Session>>>();
+const sessionsByRound = new WeakMap<object, Sessions>();
 
 export function sessionOf({ runner: { graph }, project }: Scope): Promise<Session> {
-  const sessions = sessionsByRound.get(graph.round) ?? new Map<string, Promise<Session>>();
-  sessionsByRound.set(graph.round, sessions);
-  const root = workspaceRootOf(project);
-  if (!sessions.has(root)) {
-    const opening = openSession(project, graph.top);
-    sessions.set(root, opening);
-    graph.round.enders.push(async () => (await opening).close());
+  if (!sessionsByRound.has(graph.round)) {
+    const sessions = new Sessions(graph.top.run);
+    sessionsByRound.set(graph.round, sessions);
+    graph.round.enders.push(() => sessions.close());
   }
-  return sessions.get(root)!;
+  return sessionsByRound.get(graph.round)!.of(project, graph.top);
 }
 
-/** A member's tasks are in its workspace's Log, also where a program has opened that member alone. */
-export async function openSession(project: ProjectTasks, top: Scope): Promise<Session> {
-  const root = workspaceRootOf(project);
-  const logRoot = project.membership ? root : await findWorkspaceRoot(root).catch(() => undefined);
-  return new Session(root, logRoot ?? root, top);
+/** A script may call a runner in a project of another workspace. */
+export class Sessions {
+  readonly #byRoot = new Map<string, Promise<Session>>();
+  readonly #epoch: Epoch;
+
+  constructor({ writers }: Scope["run"]) {
+    this.#epoch = new Epoch(() => writers.begun === writers.ended ? writers.ended : undefined);
+  }
+
+  of(project: ProjectTasks, top: Scope): Promise<Session> {
+    const root = workspaceRootOf(project);
+    const open = async () => {
+      // A member's tasks are in its workspace's Log, also where a program has opened that member alone.
+      const logRoot = project.membership ? root : await findWorkspaceRoot(root).catch(() => undefined);
+      return new Session(new Files(root, cacheFolderOf(root, top.run.options), this.#epoch), logRoot ?? root, top);
+    };
+    if (!this.#byRoot.has(root)) this.#byRoot.set(root, open());
+    return this.#byRoot.get(root)!;
+  }
+
+  async close(): Promise<void> {
+    for (const session of this.#byRoot.values()) await (await session).close();
+  }
 }
 
 export function cacheFolderOf(root: string, { cache }: RunOptions): string {
@@ -61,10 +76,8 @@ export class Session {
   readonly claims: Map<string, Claim[]> = new Map();
   readonly totals = { hits: 0, remoteHits: 0, misses: 0, timeSaved: 0 };
 
-  constructor(root: string, logRoot: string, top: Scope) {
-    const { writers, options } = top.run;
-    const epochs = () => writers.begun === writers.ended ? writers.ended : undefined;
-    this.files = new Files(root, cacheFolderOf(root, options), epochs);
+  constructor(files: Files, logRoot: string, top: Scope) {
+    this.files = files;
     this.log = new Log(path.join(logRoot, ".xrun"));
     this.logRoot = logRoot;
     this.top = top;
@@ -72,14 +85,15 @@ export class Session {
 
   /** The Log's last word on a task, as of this epoch. */
   entryOf(name: string): Entry | undefined {
-    this.files.once("log", () => this.log.catchUp(), /\.xrun/);
+    this.files.epoch.once(this.log, () => this.log.catchUp(), /\.xrun/);
     return this.log.get(name);
   }
 
-  /** For what only saves time or explains, and so may be lost. */
-  note(name: string, record: object): void {
+  /** For what only saves time or explains, and so may be lost. A run with no lock says which entry it has seen. */
+  note(name: string, record: object, unlocked?: { seen: Entry | undefined }): void {
     try {
-      this.log.succeed(name, record);
+      if (unlocked) this.log.refresh(name, unlocked.seen, record);
+      else this.log.succeed(name, record);
     } catch {
       // The files are read again next time.
     }

@@ -58,7 +58,7 @@ export async function runTraced(
     const isWhole = outcome.status === "ok" && !scope.signal.aborted && scope.run.killed === killed;
     if (!isWhole) return { outcome };
 
-    files.endEpoch();
+    files.epoch.end();
     const calls = beyondPlan(gathered.dependencies, plan);
     const after = await takeFingerprint(node, plan, files, { calls, inputs: before.inputs, env });
     const change = changedInput(before, after) ?? changedDefinition(before, after, startedAt) ??
@@ -88,7 +88,7 @@ export function beyondPlan(calls: Dependencies, plan: Plan): Dependencies | unde
   return isEmpty(beyond) ? undefined : beyond;
 }
 
-/** An input that was written counts even if it holds the same again. A folder that a tool leaves empty does not. */
+/** An input that was written counts even if it holds the same again. An empty folder that a tool makes does not. */
 export function changedInput(
   before: Fingerprint,
   after: Fingerprint,
@@ -96,8 +96,9 @@ export function changedInput(
 ): string | undefined {
   if (!after.inputs.writeSince(before.inputs)) return undefined;
   const written = new Set([...before.listing.edited, ...after.listing.outputs(), ...outputsOfOthers()]);
+  const isNewFolder = (file: string) => isEmptyFolder(file) && before.inputs.indexOf(file) < 0;
   const [earlier, later] = [before, after].map(({ inputs, listing }) =>
-    only(inputs, listing.ownInputs.filter((file) => !written.has(file) && !isEmptyFolder(file)))
+    only(inputs, listing.ownInputs.filter((file) => !written.has(file) && !isNewFolder(file)))
   );
   return later.writeSince(earlier);
 }

@@ -13,29 +13,19 @@ import { hasLostName } from "./walk.ts";
 
 const MANY_FILES = 1000;
 
-/** The number of the present epoch, or nothing while something runs that may write. */
-export type Epochs = () => number | undefined;
-
-export class Files {
-  /** The folder of the project or the workspace. */
-  readonly root: string;
-  /** It is never listed. */
-  readonly cacheFolder: string;
-  readonly #epochs: Epochs;
-  #epoch: number | undefined;
+/** The answers of the present epoch. All the workspaces of a run share it, since each may read the others' files. */
+export class Epoch {
+  readonly #number: () => number | undefined;
+  #last: number | undefined;
   readonly #answers = new Map<string | object, { answer: unknown; restsOn?: RegExp }>();
-  /** Where each file that was read in this run is, by its absolute path. */
-  readonly #hashed = new Map<string, { snapshot: Snapshot; index: number }>();
-  #workTree: Promise<WorkTree> | undefined;
 
-  constructor(root: string, cacheFolder: string, epochs: Epochs) {
-    this.root = root;
-    this.cacheFolder = cacheFolder;
-    this.#epochs = epochs;
+  /** `number` changes whenever something may have written, and gives nothing while that runs. */
+  constructor(number: () => number | undefined) {
+    this.#number = number;
   }
 
-  /** For a wait for another process, which `epochs` does not know of. */
-  endEpoch(): void {
+  /** For a wait for another process, which the number does not tell of. */
+  end(): void {
     this.#answers.clear();
   }
 
@@ -48,35 +38,55 @@ export class Files {
 
   /** The answer to a question about the disk, which is worked out once an epoch. */
   once<T>(question: string | object, find: () => T, restsOn?: RegExp): T {
-    const epoch = this.#epochs();
-    if (epoch === undefined) return find();
-    if (epoch !== this.#epoch) this.endEpoch();
-    this.#epoch = epoch;
+    const number = this.#number();
+    if (number === undefined) return find();
+    if (number !== this.#last) this.end();
+    this.#last = number;
     if (!this.#answers.has(question)) this.#answers.set(question, { answer: find(), restsOn });
     return this.#answers.get(question)!.answer as T;
+  }
+}
+
+export class Files {
+  /** The folder of the project or the workspace. */
+  readonly root: string;
+  /** It is never listed. */
+  readonly cacheFolder: string;
+  readonly epoch: Epoch;
+  /** Where each file that was read in this run is, by its absolute path. */
+  readonly #hashed = new Map<string, { snapshot: Snapshot; index: number }>();
+  #workTree: Promise<WorkTree> | undefined;
+
+  constructor(root: string, cacheFolder: string, epoch: Epoch) {
+    this.root = root;
+    this.cacheFolder = cacheFolder;
+    this.epoch = epoch;
   }
 
   /** The files, links and empty folders that match, sorted. */
   find(patterns: string[], cwd: string, isTurbo = false): string[] {
     if (patterns.length === 0) return [];
-    return this.once(JSON.stringify([cwd, patterns, isTurbo]), () => fileGlobs(patterns, cwd, isTurbo).find("inputs"));
+    return this.epoch.once(
+      JSON.stringify([cwd, patterns, isTurbo]),
+      () => fileGlobs(patterns, cwd, isTurbo).find("inputs"),
+    );
   }
 
   async workTree(): Promise<WorkTree> {
     this.#workTree ??= import("../git/work-tree.ts").then(({ WorkTree }) => new WorkTree(this.root, this.cacheFolder));
     const tree = await this.#workTree;
-    this.once("rules", () => tree.lookAgain(), /\.gitignore$/);
+    this.epoch.once(tree, () => tree.lookAgain(), /\.gitignore$/);
     return tree;
   }
 
   /** The same as `find`, for all in the folder that git does not ignore. */
   notIgnored(folder: string): Promise<string[]> {
-    return this.once(folder, async () => (await this.workTree()).list(folder));
+    return this.epoch.once(`${this.root}\0${folder}`, async () => (await this.workTree()).list(folder));
   }
 
   /** With every hash. One list of names is for one `cwd`. `earlier` spares reading the files that have kept their stamps. */
   read(names: string[], cwd: string, earlier?: Snapshot): Snapshot {
-    return this.once(names, () => {
+    return this.epoch.once(names, () => {
       const snapshot = takeStamps(names, cwd, earlier, true);
       const { hashes } = snapshot;
       for (let index = hashes.indexOf(""); index >= 0; index = hashes.indexOf("", index)) {

@@ -108,6 +108,17 @@ export class Snapshot {
       own[a + 3] === stamps[b + 3] && own[a + 4] === stamps[b + 4];
   }
 
+  /** By its size, its modification time and its inode. */
+  isSameFileAt(index: number, other: Snapshot, otherIndex: number): boolean {
+    return [0, 1, 3].every((at) =>
+      this.stamps[index * STAMP_LENGTH + at] === other.stamps[otherIndex * STAMP_LENGTH + at]
+    );
+  }
+
+  isFolder(name: string): boolean {
+    return kindOf(this.modeAt(this.indexOf(name))) === "folder";
+  }
+
   /** Itself, where all are kept. */
   filter(keeps: (name: string) => boolean): Snapshot {
     const kept = this.names.flatMap((name, index) => keeps(name) ? index : []);

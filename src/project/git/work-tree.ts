@@ -2,9 +2,10 @@
 // time, so that a file which a task has just made is seen. Without git, the .gitignore files decide alone.
 import type { Dirent } from "node:fs";
 import path from "node:path";
+import { startEnv } from "../../host/mod.ts";
 import { ancestors } from "../../process/search-path.ts";
 import { type Filter, walk } from "../files/walk.ts";
-import { isInside, statOf } from "../paths.ts";
+import { isInside, locationOf, statOf } from "../paths.ts";
 import { FolderRules } from "./folder-rules.ts";
 import { Repository } from "./repository.ts";
 
@@ -47,11 +48,13 @@ export class WorkTree {
   }
 
   /** The path need not exist. */
-  statusOf(file: string, isFolder = false): Promise<GitStatus> {
+  statusOf(given: string, isFolder = false): Promise<GitStatus> {
+    // git knows a file by where it really is.
+    const file = locationOf(given);
     return this.#withAnswers(() => {
       const rules = this.#rulesIn(path.dirname(file));
       const name = path.basename(file);
-      if (!rules.repository) return "no repository";
+      if (!rules.repository) return startEnv.GIT_DIR ? "unknown" : "no repository";
       if (rules.repository.state !== "answered") return "unknown";
       if (rules.tracks(name)) return "tracked";
       return rules.ignores(name, isFolder) ? "ignored" : "untracked";
