@@ -30,6 +30,8 @@ interface Walk {
   /** Also opens scripts, and the runners that they call. */
   deep: boolean;
   inline?: Inliner;
+  /** A run keeps its outline to the end, and has no use for them. */
+  keepsPositions?: boolean;
   /** The calls that the walk is inside of. */
   entered: Set<string>;
   /** A step has been passed that may set variables. */

@@ -19,7 +19,9 @@ const LARGE_GRAPH = 300;
 
 /** Throws at the first unknown name, cycle or bad option. */
 export function outline(step: Step, scope: Scope, deep = false): Promise<Outline> {
-  return visit(step, positionOf(scope, deep));
+  const at = positionOf(scope, deep);
+  at.walk.keepsPositions = true;
+  return visit(step, at);
 }
 
 /** `scope` is already the runner's own. */
@@ -195,7 +197,7 @@ async function visitTask(given: Task, input: TaskInput | undefined, outer: Posit
     closings.unshift([closingOf(task, layer), at]);
   }
   node.input = input;
-  node.position = around ? { ...at, activeHooks: outer.activeHooks } : at;
+  if (at.walk.keepsPositions) node.position = around ? { ...at, activeHooks: outer.activeHooks } : at;
   node.cwd = at.cwd;
   node.env = at.env;
   node.children.push(await visit(task.body, at));

@@ -6,7 +6,6 @@ import { runtime } from "./mod.ts";
 /** Fewer do not repay opening their folder. */
 const WORTH_A_FOLDER = 8;
 const AT_SYMLINK_NOFOLLOW = 0x100;
-const STATX_BASIC_STATS = 0x7ff;
 /** The type, the mode, both times, the inode and the size. */
 const NEEDED = 0x3c3;
 const HIGH = 2 ** 32;
@@ -31,9 +30,14 @@ export function stampInBulk(folder: string, names: string[], stamps: Float64Arra
   if (!statx || fd === undefined) return;
   paths = Buffer.from(`${names.join("\0")}\0`);
   const address = Bun.FFI.ptr(paths);
-  for (let at = 0, offset = 0; at < stamps.length; at += 5, offset = paths.indexOf(0, offset) + 1) {
-    if (statx(fd, address + offset, AT_SYMLINK_NOFOLLOW, STATX_BASIC_STATS, result) !== 0) continue;
-    if ((result[0] & NEEDED) !== NEEDED) continue;
+  let offset = 0;
+  for (let index = 0; index < names.length; index++) {
+    const failed = statx(fd, address + offset, AT_SYMLINK_NOFOLLOW, NEEDED, result) !== 0;
+    // A name has at least as many bytes as characters.
+    offset += names[index].length;
+    while (paths[offset++] !== 0);
+    if (failed || (result[0] & NEEDED) !== NEEDED) continue;
+    const at = index * 5;
     stamps[at] = result[10] + result[11] * HIGH;
     stamps[at + 1] = (result[28] + (result[29] | 0) * HIGH) * 1000 + result[30] / 1e6;
     stamps[at + 2] = (result[24] + (result[25] | 0) * HIGH) * 1000 + result[26] / 1e6;

@@ -81,7 +81,7 @@ function withoutCache(found: string[], cwd: string, { cacheFolder }: Files): str
 
 /** Turborepo sees no empty folder. Nor is one an input that only waits for the task's outputs. */
 function withoutIdleFolders(inputs: string[], { cwd, outputs, isTurbo }: TaskFiles): string[] {
-  if (!inputs.some(isEmptyFolder)) return inputs;
+  if ((!isTurbo && outputs.length === 0) || !inputs.some(isEmptyFolder)) return inputs;
   const written = fileGlobs(outputs, cwd, isTurbo);
   return inputs.filter((file) => !isEmptyFolder(file) || !(isTurbo || written.reaches(path.resolve(cwd, file))));
 }

@@ -2,7 +2,7 @@
 // Runs only append to it, and none ever waits for another.
 import fs from "node:fs";
 import path from "node:path";
-import { hashText } from "../../project/files/files.ts";
+import { createSha256 } from "../../host/sha256.ts";
 import { statOf } from "../../project/paths.ts";
 import { codeOf } from "../../tasks/errors.ts";
 
@@ -161,7 +161,7 @@ export class Log {
       const tail = buffer.subarray(0, fs.readSync(fd, buffer, 0, buffer.length, this.#bytesRead));
       let start = 0;
       for (let end = tail.indexOf(NEWLINE); end >= 0; end = tail.indexOf(NEWLINE, start)) {
-        this.#read(tail.toString("utf8", start, end));
+        this.#read(tail.subarray(start, end));
         start = end + 1;
       }
       this.#bytesRead += start;
@@ -179,8 +179,9 @@ export class Log {
     this.isDamaged = false;
   }
 
-  #read(line: string): void {
-    if (line.startsWith(sumOf(line.slice(SUM_LENGTH + 1))) && LINE.test(line)) this.#apply(line);
+  #read(bytes: Buffer): void {
+    const line = bytes.toString();
+    if (line.startsWith(sumOf(bytes.subarray(SUM_LENGTH + 1))) && LINE.test(line)) this.#apply(line);
     else this.#noteDamage();
   }
 
@@ -210,8 +211,8 @@ function lineOf(text: string): string {
   return `${sumOf(versioned)} ${versioned}\n`;
 }
 
-function sumOf(text: string): string {
-  return hashText(text).slice(0, SUM_LENGTH);
+function sumOf(text: string | Uint8Array): string {
+  return createSha256().update(text).digest("base64url").slice(0, SUM_LENGTH);
 }
 
 /** A new file often gets the inode of one that was just deleted. */

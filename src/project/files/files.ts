@@ -88,10 +88,7 @@ export class Files {
   read(names: string[], cwd: string, earlier?: Snapshot): Snapshot {
     return this.epoch.once(names, () => {
       const snapshot = takeStamps(names, cwd, earlier, true);
-      const { hashes } = snapshot;
-      for (let index = hashes.indexOf(""); index >= 0; index = hashes.indexOf("", index)) {
-        this.hash(snapshot, index, cwd);
-      }
+      if (snapshot !== earlier) snapshot.names.forEach((_, index) => this.hash(snapshot, index, cwd));
       return snapshot;
     });
   }
@@ -135,18 +132,14 @@ export function takeStamps(names: string[], cwd: string, earlier: Snapshot | und
   const takenAt = Date.now();
   const stamps = new Float64Array(names.length * STAMP_LENGTH);
   stampInBulk(cwd, names, stamps);
-  const hashes: string[] = new Array(names.length);
   let gone: Set<string> | undefined;
-  let unchanged = 0;
   for (let index = 0; index < names.length; index++) {
     const name = names[index];
     const isStamped = isFileAt(stamps, index) && name[1] !== ".";
     if (!isStamped && !writeStamp(stamps, index * STAMP_LENGTH, name, cwd, follows)) (gone ??= new Set()).add(name);
-    const hash = earlier?.hashByStamp(name, stamps, index);
-    hashes[index] = hash ?? "";
-    if (hash !== undefined) unchanged++;
   }
-  if (unchanged === names.length && unchanged === earlier?.names.length) return earlier;
+  if (earlier?.isStillTrue(names, stamps)) return earlier;
+  const hashes = names.map((name, index) => earlier?.hashByStamp(name, stamps, index) ?? "");
   const snapshot = new Snapshot(names, hashes, stamps, takenAt);
   return gone ? snapshot.filter((name) => !gone.has(name)) : snapshot;
 }
@@ -157,14 +150,19 @@ function writeStamp(stamps: Float64Array, at: number, name: string, cwd: string,
   const own = entryAt(file);
   if (!own && hasLostName(file)) throw new Error(`the name of ${name} is not UTF-8, so it cannot be read`);
   if (!own) return false;
-  const target = follows && own.isSymbolicLink() ? statOf(file) : undefined;
+  const kind = kindOf(own.mode);
+  stamps[at + 4] = own.mode;
   // A folder's times change with all that is in it, whether or not that counts.
-  if (own.isDirectory()) stamps.set([0, 0, 0, 0, own.mode], at);
-  else if (!target?.isFile()) stamps.set([own.size, own.mtimeMs, own.ctimeMs, own.ino, own.mode], at);
-  else {stamps.set(
-      [target.size, target.mtimeMs, Math.max(target.ctimeMs, own.ctimeMs), target.ino + own.ino, own.mode],
-      at,
-    );}
+  if (kind === "folder") {
+    stamps.fill(0, at, at + 4);
+    return true;
+  }
+  const target = follows && kind === "link" ? statOf(file) : undefined;
+  const followed = target?.isFile() ? target : undefined;
+  stamps[at] = (followed ?? own).size;
+  stamps[at + 1] = (followed ?? own).mtimeMs;
+  stamps[at + 2] = followed ? Math.max(followed.ctimeMs, own.ctimeMs) : own.ctimeMs;
+  stamps[at + 3] = followed ? followed.ino + own.ino : own.ino;
   return true;
 }
 

@@ -29,20 +29,19 @@ export function isFileAt(stamps: Float64Array, index: number): boolean {
 }
 
 export class Snapshot {
-  /** Sorted paths, with `/`. */
-  readonly names: string[];
-  /** Empty for a file that has not been read. */
-  readonly hashes: string[];
   readonly stamps: Float64Array;
   /** No later than the first stamp was read. */
   readonly takenAt: number;
   /** It knows something that has not been stored. */
   hasNews = true;
+  /** Each stays the one text that it was stored as, until it is asked for. */
+  #names: string[] | string;
+  #hashes: string[] | string;
   #indexes: Map<string, number> | undefined;
 
-  constructor(names: string[], hashes: string[], stamps: Float64Array, takenAt: number) {
-    this.names = names;
-    this.hashes = hashes;
+  constructor(names: string[] | string, hashes: string[] | string, stamps: Float64Array, takenAt: number) {
+    this.#names = names;
+    this.#hashes = hashes;
     this.stamps = stamps;
     this.takenAt = takenAt;
   }
@@ -52,12 +51,21 @@ export class Snapshot {
   }
 
   static fromStored([takenAt, names, hashes, stamps]: StoredSnapshot): Snapshot {
-    const list = names === "" ? [] : names.split(BETWEEN_NAMES);
-    const numbers = new Float64Array(list.length * STAMP_LENGTH);
+    const numbers = new Float64Array(Buffer.byteLength(stamps, "base64") / Float64Array.BYTES_PER_ELEMENT);
     Buffer.from(numbers.buffer).write(stamps, "base64");
-    const snapshot = new Snapshot(list, names === "" ? [] : hashes.split(" "), numbers, takenAt);
+    const snapshot = names === "" ? Snapshot.empty() : new Snapshot(names, hashes, numbers, takenAt);
     snapshot.hasNews = false;
     return snapshot;
+  }
+
+  /** Sorted paths, with `/`. */
+  get names(): string[] {
+    return typeof this.#names === "string" ? this.#names = this.#names.split(BETWEEN_NAMES) : this.#names;
+  }
+
+  /** Empty for a file that has not been read. */
+  get hashes(): string[] {
+    return typeof this.#hashes === "string" ? this.#hashes = this.#hashes.split(" ") : this.#hashes;
   }
 
   toJSON(): StoredSnapshot {
@@ -66,6 +74,18 @@ export class Snapshot {
 
   stampsAsText(): string {
     return Buffer.from(this.stamps.buffer).toString("base64");
+  }
+
+  /** Whether it has just these files and stamps, and can vouch for all their hashes. */
+  isStillTrue(names: string[], stamps: Float64Array): boolean {
+    const own = this.stamps;
+    if (own.length !== stamps.length) return false;
+    for (let at = 0; at < own.length; at++) if (own[at] !== stamps[at]) return false;
+    for (let at = CHANGE_TIME; at < own.length; at += STAMP_LENGTH) if (!isSettled(own[at], this.takenAt)) return false;
+    const ownNames = typeof this.#names === "string" ? this.#names : this.#names.join(BETWEEN_NAMES);
+    if (ownNames !== names.join(BETWEEN_NAMES)) return false;
+    this.#names = names;
+    return true;
   }
 
   /** -1 where it has no such file. Two snapshots of the same files have them at the same places, hence `likely`. */
