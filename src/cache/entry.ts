@@ -1,6 +1,7 @@
 // An entry is one file: a header line, the archive, the log and the manifest. docs/cache-format.md has the details.
 import { closeSync, fstatSync, openSync } from "node:fs";
 import { statOf } from "../project/paths.ts";
+import { identityOf } from "../project/stamps.ts";
 import { hashOf, readSpan } from "./bytes.ts";
 import { MAX_MANIFEST_BYTES } from "./limits.ts";
 import { type Manifest, parseManifest } from "./manifest.ts";
@@ -25,9 +26,9 @@ export function headerFor(manifest: Uint8Array): Uint8Array {
 }
 
 /** Undefined where there is no such file. The time of its last use is no part of it. */
-export function identityOf(file: string): string | undefined {
+export function identityOfEntry(file: string): string | undefined {
   const stats = statOf(file);
-  return stats?.isFile() ? `${stats.size} ${stats.ino} ${stats.birthtimeMs}` : undefined;
+  return stats?.isFile() ? `${stats.size} ${identityOf(stats)}` : undefined;
 }
 
 export function readEntry(file: string, key: string, identity: string): Entry {

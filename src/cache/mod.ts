@@ -3,7 +3,7 @@ import { messageOf } from "../tasks/errors.ts";
 import { findLinkLeadingOut } from "./bounds.ts";
 import { removeQuietly } from "./bytes.ts";
 import { compare } from "./compare.ts";
-import { HEADER_BYTES, identityOf, readEntry, type Summary } from "./entry.ts";
+import { HEADER_BYTES, identityOfEntry, readEntry, type Summary } from "./entry.ts";
 import { readFolderLimit } from "./limits.ts";
 import { LocalStore } from "./local-store.ts";
 import { openLog, Recorder } from "./log.ts";
@@ -130,7 +130,7 @@ export class Cache {
 
   async #examine(copy: Copy, outputs: Outputs): Promise<Found | undefined> {
     const { key, source, file } = copy;
-    const identity = identityOf(file);
+    const identity = identityOfEntry(file);
     if (!identity) return undefined;
     outputs.look();
     const { sameAs } = outputs;

@@ -35,3 +35,8 @@ export function exactChangeTime({ ctimeMs, mtimeMs }: Stats): number | undefined
   if (ctimeMs % 1000 !== 0) return ctimeMs;
   return mtimeMs > ctimeMs && mtimeMs < ctimeMs + 1000 ? mtimeMs : undefined;
 }
+
+/** Tells a file from a later one that has got its inode. A system with no time of birth gives the change time for it. */
+export function identityOf({ ino, birthtimeMs, ctimeMs }: Stats): string {
+  return `${ino} ${birthtimeMs === ctimeMs ? 0 : birthtimeMs}`;
+}

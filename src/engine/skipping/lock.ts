@@ -1,5 +1,6 @@
 // One run of a task at a time, between processes. The lock is a file that names its owner's process, so that the lock
-// of a killed run is taken over at once, and that of a suspended one never. docs/architecture.md says why this is not proper-lockfile.
+// of a killed run is taken over at once, and that of a suspended one never.
+// docs/architecture.md says why this is not proper-lockfile.
 import { mkdirSync, readFileSync, rmSync, unlinkSync, utimesSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";

@@ -4,6 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { createSha256 } from "../../host/sha256.ts";
 import { statOf } from "../../project/paths.ts";
+import { identityOf } from "../../project/stamps.ts";
 import { codeOf } from "../../tasks/errors.ts";
 
 const VERSION = "1";
@@ -213,11 +214,6 @@ function lineOf(text: string): string {
 
 function sumOf(text: string | Uint8Array): string {
   return createSha256().update(text).digest("base64url").slice(0, SUM_LENGTH);
-}
-
-/** A new file often gets the inode of one that was just deleted. */
-function identityOf({ ino, birthtimeMs }: fs.Stats): string {
-  return `${ino} ${birthtimeMs}`;
 }
 
 /** Makes a folder of xrun's, which ignores itself. */
