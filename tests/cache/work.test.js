@@ -8,9 +8,9 @@ import { ONE_RUNTIME, succeeds } from "../support/tasks.js";
 
 /** The most for each task, which has three sources and makes three files. `gitStarts` is for the whole run. */
 const LIMITS = {
-  cached: { fileCalls: 38, hashers: 10, gitStarts: 2 },
-  restored: { fileCalls: 74, hashers: 15, gitStarts: 2 },
-  fresh: { fileCalls: 29, hashers: 7, gitStarts: 0 },
+  cached: { fileCalls: 38, hashers: 6, gitStarts: 2 },
+  restored: { fileCalls: 74, hashers: 13, gitStarts: 2 },
+  fresh: { fileCalls: 29, hashers: 4, gitStarts: 0 },
 };
 const PACKAGES = 8;
 
@@ -36,9 +36,12 @@ async function countWork(project, args) {
   const preload = path.join(ROOT, "tests/support/count-work.cjs");
   const env = { COUNTS_FILE: project.path("../counts"), PATH: `${project.path("../bin")}:${project.env.PATH}` };
   project.write({ "../git-starts": "", "../ran": "" });
+  // Each line of the Log has a checksum, and how many lines the runs before have left depends on their timing.
+  const checksums = project.lines(".xrun/state.log").length;
   const { code, stderr } = await project.exec([node, "--require", preload, program, ...args.split(" ")], { env });
   assert.deepEqual([code, project.read("../ran")], [0, ""], stderr);
-  return { ...JSON.parse(project.read("../counts")), gitStarts: project.lines("../git-starts").length };
+  const counts = JSON.parse(project.read("../counts"));
+  return { ...counts, hashers: counts.hashers - checksums, gitStarts: project.lines("../git-starts").length };
 }
 
 function workspaceOf(count, fields) {
