@@ -1,7 +1,6 @@
 // An entry is one file: a header line, the archive, the log and the manifest. docs/cache-format.md has the details.
 import { closeSync, fstatSync, openSync } from "node:fs";
 import { statOf } from "../project/paths.ts";
-import { identityOf } from "../project/stamps.ts";
 import { hashOf, readSpan } from "./bytes.ts";
 import { MAX_MANIFEST_BYTES } from "./limits.ts";
 import { type Manifest, parseManifest } from "./manifest.ts";
@@ -13,8 +12,8 @@ export const HEADER_BYTES = 128;
 
 export interface Entry extends Manifest {
   version: number;
-  /** Tells its file from another that is saved under the same key. */
-  identity: string;
+  /** It holds the manifest's hash, and so tells the entry from another that is saved under the same key. */
+  header: string;
 }
 
 /** All that a hit needs of an entry whose outputs are in place. */
@@ -25,16 +24,15 @@ export function headerFor(manifest: Uint8Array): Uint8Array {
   return Buffer.from(`${line.padEnd(HEADER_BYTES - 1)}\n`);
 }
 
-/** Undefined where there is no such file. The time of its last use is no part of it. */
-export function identityOfEntry(file: string): string | undefined {
+/** Gives nothing where there is no such file, and `known` itself where the file is still that entry. */
+export function readEntry(file: string, key: string, known?: Summary): Entry | Summary | undefined {
   const stats = statOf(file);
-  return stats?.isFile() ? `${stats.size} ${identityOf(stats)}` : undefined;
-}
-
-export function readEntry(file: string, key: string, identity: string): Entry {
+  if (!stats?.isFile()) return undefined;
+  if (stats.size < HEADER_BYTES) throw new Damaged();
   const fd = openSync(file, "r");
   try {
-    const entry = { ...readManifest(fd, fstatSync(fd).size), identity };
+    const header = readSpan({ fd, start: 0, size: HEADER_BYTES }).toString("latin1").trimEnd();
+    const entry = header === known?.header ? known : readManifest(fd, header, fstatSync(fd).size);
     if (entry.key !== key) throw new Damaged("its entry was saved under another key");
     return entry;
   } finally {
@@ -42,10 +40,8 @@ export function readEntry(file: string, key: string, identity: string): Entry {
   }
 }
 
-function readManifest(fd: number, fileBytes: number): Omit<Entry, "identity"> {
-  if (fileBytes < HEADER_BYTES) throw new Damaged();
-  const header = readSpan({ fd, start: 0, size: HEADER_BYTES }).toString("latin1");
-  const [magic, version, length, hash] = header.trimEnd().split(" ");
+function readManifest(fd: number, header: string, fileBytes: number): Entry {
+  const [magic, version, length, hash] = header.split(" ");
   if (magic !== MAGIC) throw new Damaged();
   if (version !== "1" && version !== String(VERSION)) throw new Damaged("its entry is of another version");
 
@@ -57,5 +53,5 @@ function readManifest(fd: number, fileBytes: number): Omit<Entry, "identity"> {
 
   const manifest = parseManifest(bytes.toString());
   if (HEADER_BYTES + manifest.archiveBytes + manifest.logBytes + size !== fileBytes) throw new Damaged();
-  return { ...manifest, version: Number(version) };
+  return { ...manifest, version: Number(version), header };
 }

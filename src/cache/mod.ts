@@ -3,7 +3,7 @@ import { messageOf } from "../tasks/errors.ts";
 import { findLinkLeadingOut } from "./bounds.ts";
 import { removeQuietly } from "./bytes.ts";
 import { compare } from "./compare.ts";
-import { HEADER_BYTES, identityOfEntry, readEntry, type Summary } from "./entry.ts";
+import { HEADER_BYTES, readEntry, type Summary } from "./entry.ts";
 import { readFolderLimit } from "./limits.ts";
 import { LocalStore } from "./local-store.ts";
 import { openLog, Recorder } from "./log.ts";
@@ -130,18 +130,24 @@ export class Cache {
 
   async #examine(copy: Copy, outputs: Outputs): Promise<Found | undefined> {
     const { key, source, file } = copy;
-    const identity = identityOfEntry(file);
-    if (!identity) return undefined;
-    outputs.look();
-    const { sameAs } = outputs;
-    if (sameAs?.key === key && sameAs.identity === identity && outputs.linkedFolders.length === 0) {
-      return { source, isInPlace: true, restore: () => this.#use(copy, sameAs, outputs, () => []) };
+    // Most keys are in no store, and then the outputs need no look.
+    const wereTheSame = outputs.sameAs?.key === key;
+    if (wereTheSame) outputs.look();
+    const known = wereTheSame && outputs.linkedFolders.length === 0 ? outputs.sameAs : undefined;
+    const entry = readEntry(file, key, known);
+    if (!entry) return undefined;
+    if (!("items" in entry)) {
+      return {
+        source,
+        isInPlace: true,
+        restore: () => this.#use(copy, entry, outputs, () => []),
+      };
     }
 
-    const entry = readEntry(file, key, identity);
     // A task on this machine may link to whatever it likes. An entry from elsewhere may not.
     const link = source === "remote" && findLinkLeadingOut(entry.items, outputs);
     if (link) throw new Damaged(`its entry holds a link, ${JSON.stringify(link.path)}, that leads outside the outputs`);
+    if (!wereTheSame) outputs.look();
     const changes = await compare(entry, outputs);
     const isInPlace = changes.wanted.length === 0 && changes.unwanted.length === 0;
     const putInPlace = async () => {

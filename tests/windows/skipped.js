@@ -71,6 +71,11 @@ export const WINE_CANNOT_SHOW = {
   "the link by which Bun stands in for Node": [
     "bun and xrun read alike: note $(node",
   ],
+  "its git is the one of Linux, which writes paths of Linux into a repository": [
+    "a submodule inside the package has its own rules",
+    "a clone inside the package has its own rules",
+    "in a linked worktree, ",
+  ],
   "symbolic links": ["example-monorepo.test.js", "with no callback, a failure ends the program"],
   "its cmd.exe cannot run the shims by which Yarn 4 calls itself": [
     "calls of yarn4 start no manager",
