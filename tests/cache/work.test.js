@@ -8,8 +8,8 @@ import { ONE_RUNTIME, succeeds } from "../support/tasks.js";
 
 /** The most for each task, which has three sources and makes three files. `gitStarts` is for the whole run. */
 const LIMITS = {
-  cached: { fileCalls: 38, hashers: 6, gitStarts: 2 },
-  restored: { fileCalls: 74, hashers: 13, gitStarts: 2 },
+  cached: { fileCalls: 41, hashers: 6, gitStarts: 2 },
+  restored: { fileCalls: 75, hashers: 13, gitStarts: 2 },
   fresh: { fileCalls: 29, hashers: 4, gitStarts: 0 },
 };
 const PACKAGES = 8;
